@@ -1,0 +1,102 @@
+import type { Column } from '../schema/spec.js';
+
+export type WriteMode = 'replace' | 'append' | 'upsert' | 'overwrite-partitions';
+
+/** One immutable Parquet file of a dataset. */
+export interface DataFile {
+  /** Relative to the datasets' root. */
+  path: string;
+  /** The values of the partition columns as a JSON array of text, or null in a dataset without partitions. */
+  partition: string | null;
+  rows: number;
+  bytes: number;
+}
+
+/** What one input gave to a run. */
+export interface InputLineage {
+  input: string;
+  /** The first of the files read; `fileCount` counts them all. */
+  files?: string[];
+  fileCount?: number;
+  dataset?: string;
+  version?: number;
+}
+
+export interface DatasetVersion {
+  dataset: string;
+  version: number;
+  job: string;
+  /** Null for a rollback or a compaction. */
+  runId: number | null;
+  createdAt: number;
+  change: WriteMode | 'compact' | 'rollback';
+  /** The latest version, this one included, that changed or removed rows. Later ones only added some. */
+  rewrittenIn: number;
+  columns: Column[];
+  partitionBy: string[];
+  rows: number;
+  lineage: InputLineage[];
+}
+
+/** A version whose files are written but not yet recorded. */
+export interface StagedVersion {
+  dataset: string;
+  /** The version that this one builds on, 0 for none. The commit is refused if another has come since. */
+  basedOn: number;
+  change: DatasetVersion['change'];
+  columns: Column[];
+  partitionBy: string[];
+  added: DataFile[];
+  /** Paths of the files that leave the dataset. A `replace` removes them all. */
+  removed: string[];
+}
+
+/** A file, or an upstream dataset, as a job last read it. */
+export interface Consumed {
+  input: string;
+  /** A file's path (relative, if inside the project) or a dataset's name. */
+  name: string;
+  /** A file's size and modification time: cheap to compare, and changed by a mere touch. */
+  stamp: string;
+  /** A hash of a file's content, or a dataset's version. */
+  fingerprint: string;
+}
+
+/** All that a run changes in the data's state. It is recorded in the same transaction as the run's outcome. */
+export interface Publication {
+  /** The job's last commit when the run began. A rollback since then voids the run. */
+  basedOn: number;
+  incrementalVersion: number | null;
+  /** Forget what was consumed before. */
+  rebuild: boolean;
+  versions: StagedVersion[];
+  consumed: Consumed[];
+  /** Consumed files that were touched but still hold the same content. */
+  restamped: Consumed[];
+  lineage: InputLineage[];
+  /** Every export that the job's datasets have now. */
+  exports: { dataset: string; path: string }[];
+}
+
+/** A job's data state at the start of a run. */
+export interface JobData {
+  commit: number;
+  incrementalVersion: number | null;
+  /** In the order consumed. */
+  consumed: Consumed[];
+  /** Names of the files that are not to be read. */
+  setAside: string[];
+  /** The version that each export holds. */
+  exported: { dataset: string; path: string; version: number }[];
+}
+
+/** A run's view of the state. It crosses a process boundary, so arguments and results are plain data. */
+export interface Catalog {
+  jobData(): Promise<JobData>;
+  /** The given version, or the latest; null if there is none. */
+  version(dataset: string, version?: number): Promise<DatasetVersion | null>;
+  files(dataset: string, version: number): Promise<DataFile[]>;
+  /** The files appended after one version up to another, or null if some of those versions have expired. */
+  appendedFiles(dataset: string, after: number, upTo: number): Promise<DataFile[] | null>;
+  markExported(dataset: string, path: string, version: number): Promise<void>;
+}

@@ -1,0 +1,87 @@
+import type { WriteMode } from '../datasets/model.js';
+import type { SchemaSpec } from '../schema/spec.js';
+import type { DriftSettings } from '../stats/drift-settings.js';
+import type { Json } from '../support/json.js';
+
+/** All that the scheduler knows of a job: plain data with defaults applied, since it never runs a job's code. */
+export interface JobManifest {
+  name: string;
+  /** Relative to the project. */
+  file: string;
+  description?: string;
+  kind: 'data' | 'function' | 'command';
+  /** Set on `NAME.canary`, the job that sends a fixture through job NAME's code. */
+  canaryOf?: string;
+  schedule?: string;
+  timezone: string;
+  timeoutMs?: number;
+  killGraceMs: number;
+  /** Absent: the default, which allows for the job's usual duration. */
+  graceMs?: number;
+  /** How old the last success of a job with no schedule may be. */
+  maxAgeMs?: number;
+  retry: RetryPolicy;
+  overlap: 'skip' | 'queue';
+  catchUp: 'latest' | 'all' | 'none';
+  /** The most slots that `catchUp: 'all'` replays. */
+  catchUpLimit: number;
+  after: string[];
+  memoryLimitMb?: number;
+  labels: Record<string, string>;
+  params: Record<string, ParamSpec>;
+  incrementalVersion?: number;
+  inputs: InputManifest[];
+  outputs: OutputManifest[];
+  drift: DriftSettings;
+}
+
+export interface RetryPolicy {
+  retries: number;
+  delayMs: number;
+  maxDelayMs: number;
+}
+
+export interface ParamSpec {
+  type: 'string' | 'number' | 'boolean' | 'date' | 'list';
+  /** Absent: every run must be given a value. */
+  default?: Json;
+  description?: string;
+}
+
+export interface InputManifest {
+  name: string;
+  kind: 'files' | 'dataset' | 'sqlite';
+  /** A pattern, a dataset's name or a database's path. Relative paths start at the project. */
+  source: string;
+  /** Start a run when a file arrives or the dataset gets a new version. */
+  trigger: boolean;
+  /** How long a file must stay unchanged before it is read. */
+  settleMs: number;
+  /** The longest that the input may bring nothing new. */
+  expectEveryMs?: number;
+  maxRejected: number;
+  schema?: SchemaSpec;
+}
+
+export interface OutputManifest {
+  name: string;
+  dataset: string;
+  mode: WriteMode;
+  schema?: SchemaSpec;
+  /** The paths that the dataset is exported to. */
+  exports: string[];
+  /** How long a version is kept after a newer one replaced it. */
+  retentionMs: number;
+}
+
+export interface BrokenJob {
+  /** From the file's name, since the file itself could not tell. */
+  name: string;
+  file: string;
+  error: string;
+}
+
+export interface ProjectJobs {
+  jobs: JobManifest[];
+  broken: BrokenJob[];
+}

@@ -1,0 +1,62 @@
+import type { Catalog, InputLineage, Publication } from '../datasets/model.js';
+import type { Profile } from '../stats/profile-model.js';
+import type { Json } from '../support/json.js';
+
+/** Why a run exists. An `export` run only finishes the exports that an earlier run left undone. */
+export type Trigger = 'schedule' | 'catch-up' | 'manual' | 'file' | 'upstream' | 'backfill' | 'export';
+
+export interface RunRequest {
+  runId: number;
+  job: string;
+  slot: number;
+  trigger: Trigger;
+  /** 1 for the first attempt. */
+  attempt: number;
+  full: boolean;
+  /** Text is converted to the parameter's type. */
+  params: Record<string, Json>;
+  /** Other paths for inputs, by name. */
+  inputs: Record<string, string>;
+}
+
+export interface RunError {
+  message: string;
+  /** Only for an error in the job's own code. */
+  stack?: string;
+  permanent: boolean;
+}
+
+/** What a run tells of itself beyond its outcome. It is kept with the run, whatever that outcome. */
+export interface RunDetails {
+  /** Why the run rebuilt its outputs. */
+  rebuild?: string;
+  /** Things worth knowing that failed nothing: a new column, a duplicate delivery. */
+  notes: string[];
+  /** Seconds, by stage. */
+  stages: Record<string, number>;
+  lineage: InputLineage[];
+  /** JSON Lines files of quarantined rows, relative to the datasets' root. */
+  rejects: { input: string; path: string; rows: number }[];
+  /** By the name of the input or output. */
+  profiles: Record<string, Profile>;
+}
+
+export interface RunReport {
+  status: 'succeeded' | 'idle' | 'failed';
+  error?: RunError;
+  stats: Record<string, number>;
+  /** Names of the inputs that brought something new. */
+  arrived: string[];
+  details: RunDetails;
+  /** Never on a failed run. */
+  publication?: Publication;
+}
+
+/** What a run asks of the process that supervises it. A run holds no connection to the state. */
+export interface RunHost extends Catalog {
+  /**
+   * Settles the run in one transaction. Called once. False if the report was not taken as given: the lease was
+   * lost, the run was stopped, or drift blocked it.
+   */
+  finish(report: RunReport): Promise<boolean>;
+}

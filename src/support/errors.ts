@@ -1,0 +1,35 @@
+/** A fault that the user can mend. Its message says where, what and how, so it is shown without a stack. */
+export class TidemarkError extends Error {
+  override name = 'TidemarkError';
+}
+
+/** The command or request itself is wrong: exit code 2, HTTP 400. */
+export class UsageError extends TidemarkError {
+  override name = 'UsageError';
+}
+
+/** No job, run, dataset or version has that name: exit code 2, HTTP 404. */
+export class NotFoundError extends UsageError {
+  override name = 'NotFoundError';
+}
+
+/** Throw this from a job when another attempt would fail the same way: the run is not retried. */
+export class PermanentError extends TidemarkError {
+  override name = 'PermanentError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system or driver error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+/** Ends a "no such thing" message with the things that do exist. */
+export function found(names: Iterable<string>, most = 30): string {
+  const all = [...names];
+  const more = all.length > most ? ` and ${all.length - most} more` : '';
+  return `(found: ${all.slice(0, most).join(', ') || 'none'}${more})`;
+}
