@@ -1,0 +1,98 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { fromSqlType } from '../schema/column-type.js';
+import type { Column } from '../schema/spec.js';
+import { engineError } from './engine-error.js';
+
+export interface Engine {
+  connection: DuckDBConnection;
+  /** A folder of this process's own, removed at exit. */
+  scratch: string;
+  run(sql: string): Promise<void>;
+  /** For small results. 64-bit integers are bigints, timestamps are `Date`s, dates and decimals are text. */
+  rows<Row = Record<string, unknown>>(sql: string): Promise<Row[]>;
+  describe(select: string): Promise<Column[]>;
+  /** A name that no table, function or scratch file has yet. It needs no quoting. */
+  uniqueName(prefix: string): string;
+}
+
+export interface EngineSettings {
+  /** Where the engine makes its folder. It has no effect once the engine has started. */
+  scratch?: string;
+  /** For the whole process. */
+  memoryLimitMb?: number;
+}
+
+const DEFAULT_MEMORY_LIMIT_MB = 512;
+const MB_PER_THREAD = 64;
+
+let settings: EngineSettings = {};
+let engine: Promise<Engine> | undefined;
+
+export function configureEngine(changes: EngineSettings): void {
+  settings = { ...settings, ...changes };
+  engine = engine?.then(async (started) => {
+    for (const [name, value] of Object.entries(limits())) await started.run(`SET ${name} = '${value}'`);
+    return started;
+  });
+}
+
+/** The process's one engine, loaded and started on first use. */
+export function getEngine(): Promise<Engine> {
+  engine ??= startEngine();
+  return engine;
+}
+
+function limits(): Record<string, string> {
+  // Node.js, the engine's code and the buffers that it does not count take the other half.
+  const megabytes = Math.floor((settings.memoryLimitMb ?? DEFAULT_MEMORY_LIMIT_MB) / 2);
+  const threads = Math.max(1, Math.min(availableParallelism(), Math.floor(megabytes / MB_PER_THREAD)));
+  return { memory_limit: `${megabytes}MiB`, threads: String(threads) };
+}
+
+function makeScratch(): string {
+  const parent = settings.scratch ?? tmpdir();
+  mkdirSync(parent, { recursive: true });
+  const scratch = mkdtempSync(join(parent, `tidemark-engine-${process.pid}-`));
+  process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
+  return scratch;
+}
+
+async function startEngine(): Promise<Engine> {
+  const [{ DuckDBInstance }, { jsValue }] = await Promise.all([import('@duckdb/node-api'), import('./js-value.js')]);
+  const scratch = makeScratch();
+  const instance = await DuckDBInstance.create(':memory:', {
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+    allow_community_extensions: 'false',
+    temp_directory: join(scratch, 'spill'),
+    ...limits(),
+  });
+  const connection = await instance.connect();
+  await connection.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+
+  const fail = (error: unknown): never => {
+    throw engineError(error);
+  };
+  const rows = async <Row>(sql: string): Promise<Row[]> => {
+    const result = await connection.runAndReadAll(sql).catch(fail);
+    const names = result.columnNames();
+    return result.getRows().map((row) => Object.fromEntries(row.map((value, at) => [names[at], jsValue(value)])));
+  };
+  let named = 0;
+  return {
+    connection,
+    scratch,
+    rows,
+    run: async (sql) => {
+      await connection.run(sql).catch(fail);
+    },
+    describe: async (select) => {
+      const described = await rows<{ column_name: string; column_type: string }>(`DESCRIBE ${select}`);
+      return described.map((column) => ({ name: column.column_name, type: fromSqlType(column.column_type) }));
+    },
+    uniqueName: (prefix) => `${prefix.replace(/\W/g, '_')}_${++named}`,
+  };
+}

@@ -1,0 +1,40 @@
+import {
+  DuckDBArrayValue,
+  DuckDBBlobValue,
+  DuckDBListValue,
+  DuckDBMapValue,
+  DuckDBStructValue,
+  DuckDBTimestampMillisecondsValue,
+  DuckDBTimestampNanosecondsValue,
+  DuckDBTimestampSecondsValue,
+  DuckDBTimestampTZValue,
+  DuckDBTimestampValue,
+  DuckDBUnionValue,
+  type DuckDBValue,
+} from '@duckdb/node-api';
+
+/** An engine value as users get it. Decimals and dates become text, which keeps every digit and has no time zone. */
+export function jsValue(value: DuckDBValue): unknown {
+  if (value === null || typeof value !== 'object') return value;
+  if (value instanceof DuckDBTimestampValue || value instanceof DuckDBTimestampTZValue) {
+    return dateOf(value.micros, 1000n);
+  }
+  if (value instanceof DuckDBTimestampNanosecondsValue) return dateOf(value.nanos, 1_000_000n);
+  if (value instanceof DuckDBTimestampMillisecondsValue) return dateOf(value.millis, 1n);
+  if (value instanceof DuckDBTimestampSecondsValue) return dateOf(value.seconds * 1000n, 1n);
+  if (value instanceof DuckDBBlobValue) return new Uint8Array(value.bytes);
+  if (value instanceof DuckDBListValue || value instanceof DuckDBArrayValue) return value.items.map(jsValue);
+  if (value instanceof DuckDBUnionValue) return jsValue(value.value);
+  if (value instanceof DuckDBMapValue) {
+    return value.entries.map((entry) => ({ key: jsValue(entry.key), value: jsValue(entry.value) }));
+  }
+  if (value instanceof DuckDBStructValue) {
+    return Object.fromEntries(Object.entries(value.entries).map(([name, field]) => [name, jsValue(field)]));
+  }
+  return value.toString();
+}
+
+function dateOf(ticks: bigint, perMillisecond: bigint): Date {
+  const roundedUp = ticks % perMillisecond < 0n;
+  return new Date(Number(ticks / perMillisecond) - (roundedUp ? 1 : 0));
+}
