@@ -58,7 +58,7 @@ export interface Consumed {
   name: string;
   /** A file's size and modification time: cheap to compare, and changed by a mere touch. */
   stamp: string;
-  /** A hash of a file's content, or a dataset's version. */
+  /** A hash of a file's content, or a dataset's version. Empty for a file that is read afresh by every run. */
   fingerprint: string;
 }
 
@@ -84,8 +84,8 @@ export interface JobData {
   incrementalVersion: number | null;
   /** In the order consumed. */
   consumed: Consumed[];
-  /** Names of the files that are not to be read. */
-  setAside: string[];
+  /** Files that are not to be read for as long as they keep this stamp. */
+  setAside: { name: string; stamp: string }[];
   /** The version that each export holds. */
   exported: { dataset: string; path: string; version: number }[];
 }
@@ -98,5 +98,7 @@ export interface Catalog {
   files(dataset: string, version: number): Promise<DataFile[]>;
   /** The files appended after one version up to another, or null if some of those versions have expired. */
   appendedFiles(dataset: string, after: number, upTo: number): Promise<DataFile[] | null>;
+  /** Announces files before they are written, so that they are swept if the run never commits them. */
+  reserve(paths: string[], use: 'data' | 'rejects'): Promise<void>;
   markExported(dataset: string, path: string, version: number): Promise<void>;
 }

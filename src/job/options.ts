@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { parseDuration } from '../support/duration.js';
+import { messageOf, TidemarkError } from '../support/errors.js';
+
+/** Text that `check` accepts; the message of what it throws becomes the problem. */
+export function checkedText(check: (text: string) => unknown, error?: string): z.ZodString {
+  return z.string({ error }).superRefine((text, context) => {
+    try {
+      check(text);
+    } catch (cause) {
+      context.addIssue({ code: 'custom', message: messageOf(cause) });
+    }
+  });
+}
+
+export const duration: z.ZodString = checkedText(parseDuration, 'expected a duration such as "90s"');
+
+/** Checks options that a user wrote, and names each wrong one by its path. */
+export function parseOptions<T>(shape: z.ZodType<T>, value: unknown, where: string): T {
+  const result = shape.safeParse(value);
+  if (result.success) return result.data;
+  const problems = result.error.issues.map((issue) => {
+    const message = issue.code === 'invalid_key' ? (issue.issues[0]?.message ?? issue.message) : issue.message;
+    return issue.path.length > 0 ? `${issue.path.join('.')}: ${message}` : message;
+  });
+  throw new TidemarkError(`${where}: ${problems.join('; ')}`);
+}
