@@ -1,0 +1,116 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, type Stats, statSync } from 'node:fs';
+import { copyFile, mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
+import { basename, dirname, join, sep } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { codeOf } from '../support/errors.js';
+import { byPath, type ListedFile, type Storage } from './model.js';
+
+const ABSENT = ['ENOENT', 'ENOTDIR', 'ELOOP'];
+// Synchronous calls list a large folder several times faster; pausing this often keeps timers on time.
+const FILES_BETWEEN_PAUSES = 1000;
+
+export const folderStorage: Storage = {
+  async list(folder, { depth = Number.POSITIVE_INFINITY } = {}) {
+    const files: ListedFile[] = [];
+    const visit = async (path: string, left: number, ancestors: string[]): Promise<void> => {
+      const here = unlessAbsent(() => statSync(join(folder, path)));
+      // A link back to an ancestor would never end.
+      if (!here || ancestors.includes(identity(here))) return;
+      for (const name of unlessAbsent(() => readdirSync(join(folder, path))) ?? []) {
+        const location = join(folder, path, name);
+        const stats = unlessAbsent(() => statSync(location));
+        if (stats?.isDirectory() && left > 1) await visit(`${path}${name}/`, left - 1, [...ancestors, identity(here)]);
+        if (!stats?.isFile()) continue;
+        files.push({ location, path: path + name, size: stats.size, modifiedAt: stats.mtimeMs });
+        if (files.length % FILES_BETWEEN_PAUSES === 0) await setImmediate();
+      }
+    };
+    await visit('', depth, []);
+    return files.sort(byPath);
+  },
+
+  async stat(location) {
+    const stats = unlessAbsent(() => statSync(location));
+    return stats?.isFile() ? { location, size: stats.size, modifiedAt: stats.mtimeMs } : null;
+  },
+
+  read: async (location) => (await open(location)).createReadStream({ highWaterMark: 2 ** 20 }),
+
+  localCopy: async (location) => location,
+
+  withLocalCopy: (location, use) => use(location),
+
+  async put(localFile, location) {
+    const folder = dirname(location);
+    const firstMade = await mkdir(folder, { recursive: true });
+    try {
+      await syncAndRename(localFile, location);
+    } catch (error) {
+      if (codeOf(error) !== 'EXDEV') throw error;
+      await moveAcrossDevices(localFile, location);
+    }
+    // A new name lasts only once the folder that holds it is synced, and so does a new folder's.
+    await sync(folder);
+    for (let made = folder; firstMade && made.length >= firstMade.length; made = dirname(made)) {
+      await sync(dirname(made));
+    }
+  },
+
+  async remove(location, { pruneBelow } = {}) {
+    await rm(location, { force: true });
+    await rm(partialCopyOf(location), { force: true });
+    if (pruneBelow === undefined) return;
+    for (let folder = dirname(location); folder.startsWith(join(pruneBelow, sep)); folder = dirname(folder)) {
+      try {
+        await rmdir(folder);
+      } catch (error) {
+        if (codeOf(error) !== 'ENOENT') return;
+      }
+    }
+  },
+};
+
+function identity({ dev, ino }: Stats): string {
+  return `${dev}:${ino}`;
+}
+
+function unlessAbsent<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (ABSENT.includes(codeOf(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+/** Always the same name for one location, so that a repeat replaces what a crash left. */
+function partialCopyOf(location: string): string {
+  const name = createHash('sha256').update(basename(location)).digest('hex').slice(0, 16);
+  return join(dirname(location), `.tidemark-${name}.tmp`);
+}
+
+async function moveAcrossDevices(localFile: string, location: string): Promise<void> {
+  const partial = partialCopyOf(location);
+  try {
+    await copyFile(localFile, partial);
+    await syncAndRename(partial, location);
+  } finally {
+    await rm(partial, { force: true });
+  }
+  await rm(localFile);
+}
+
+async function syncAndRename(from: string, to: string): Promise<void> {
+  await sync(from);
+  await rename(from, to);
+}
+
+async function sync(path: string): Promise<void> {
+  const handle = await open(path);
+  try {
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}
