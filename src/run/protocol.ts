@@ -2,8 +2,11 @@ import type { Catalog, InputLineage, Publication } from '../datasets/model.js';
 import type { Profile } from '../stats/profile-model.js';
 import type { Json } from '../support/json.js';
 
-/** Why a run exists. An `export` run only finishes the exports that an earlier run left undone. */
-export type Trigger = 'schedule' | 'catch-up' | 'manual' | 'file' | 'upstream' | 'backfill' | 'export';
+/**
+ * Why a run exists. An `export` run only finishes the exports that an earlier run left undone. A `sample` run never
+ * ran: it is made-up history for the development environment.
+ */
+export type Trigger = 'schedule' | 'catch-up' | 'manual' | 'file' | 'upstream' | 'backfill' | 'export' | 'sample';
 
 export interface RunRequest {
   runId: number;
