@@ -1,0 +1,34 @@
+import { getJob } from '../../state/jobs/read-jobs.js';
+import { endQueued } from '../../state/runs/end-queued.js';
+import { getRun } from '../../state/runs/read-runs.js';
+import { hasEnded, type Run } from '../../state/runs/run.js';
+import type { Store } from '../../state/store.js';
+import { UsageError } from '../../support/errors.js';
+
+const CANCELLED = { status: 'cancelled', reason: 'Cancelled before it started.' } as const;
+
+/** A queued run ends at once. A running one can no longer publish, and is stopped by whoever holds its lease. */
+export function cancelRun(store: Store, runId: number): Promise<Run> {
+  return store.transaction(async (tx) => {
+    const { job, status } = await getRun(tx, runId);
+    if (hasEnded(status)) throw new UsageError(`Run ${runId} cannot be cancelled: it has ended (${status}).`);
+    if (status === 'queued') await endQueued(tx, { job, runId }, CANCELLED, store.now());
+    else await tx.updateTable('runs').set({ cancelling: 1 }).where('id', '=', runId).execute();
+    return getRun(tx, runId);
+  });
+}
+
+/** Cancels the job's queued and running runs, or only those of its backfill. Returns how many. */
+export function cancelRunsOf(store: Store, job: string, only?: 'backfill'): Promise<number> {
+  return store.transaction(async (tx) => {
+    await getJob(tx, job);
+    const queued = await endQueued(tx, { job, triggers: only && [only] }, CANCELLED, store.now());
+    const running = tx
+      .updateTable('runs')
+      .set({ cancelling: 1 })
+      .where('job', '=', job)
+      .where('status', '=', 'running');
+    const { numUpdatedRows } = await (only ? running.where('trigger', '=', only) : running).executeTakeFirst();
+    return queued + Number(numUpdatedRows);
+  });
+}

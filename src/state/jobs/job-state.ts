@@ -1,0 +1,78 @@
+import type { Selectable } from 'kysely';
+import type { JobManifest } from '../../job/manifest.js';
+import type { EndStatus } from '../runs/run.js';
+import type { JobTables } from './tables.js';
+
+export interface JobState {
+  name: string;
+  file: string;
+  /** As the file last loaded; null if it never has. Shared between readers: do not change it. */
+  manifest: JobManifest | null;
+  /** Why the file does not load now. */
+  loadError: string | null;
+  removed: boolean;
+  registeredAt: number;
+  pausedAt: number | null;
+  lastSlot: number | null;
+  /** Null while paused, and without a schedule. */
+  nextSlot: number | null;
+  /** The last success, registration or resume, whichever is latest. */
+  deadlineBase: number;
+  /** When the job is stale: the first slot after the base plus grace, or its maximum age. Null while paused. */
+  deadline: number | null;
+  /** When it has missed two slots, or is twice its maximum age. */
+  secondDeadline: number | null;
+  lastSuccessAt: number | null;
+  /** The latest run that ended healthy or failed, backfills apart. */
+  lastRunId: number | null;
+  /** The message of the latest failure. */
+  lastError: string | null;
+  /** Failures with no retry left, since the last healthy run. */
+  consecutiveFailures: number;
+  runningSince: number | null;
+  /** Of successful runs. `recentMs` ends with the latest. */
+  durations: { sumMs: number; count: number; recentMs: number[] };
+  runCounts: Partial<Record<EndStatus, number>>;
+}
+
+/** A job that can run. */
+export type RunnableJob = JobState & { manifest: JobManifest };
+
+// A scrape reads every job, and parsing a thousand manifests would take most of its time.
+const parsed = new Map<string, { text: string; manifest: JobManifest }>();
+
+function parseManifest(name: string, text: string): JobManifest {
+  const known = parsed.get(name);
+  if (known?.text === text) return known.manifest;
+  const manifest = JSON.parse(text);
+  parsed.set(name, { text, manifest });
+  return manifest;
+}
+
+export function toJobState(row: Selectable<JobTables['jobs']>): JobState {
+  return {
+    name: row.name,
+    file: row.file,
+    manifest: row.manifest === null ? null : parseManifest(row.name, row.manifest),
+    loadError: row.load_error,
+    removed: row.removed === 1,
+    registeredAt: row.registered_at,
+    pausedAt: row.paused_at,
+    lastSlot: row.last_slot,
+    nextSlot: row.next_slot,
+    deadlineBase: row.deadline_base,
+    deadline: row.deadline,
+    secondDeadline: row.second_deadline,
+    lastSuccessAt: row.last_success_at,
+    lastRunId: row.last_run_id,
+    lastError: row.last_error,
+    consecutiveFailures: row.failures + row.export_failures,
+    runningSince: row.running_since,
+    durations: { sumMs: row.duration_sum_ms, count: row.duration_count, recentMs: JSON.parse(row.recent_durations) },
+    runCounts: JSON.parse(row.run_counts),
+  };
+}
+
+export function isRunnable(job: JobState): job is RunnableJob {
+  return job.manifest !== null && job.loadError === null && !job.removed;
+}

@@ -1,0 +1,73 @@
+import type { BrokenJob, JobManifest, ProjectJobs } from '../../job/manifest.js';
+import { endQueued } from '../runs/end-queued.js';
+import type { Db } from '../store.js';
+import type { JobState } from './job-state.js';
+import { findJob, listJobs } from './read-jobs.js';
+import { deadlinesFrom, scheduleFrom, updateJob } from './update-job.js';
+
+/** Makes the state's jobs those of the project. */
+export async function registerJobs(tx: Db, { jobs, broken }: ProjectJobs, now: number): Promise<void> {
+  const known = new Map((await listJobs(tx)).map((job) => [job.name, job]));
+  for (const manifest of jobs) {
+    if (!isRegistered(known.get(manifest.name), manifest)) await registerJob(tx, manifest, now);
+  }
+  for (const job of broken) {
+    if (known.get(job.name)?.loadError !== job.error) await registerBroken(tx, job, now);
+  }
+  const present = new Set([...jobs, ...broken].map((job) => job.name));
+  for (const name of known.keys()) if (!present.has(name)) await removeJob(tx, name, now);
+}
+
+export function isRegistered(job: JobState | undefined, manifest: JobManifest): boolean {
+  return job?.loadError === null && !job.removed && JSON.stringify(job.manifest) === JSON.stringify(manifest);
+}
+
+export async function registerJob(tx: Db, manifest: JobManifest, now: number): Promise<void> {
+  const job = await ensureJob(tx, manifest, now);
+  const isNew = job.manifest === null || job.removed;
+  const rescheduled =
+    isNew || job.manifest?.schedule !== manifest.schedule || job.manifest?.timezone !== manifest.timezone;
+  // A new schedule must neither make a healthy job late for slots that it never had, nor excuse a stale one.
+  const wasLate = !isNew && job.deadline !== null && job.deadline < now;
+  await updateJob(tx, job.name, {
+    file: manifest.file,
+    manifest: JSON.stringify(manifest),
+    load_error: null,
+    removed: 0,
+    ...(rescheduled && job.pausedAt === null ? scheduleFrom(now, manifest, job.lastSlot) : {}),
+    ...deadlinesFrom(rescheduled && !wasLate ? now : job.deadlineBase, { ...job, manifest }),
+  });
+  await replaceLinks(tx, manifest);
+}
+
+/** The job keeps its last good manifest and its deadline, so it goes stale like any job that does not run. */
+async function registerBroken(tx: Db, broken: BrokenJob, now: number): Promise<void> {
+  const job = await ensureJob(tx, broken, now);
+  const forget = job.removed ? { removed: 0, manifest: null, deadline: null, second_deadline: null } : {};
+  await updateJob(tx, job.name, { file: broken.file, load_error: broken.error, ...forget });
+}
+
+async function removeJob(tx: Db, name: string, now: number): Promise<void> {
+  await endQueued(tx, { job: name }, { status: 'cancelled', reason: 'The job was removed.' }, now);
+  await updateJob(tx, name, { removed: 1, next_slot: null });
+  await tx.deleteFrom('job_links').where('job', '=', name).execute();
+}
+
+async function ensureJob(tx: Db, { name, file }: { name: string; file: string }, now: number): Promise<JobState> {
+  await tx
+    .insertInto('jobs')
+    .values({ name, file, registered_at: now, deadline_base: now })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+  return (await findJob(tx, name)) as JobState;
+}
+
+async function replaceLinks(tx: Db, { name: job, after, inputs }: JobManifest): Promise<void> {
+  const datasets = inputs.filter((input) => input.kind === 'dataset' && input.trigger).map((input) => input.source);
+  const links = [
+    ...[...new Set(after)].map((source) => ({ kind: 'job' as const, source, job })),
+    ...[...new Set(datasets)].map((source) => ({ kind: 'dataset' as const, source, job })),
+  ];
+  await tx.deleteFrom('job_links').where('job', '=', job).execute();
+  if (links.length > 0) await tx.insertInto('job_links').values(links).execute();
+}

@@ -1,0 +1,38 @@
+import type { Generated } from 'kysely';
+
+export interface JobTables {
+  /** Holds all that the metrics need, so that the retention of runs changes none of them. See `JobState`. */
+  jobs: {
+    name: string;
+    file: string;
+    manifest: string | null;
+    load_error: string | null;
+    /** A job whose file is gone keeps its row, and has its history back if the file returns. */
+    removed: Generated<number>;
+    registered_at: number;
+    paused_at: number | null;
+    /** The latest slot dealt with. No slot up to it is run again, whatever the clock does. */
+    last_slot: number | null;
+    next_slot: number | null;
+    deadline_base: number;
+    deadline: number | null;
+    second_deadline: number | null;
+    last_success_at: number | null;
+    last_run_id: number | null;
+    last_error: string | null;
+    failures: Generated<number>;
+    /** Apart from `failures`, since a healthy run does not show that its exports will work. */
+    export_failures: Generated<number>;
+    running_since: number | null;
+    duration_sum_ms: Generated<number>;
+    duration_count: Generated<number>;
+    recent_durations: Generated<string>;
+    run_counts: Generated<string>;
+    /** How each job in `after` last ended, since they last set off a run of this one. */
+    upstream: Generated<string>;
+    /** Until then a command is waiting to run the job, and goes before the queue. */
+    wanted_until: Generated<number>;
+  };
+  /** What sets off a run of a job: another job's success, or a dataset's new version. */
+  job_links: { kind: 'job' | 'dataset'; source: string; job: string };
+}

@@ -1,0 +1,39 @@
+import type { Kysely } from 'kysely';
+import { TidemarkError } from '../support/errors.js';
+import { up as runs } from './migrations/0001-runs.js';
+import type { Db, Store } from './store.js';
+
+/** A migration's number is its place here. A released one is never edited. */
+const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs];
+
+/** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */
+export async function migrate(store: Store): Promise<void> {
+  // A new database has no table to ask. Any other fault shows again below.
+  const known = await versionOf(store.db).catch(() => 0);
+  if (known === MIGRATIONS.length) return;
+
+  await store.transaction(async (tx) => {
+    await tx.schema
+      .createTable('migrations')
+      .ifNotExists()
+      .addColumn('version', 'integer', (column) => column.primaryKey())
+      .addColumn('applied_at', 'bigint', (column) => column.notNull())
+      .execute();
+    let version = await versionOf(tx);
+    if (version > MIGRATIONS.length) {
+      throw new TidemarkError(
+        `The state was written by a newer Tidemark (its version is ${version}; this one knows up to ` +
+          `${MIGRATIONS.length}). Upgrade Tidemark, or restore a backup from before the upgrade.`,
+      );
+    }
+    for (const up of MIGRATIONS.slice(version)) {
+      await up(tx as Kysely<unknown>);
+      await tx.insertInto('migrations').values({ version: ++version, applied_at: store.now() }).execute();
+    }
+  });
+}
+
+async function versionOf(db: Db): Promise<number> {
+  const latest = await db.selectFrom('migrations').select('version').orderBy('version', 'desc').executeTakeFirst();
+  return latest?.version ?? 0;
+}

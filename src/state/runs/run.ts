@@ -1,0 +1,80 @@
+import type { Selectable } from 'kysely';
+import type { RunError, RunRequest, Trigger } from '../../run/protocol.js';
+import type { RunTables } from './tables.js';
+
+export const END_STATUSES = [
+  'succeeded',
+  'idle',
+  'failed',
+  'timed_out',
+  'interrupted',
+  'cancelled',
+  'skipped',
+] as const;
+export const RUN_STATUSES = ['queued', 'running', ...END_STATUSES] as const;
+
+export type EndStatus = (typeof END_STATUSES)[number];
+export type RunStatus = (typeof RUN_STATUSES)[number];
+
+/** A `sample` run never happened: it is made-up history for the development environment. */
+export type RunTrigger = Trigger | 'sample';
+
+export interface Run extends Omit<RunRequest, 'trigger'> {
+  trigger: RunTrigger;
+  status: RunStatus;
+  queuedAt: number;
+  /** When it may start: later than `queuedAt` for a retry. */
+  readyAt: number;
+  startedAt: number | null;
+  endedAt: number | null;
+  /** Someone asked for the running run to stop. */
+  cancelling: boolean;
+  /** Why it failed, or was stopped or skipped. */
+  error: RunError | null;
+  /** In words, each statistic that left its expected range. */
+  drift: string[];
+  stats: Record<string, number>;
+}
+
+export interface StoredLogLine {
+  /** Counts from 1 in each run. */
+  line: number;
+  time: number;
+  level: 'debug' | 'info' | 'warn' | 'error';
+  source: 'log' | 'stdout' | 'stderr';
+  message: string;
+}
+
+export function isHealthy(status: RunStatus): boolean {
+  return status === 'succeeded' || status === 'idle';
+}
+
+export function isFailure(status: RunStatus): boolean {
+  return status === 'failed' || status === 'timed_out' || status === 'interrupted';
+}
+
+export function hasEnded(status: RunStatus): boolean {
+  return status !== 'queued' && status !== 'running';
+}
+
+export function toRun(row: Omit<Selectable<RunTables['runs']>, 'details'>): Run {
+  return {
+    runId: row.id,
+    job: row.job,
+    trigger: row.trigger,
+    status: row.status,
+    slot: row.slot,
+    attempt: row.attempt,
+    queuedAt: row.queued_at,
+    readyAt: row.ready_at,
+    startedAt: row.started_at,
+    endedAt: row.ended_at,
+    cancelling: row.cancelling === 1,
+    full: row.full === 1,
+    params: JSON.parse(row.params),
+    inputs: JSON.parse(row.inputs),
+    error: row.error === null ? null : JSON.parse(row.error),
+    drift: JSON.parse(row.drift),
+    stats: JSON.parse(row.stats),
+  };
+}

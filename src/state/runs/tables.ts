@@ -1,0 +1,29 @@
+import type { Generated } from 'kysely';
+import type { RunStatus, RunTrigger, StoredLogLine } from './run.js';
+
+export interface RunTables {
+  /** See `Run`. */
+  runs: {
+    id: number;
+    job: string;
+    trigger: RunTrigger;
+    status: RunStatus;
+    slot: number;
+    attempt: number;
+    queued_at: number;
+    ready_at: number;
+    started_at: number | null;
+    ended_at: number | null;
+    cancelling: Generated<number>;
+    full: number;
+    params: string;
+    inputs: string;
+    error: string | null;
+    drift: Generated<string>;
+    stats: Generated<string>;
+    details: string | null;
+  };
+  /** One at most for a job. It outlasts the commit, since the run's process then still has exports to write. */
+  leases: { job: string; run_id: number; holder: string; expires_at: number };
+  run_logs: StoredLogLine & { run_id: number };
+}
