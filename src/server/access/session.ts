@@ -1,0 +1,32 @@
+import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+
+const COOKIE = 'tidemark_session';
+const LIFETIME_MS = 7 * 86_400_000;
+const SESSION = new RegExp(`(?:^|;\\s*)${COOKIE}=(\\d+)\\.([\\w-]+)`);
+// Lax, not Strict: the link in an alert must open signed in.
+const ATTRIBUTES = 'Path=/; HttpOnly; SameSite=Lax';
+
+export const SIGNED_OUT_COOKIE = `${COOKIE}=; Max-Age=0; ${ATTRIBUTES}`;
+
+/** Compares digests, so that the time taken tells neither the content nor the length. */
+export function isSameSecret(given: string, secret: string): boolean {
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(digest(given), digest(secret));
+}
+
+/** A signed expiry time: the browser never keeps the token, any replica can check it, and a new token ends it. */
+export function sessionCookie(token: string, now: number, secure: boolean): string {
+  const expires = String(now + LIFETIME_MS);
+  const value = `${expires}.${sign(token, expires)}`;
+  return `${COOKIE}=${value}; Max-Age=${LIFETIME_MS / 1000}; ${ATTRIBUTES}${secure ? '; Secure' : ''}`;
+}
+
+export function hasSession(cookies: string | undefined, token: string, now: number): boolean {
+  const [, expires, signature] = cookies?.match(SESSION) ?? [];
+  if (!expires || !signature) return false;
+  return isSameSecret(signature, sign(token, expires)) && Number(expires) > now;
+}
+
+function sign(token: string, expires: string): string {
+  return createHmac('sha256', token).update(`session:${expires}`).digest('base64url');
+}

@@ -1,0 +1,34 @@
+import { formatDuration } from '../../support/duration.js';
+import { type Html, html } from './html.js';
+
+/** `2026-01-31 09:00:00 UTC` */
+export function formatTime(at: number): string {
+  return `${new Date(at).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+}
+
+/** Every digit of a whole number, and four that matter of a fraction. */
+export function formatNumber(value: number): string {
+  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
+  return value.toLocaleString('en-US', digits);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function absoluteTime(at: number): Html {
+  return html`<time datetime="${new Date(at).toISOString()}">${formatTime(at)}</time>`;
+}
+
+/** `3m 20s ago` or `in 2h`, with the full time on hover. */
+export function relativeTime(at: number, now: number): Html {
+  const seconds = Math.round(Math.abs(now - at) / 1000);
+  const span = formatDuration(seconds * 1000);
+  const words = seconds === 0 ? 'now' : at < now ? `${span} ago` : `in ${span}`;
+  return html`<time datetime="${new Date(at).toISOString()}" title="${formatTime(at)}">${words}</time>`;
+}
+
+/** The start of a text that may be long, for a place where it must stay short. */
+export function clip(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most)}…` : text;
+}
