@@ -1,0 +1,28 @@
+import type { JobManifest, ProjectJobs } from '../job/manifest.js';
+import type { Project } from '../job/project.js';
+import type { RunError, RunHost, RunRequest } from './protocol.js';
+
+/** What the supervisor asks of a run's process. `start` comes first; a process serves at most one `run`. */
+export interface ProcessCalls {
+  start(project: Project, scratch: string): Promise<void>;
+  /** The names of the project's job files. */
+  list(): Promise<{ name: string; file: string }[]>;
+  inspect(name: string): Promise<ProjectJobs>;
+  /** Loads a job, and goes on to load what its run will need. */
+  prepare(job: string): Promise<JobManifest>;
+  /** The process ends once it has answered. */
+  run(request: RunRequest): Promise<void>;
+}
+
+export interface SupervisorCalls extends RunHost {
+  /** The last words of a process in which an error went uncaught. */
+  crashed(error: RunError): Promise<void>;
+}
+
+export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
+
+/**
+ * Starts a line of `ctx.log` on standard output, followed by the level and a space. Sharing that stream keeps the
+ * lines in order with the job's other output, and makes a job that floods its log wait for the reader.
+ */
+export const LOG_MARK = '\u001etidemark:';

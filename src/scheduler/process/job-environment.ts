@@ -1,0 +1,10 @@
+const SECRETS = ['TIDEMARK_TOKEN', 'TIDEMARK_DATABASE_URL'];
+/** What the PostgreSQL driver reads to complete a URL: `PGPASSWORD`, `PGUSER`, `PGSSLMODE` and so on. */
+const POSTGRES = /^PG[A-Z]/;
+
+/** The runner's variables without its secrets. On SQLite the `PG…` ones can only be meant for jobs, so they stay. */
+export function jobEnvironment(variables: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const isSecret = (name: string): boolean =>
+    SECRETS.includes(name) || (Boolean(variables.TIDEMARK_DATABASE_URL) && POSTGRES.test(name));
+  return Object.fromEntries(Object.entries(variables).filter(([name]) => !isSecret(name)));
+}

@@ -1,0 +1,121 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Project } from '../../job/project.js';
+import type { ProcessCalls, SupervisorCalls } from '../../run/process-protocol.js';
+import type { RunHost } from '../../run/protocol.js';
+import { Rpc, type RpcMessage } from '../../run/rpc.js';
+import type { Clock } from '../../support/clock.js';
+import { TidemarkError } from '../../support/errors.js';
+import { built } from '../../support/install.js';
+import { resolvesWithin } from '../../support/resolves-within.js';
+import { jobEnvironment } from './job-environment.js';
+import { sendSignal, sessionMembers } from './process-group.js';
+import { RunLog } from './run-log.js';
+import { newScratchPath, removeScratch } from './scratch.js';
+import { watchGroup } from './watchdog.js';
+
+const OUTPUT_WAIT_MS = 500;
+
+/** A child that can load a job and run it once, as the leader of its own process group. */
+export class RunProcess {
+  readonly log: RunLog;
+  readonly rpc: Rpc<ProcessCalls>;
+  /** Resolves when the child can take calls without delay. It never rejects. */
+  readonly started: Promise<unknown>;
+  readonly exited: Promise<void>;
+  /** Resolves when the child has ended, and so has every process that shares its output. */
+  readonly outputClosed: Promise<void>;
+  /** False once the child has ended, or is about to. */
+  isAlive = true;
+  readonly #child: ChildProcess;
+  readonly #scratch: string;
+  readonly #unwatch: (() => void) | undefined;
+  #destroyed: Promise<void> | undefined;
+
+  constructor(project: Project, clock: Clock) {
+    const child = spawn(process.execPath, [built('run/main.js')], {
+      cwd: project.root,
+      env: jobEnvironment(process.env),
+      detached: true,
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+      serialization: 'advanced',
+    });
+    this.#child = child;
+    this.#unwatch = child.pid ? watchGroup(child.pid) : undefined;
+    this.#scratch = newScratchPath(project.stateDir);
+    this.log = new RunLog(clock);
+    for (const stream of ['stdout', 'stderr'] as const) {
+      child[stream]?.setEncoding('utf8').on('data', (piece: string) => this.log.write(stream, piece));
+    }
+    // A message to a child that has died is lost, and its exit tells why.
+    this.rpc = new Rpc((message) => child.connected && child.send(message, () => {}));
+    child.on('message', (message) => this.rpc.receive(message as RpcMessage));
+    this.serve({});
+    this.exited = this.#whenExited();
+    this.outputClosed = new Promise((resolve) => child.once('close', () => resolve()));
+    this.started = this.rpc.call('start', project, this.#scratch).catch(() => {});
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  /** Answers the child's calls with the host's methods. */
+  serve(host: Partial<RunHost>): void {
+    const crashed: SupervisorCalls['crashed'] = async ({ message, stack }) =>
+      this.#fail(Object.assign(new Error(message), { stack }));
+    this.rpc.local = { ...host, crashed };
+  }
+
+  signalGroup(signal: NodeJS.Signals): void {
+    if (this.pid) sendSignal(-this.pid, signal);
+  }
+
+  /** Kills whatever is left of the group, delivers the rest of its log and removes its temporary files. */
+  destroy(): Promise<void> {
+    this.#destroyed ??= this.#destroy();
+    return this.#destroyed;
+  }
+
+  async #destroy(): Promise<void> {
+    this.isAlive = false;
+    this.signalGroup('SIGKILL');
+    if (this.pid && !(await resolvesWithin(this.outputClosed, OUTPUT_WAIT_MS))) {
+      for (const pid of sessionMembers(this.pid)) sendSignal(pid, 'SIGKILL');
+      // A daemon in a session of its own may hold the output open for ever.
+      await resolvesWithin(this.outputClosed, OUTPUT_WAIT_MS);
+    }
+    this.#unwatch?.();
+    this.#child.stdout?.destroy();
+    this.#child.stderr?.destroy();
+    this.log.drain();
+    await removeScratch(this.#scratch);
+  }
+
+  #whenExited(): Promise<void> {
+    return new Promise((resolve) => {
+      const end = (reason: string): void => {
+        this.#fail(new TidemarkError(reason));
+        resolve();
+      };
+      this.#child.on('error', (error) => end(`The job's process could not be started: ${error.message}`));
+      this.#child.on('exit', (code, signal) => {
+        this.isAlive = false;
+        // Its last message may be read after its exit is reported.
+        setImmediate(end, describeExit(code, signal));
+      });
+    });
+  }
+
+  #fail(error: Error): void {
+    this.isAlive = false;
+    this.rpc.close(error);
+  }
+}
+
+function describeExit(code: number | null, signal: NodeJS.Signals | null): string {
+  if (signal === null) {
+    return `The job's process exited with code ${code} before it was done. A job must return or throw, not call process.exit().`;
+  }
+  const hint = signal === 'SIGKILL' || signal === 'SIGABRT' ? ' It may have run out of memory.' : '';
+  return `The job's process was killed by ${signal}.${hint}`;
+}

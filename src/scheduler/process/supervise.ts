@@ -1,0 +1,107 @@
+import { setImmediate } from 'node:timers/promises';
+import type { JobManifest } from '../../job/manifest.js';
+import type { RunError, RunHost, RunRequest } from '../../run/protocol.js';
+import type { Clock } from '../../support/clock.js';
+import { formatDuration } from '../../support/duration.js';
+import { messageOf, PermanentError, TidemarkError } from '../../support/errors.js';
+import { resolvesWithin } from '../../support/resolves-within.js';
+import { groupMemoryMb } from './process-group.js';
+import type { LogLine } from './run-log.js';
+import type { RunProcess } from './run-process.js';
+
+/** A run that did not finish has not been settled: that is left to the caller. */
+export type RunEnd = { cause: 'finished' } | Unfinished;
+
+interface Unfinished {
+  cause: 'timed_out' | 'aborted' | 'failed';
+  error: RunError;
+}
+
+export interface RunOptions {
+  /** Stops the run: SIGTERM, then SIGKILL after the job's `killGrace`. */
+  signal: AbortSignal;
+  onLog(lines: LogLine[]): void;
+}
+
+interface Supervision extends RunOptions {
+  request: RunRequest;
+  manifest: JobManifest;
+  host: RunHost;
+  clock: Clock;
+}
+
+interface Stop extends Unfinished {
+  graceMs: number;
+}
+
+const MEMORY_CHECK_MS = 200;
+const EXIT_WAIT_MS = 2000;
+export const ABORTED: Unfinished = { cause: 'aborted', error: runError('The run was stopped.') };
+
+/** Sees one run through, from its request until nothing is left of its process group. */
+export async function supervise(child: RunProcess, supervision: Supervision): Promise<RunEnd> {
+  const { request, host, clock, onLog } = supervision;
+  let isOver = false;
+  let settling: Promise<boolean> | undefined;
+  child.log.listen(onLog);
+  child.serve({
+    ...host,
+    finish: async (report) => {
+      // Whoever sees the run end should find its log there, so first read what came with this call.
+      await setImmediate();
+      if (isOver) return false;
+      child.log.drain();
+      settling = host.finish(report);
+      return settling;
+    },
+  });
+
+  const watching = new AbortController();
+  const running = child.rpc.call('run', request).then(() => undefined, failure);
+  const end = await Promise.race([running, firstStop(child, supervision, watching.signal)]);
+  isOver = true;
+  if (end && 'graceMs' in end) {
+    child.signalGroup('SIGTERM');
+    await Promise.race([child.outputClosed, clock.sleep(end.graceMs, watching.signal)]);
+  } else {
+    await resolvesWithin(child.exited, EXIT_WAIT_MS);
+  }
+  watching.abort();
+  await child.destroy();
+
+  if (settling) return settling.then(() => ({ cause: 'finished' }), failure);
+  return end ? { cause: end.cause, error: end.error } : failure(new TidemarkError('The run ended without a report.'));
+}
+
+function firstStop(child: RunProcess, { manifest, signal, clock }: Supervision, until: AbortSignal): Promise<Stop> {
+  const { timeoutMs, memoryLimitMb, killGraceMs: graceMs } = manifest;
+  return new Promise((stop) => {
+    signal.addEventListener('abort', () => stop({ ...ABORTED, graceMs }), { signal: until });
+    if (timeoutMs !== undefined) {
+      const error = runError(`The run was stopped at its timeout of ${formatDuration(timeoutMs)}.`);
+      void clock.sleep(timeoutMs, until).then(() => stop({ cause: 'timed_out', error, graceMs }));
+    }
+    if (memoryLimitMb !== undefined && child.pid) watchMemory(child.pid, memoryLimitMb, stop, until);
+  });
+}
+
+function watchMemory(leader: number, limitMb: number, stop: (stop: Stop) => void, until: AbortSignal): void {
+  const timer = setInterval(async () => {
+    const usedMb = await groupMemoryMb(leader).catch(() => 0);
+    if (usedMb <= limitMb) return;
+    const message =
+      `The run was killed at ${Math.ceil(usedMb)} MB, over its memory limit of ${limitMb} MB. ` +
+      'Raise the limit, or hold less data at once.';
+    stop({ cause: 'failed', error: runError(message), graceMs: 0 });
+  }, MEMORY_CHECK_MS);
+  until.addEventListener('abort', () => clearInterval(timer));
+}
+
+export function failure(error: unknown): Unfinished {
+  const stack = error instanceof Error && !(error instanceof TidemarkError) ? error.stack : undefined;
+  return { cause: 'failed', error: { message: messageOf(error), stack, permanent: error instanceof PermanentError } };
+}
+
+function runError(message: string): RunError {
+  return { message, permanent: false };
+}
