@@ -1,0 +1,76 @@
+import { clamp, mean, nearest, quantile, toScale } from './arithmetic.js';
+import type { Baseline, Cell, Moment, Place, Season, SeasonVisit, Trend } from './model.js';
+
+/** How many days, and how many weeks, are remembered. */
+const TURNS = 10;
+/** With fewer turns than this, one incident could pass for a pattern. */
+const ENOUGH = 3;
+const LONG_GAP = 3 * 3_600_000;
+
+type Echoes = Trend['echoes'];
+
+/** What the statistic was at this time of day and of the week, one turn back, two turns back and so on. */
+export function echoesAt(cells: Baseline['cells'], { seasons }: Moment): Echoes {
+  const of = ({ key, turn, minute }: Place): (number | null)[] => {
+    const echoes = new Array<number | null>(TURNS).fill(null);
+    for (const visit of cells[key]?.visits ?? []) {
+      const back = turn - visit[0];
+      if (back >= 1 && back <= TURNS) echoes[back - 1] = valueAt(visit, minute);
+    }
+    return echoes;
+  };
+  return { hour: of(seasons.hour), weekday: of(seasons.weekday), weekHour: of(seasons.weekHour) };
+}
+
+function valueAt([, firstMinute, first, lastMinute, last]: SeasonVisit, minute: number): number {
+  if (lastMinute <= firstMinute) return first;
+  return first + (last - first) * clamp((minute - firstMinute) / (lastMinute - firstMinute), 0, 1);
+}
+
+/** Every value is kept, drifted or not: the first weekend looks like an incident until it comes again. */
+export function visitSeason(cell: Cell | undefined, { turn, minute }: Place, value: number): SeasonVisit[] {
+  const visits = cell?.visits ?? [];
+  const [, firstMinute = minute, first = value] = visits.find((visit) => visit[0] === turn) ?? [];
+  const visit: SeasonVisit = [turn, firstMinute, first, minute, value];
+  return [visit, ...visits.filter((other) => other[0] !== turn)].sort((a, b) => b[0] - a[0]).slice(0, TURNS + 1);
+}
+
+/** What earlier days or weeks say of the change from the last run to this one. */
+export interface Pattern {
+  /** The usual change, if it has been seen often enough. */
+  step?: number;
+  /** Otherwise the latest values at this point of the cycle, which may or may not come again. */
+  precedents: number[];
+}
+
+/**
+ * Patterns are learned from changes between two points of a cycle, not from levels. A trend or a new level then leaves
+ * them intact, and after a gap the change is simply the one between two points further apart.
+ */
+export function patternsAt(trend: Trend, echoes: Echoes, at: number): Record<'day' | 'week', Pattern> {
+  const scaled = (value: number): number => toScale(value, trend.knee);
+  const stepsOf = (season: Season): number[] =>
+    echoes[season].flatMap((now, back) => {
+      const before = trend.echoes[season][back] ?? null;
+      return now === null || before === null ? [] : scaled(now) - scaled(before);
+    });
+  const patternOf = (season: Season, steps: number[]): Pattern =>
+    steps.length >= ENOUGH
+      ? { step: usualStep(steps, trend), precedents: [] }
+      : { precedents: echoes[season].slice(0, 2).flatMap((value) => (value === null ? [] : scaled(value))) };
+
+  const byHour = stepsOf('weekHour');
+  // A job that runs about daily, at no fixed hour, seldom meets the same hour of the week twice.
+  const byDay = at - trend.lastAt > LONG_GAP ? stepsOf('weekday') : undefined;
+  return {
+    day: patternOf('hour', stepsOf('hour')),
+    week: byDay && byDay.length >= 2 * byHour.length ? patternOf('weekday', byDay) : patternOf('weekHour', byHour),
+  };
+}
+
+/** The mean of the steps that agree with the middle one. */
+function usualStep(steps: number[], { spread }: Trend): number {
+  const middle = nearest([quantile(steps, 0.499), quantile(steps, 0.501)], 0);
+  const reach = 2.5 * (spread.below + spread.above);
+  return mean(steps.filter((step) => Math.abs(step - middle) <= reach));
+}
