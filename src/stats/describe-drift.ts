@@ -8,7 +8,11 @@ export function describeDrift({ name, value, low, high }: Statistic): string {
       ? `${formatNumber(100 * number, digits)}%`
       : formatNumber(number, digits);
   const expected =
-    low === undefined ? `at most ${show(high)}` : high === undefined ? `at least ${show(low)}` : `${show(low)} to ${show(high)}`;
+    low === undefined
+      ? `at most ${show(high)}`
+      : high === undefined
+        ? `at least ${show(low)}`
+        : `${show(low)} to ${show(high)}`;
   return `${name} was ${show(value)}; expected ${expected}.`;
 }
 

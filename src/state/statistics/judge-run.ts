@@ -65,7 +65,9 @@ export async function judgeRun(db: Db, job: JobManifest, run: JudgedRun, report:
     // The same data comes again with every attempt, so a blocked run teaches only what `accept` needs: where it was.
     else if (learned && isDrift(statistic)) setBaseline(baselines, statistic.name, { core: learned.core, cells: {} });
   }
-  const judged = verdicts.flatMap(({ statistic: { name }, learned }) => (learned || Object.hasOwn(bounds, name) ? name : []));
+  const judged = verdicts.flatMap(({ statistic: { name }, learned }) =>
+    learned || Object.hasOwn(bounds, name) ? name : [],
+  );
   return { ...unjudged, drift, blocked, measured: { statistics, judged: new Set(judged), silent, baselines } };
 }
 
@@ -82,7 +84,9 @@ function laneOf(trigger: RunTrigger, report: RunReport): Lane {
 /** In a job with several inputs, one that has nothing new is not one that came empty. */
 function silentInputs({ inputs }: JobManifest, { arrived, stats }: RunReport): string[] {
   if (arrived.length === 0) return [];
-  return inputs.map(({ name }) => name).filter((name) => !arrived.includes(name) && stats[`${name}.records_read`] === 0);
+  return inputs
+    .map(({ name }) => name)
+    .filter((name) => !arrived.includes(name) && stats[`${name}.records_read`] === 0);
 }
 
 function toJudge(job: JobManifest, run: JudgedRun, report: RunReport, silent: string[]): Chosen[] {

@@ -25,7 +25,9 @@ function updated(previous: LatestStatistics, { run, report, lane, blocked, measu
   const arrivals = [...known];
   if (!measured) return { ...previous, arrivals };
 
-  const standing = previous.statistics.filter(({ name }) => measured.silent.some((input) => name.startsWith(`${input}.`)));
+  const standing = previous.statistics.filter(({ name }) =>
+    measured.silent.some((input) => name.startsWith(`${input}.`)),
+  );
   const all = [...measured.statistics.filter(({ name }) => name !== DURATION), ...standing];
   const hasRange = ({ low, high }: (typeof all)[number]): number => Number(low !== undefined || high !== undefined);
   const statistics = all.sort((a, b) => hasRange(b) - hasRange(a)).slice(0, MOST_EXPORTED);
