@@ -47,7 +47,7 @@ export interface StagedVersion {
   columns: Column[];
   partitionBy: string[];
   added: DataFile[];
-  /** Paths of the files that leave the dataset. A `replace` removes them all. */
+  /** Paths of the files that leave the dataset. */
   removed: string[];
 }
 
@@ -74,8 +74,8 @@ export interface Publication {
   /** Consumed files that were touched but still hold the same content. */
   restamped: Consumed[];
   lineage: InputLineage[];
-  /** Every export that the job's datasets have now. */
-  exports: { dataset: string; path: string }[];
+  /** Every export that the job's datasets have now. A target stands for a path and its options. */
+  exports: { dataset: string; target: string }[];
 }
 
 /** A job's data state at the start of a run. */
@@ -87,7 +87,7 @@ export interface JobData {
   /** Files that are not to be read for as long as they keep this stamp. */
   setAside: { name: string; stamp: string }[];
   /** The version that each export holds. */
-  exported: { dataset: string; path: string; version: number }[];
+  exported: { dataset: string; target: string; version: number }[];
 }
 
 /** A run's view of the state. It crosses a process boundary, so arguments and results are plain data. */
@@ -100,5 +100,5 @@ export interface Catalog {
   appendedFiles(dataset: string, after: number, upTo: number): Promise<DataFile[] | null>;
   /** Announces files before they are written, so that they are swept if the run never commits them. */
   reserve(paths: string[], use: 'data' | 'rejects'): Promise<void>;
-  markExported(dataset: string, path: string, version: number): Promise<void>;
+  markExported(dataset: string, target: string, version: number): Promise<void>;
 }

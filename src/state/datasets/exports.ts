@@ -1,0 +1,38 @@
+import type { JobData, Publication } from '../../datasets/model.js';
+import type { Db } from '../store.js';
+
+/** Makes the job's recorded exports the given ones. A new one holds no version yet. */
+export async function recordExports(tx: Db, job: string, exports: Publication['exports']): Promise<void> {
+  await tx
+    .deleteFrom('exports')
+    .where('job', '=', job)
+    .where((eb) => eb.not(eb.or(exports.map((each) => eb.and(each)))))
+    .execute();
+  if (exports.length === 0) return;
+  await tx
+    .insertInto('exports')
+    .values(exports.map((each) => ({ job, ...each, version: 0 })))
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+}
+
+/** Records even an older version: a process that woke up late has overwritten the export, which is due again. */
+export async function markExported(tx: Db, job: string, written: JobData['exported'][number]): Promise<void> {
+  await tx
+    .insertInto('exports')
+    .values({ job, ...written })
+    .onConflict((conflict) => conflict.columns(['job', 'dataset', 'target']).doUpdateSet({ version: written.version }))
+    .execute();
+}
+
+/** Whether one of the job's exports is behind its dataset. */
+export async function hasPendingExports(db: Db, job: string): Promise<boolean> {
+  const behind = await db
+    .selectFrom('exports')
+    .innerJoin('datasets', 'datasets.name', 'exports.dataset')
+    .select('target')
+    .where('exports.job', '=', job)
+    .whereRef('exports.version', '!=', 'datasets.version')
+    .executeTakeFirst();
+  return behind !== undefined;
+}

@@ -1,0 +1,45 @@
+import { joinLocation } from '../../storage/location.js';
+import { storageFor } from '../../storage/storage.js';
+import { chunks } from '../../support/chunks.js';
+import type { Db, Store } from '../store.js';
+
+// Work that is no run has no lease to tell that it died.
+const LONGEST_COMPACTION_MS = 24 * 3_600_000;
+
+export async function reserveFiles(
+  tx: Db,
+  paths: string[],
+  use: 'data' | 'rejects',
+  runId: number | null,
+  now: number,
+): Promise<void> {
+  const sweepAt = runId === null ? now + LONGEST_COMPACTION_MS : 0;
+  for (const batch of chunks(paths)) {
+    await tx
+      .insertInto('loose_files')
+      .values(batch.map((path) => ({ path, use, run_id: runId, sweep_at: sweepAt })))
+      .execute();
+  }
+}
+
+/** Takes files off the list of those to sweep. */
+export async function releaseFiles(tx: Db, paths: string[]): Promise<void> {
+  for (const batch of chunks(paths)) await tx.deleteFrom('loose_files').where('path', 'in', batch).execute();
+}
+
+/** Removes expired files, the data that ended runs never committed, and the rejects of runs that left the history. */
+export async function sweepFiles(store: Store, datasetsRoot: string): Promise<number> {
+  const due = await store.db
+    .selectFrom('loose_files')
+    .leftJoin('runs', 'runs.id', 'loose_files.run_id')
+    .select('path')
+    .where('sweep_at', '<=', store.now())
+    .where((eb) => eb.or([eb('runs.id', 'is', null), eb('use', '=', 'data').and('runs.status', '!=', 'running')]))
+    .execute();
+  for (const batch of chunks(due.map(({ path }) => path))) {
+    const storage = await storageFor(datasetsRoot);
+    for (const path of batch) await storage.remove(joinLocation(datasetsRoot, path));
+    await store.transaction((tx) => releaseFiles(tx, batch));
+  }
+  return due.length;
+}

@@ -1,0 +1,43 @@
+import type { Consumed, Publication } from '../../datasets/model.js';
+import { chunks } from '../../support/chunks.js';
+import { TidemarkError } from '../../support/errors.js';
+import type { Db } from '../store.js';
+import { recordExports } from './exports.js';
+import { findCommit } from './job-data.js';
+import { recordVersion } from './record-version.js';
+
+export interface Publisher {
+  job: string;
+  runId: number | null;
+  now: number;
+}
+
+async function recordConsumed(tx: Db, job: string, commit: number, publication: Publication): Promise<void> {
+  const current = tx.updateTable('consumed').where('job', '=', job).where('removed_in', 'is', null);
+  const matching = ({ input, name }: Consumed): typeof current => current.where('input', '=', input).where('name', '=', name);
+  for (const entry of publication.restamped) await matching(entry).set({ stamp: entry.stamp }).execute();
+  if (publication.rebuild) await current.set({ removed_in: commit }).execute();
+  else for (const entry of publication.consumed) await matching(entry).set({ removed_in: commit }).execute();
+  const rows = publication.consumed.map((entry, position) => ({ ...entry, job, added_in: commit, position }));
+  for (const batch of chunks(rows)) await tx.insertInto('consumed').values(batch).execute();
+}
+
+/**
+ * Records what a run made and consumed, inside the transaction that settles it. Gives the datasets whose rows may have
+ * changed. Throws a `TidemarkError` if the job's data changed under the run; the transaction must then be undone.
+ */
+export async function recordPublication(tx: Db, publication: Publication, publisher: Publisher): Promise<string[]> {
+  const { job } = publisher;
+  const { versions, consumed, lineage, incrementalVersion } = publication;
+  if ((await findCommit(tx, job)).commit !== publication.basedOn) {
+    throw new TidemarkError(`The datasets of job "${job}" were rolled back during the run. Nothing was published; run it again.`);
+  }
+  const commit = publication.basedOn + 1;
+  if (versions.length > 0 || consumed.length > 0 || publication.rebuild) {
+    await tx.insertInto('data_commits').values({ job, commit_no: commit, incremental_version: incrementalVersion }).execute();
+  }
+  for (const staged of versions) await recordVersion(tx, staged, { ...publisher, commit, lineage });
+  await recordConsumed(tx, job, commit, publication);
+  await recordExports(tx, job, publication.exports);
+  return versions.map((staged) => staged.dataset);
+}

@@ -1,0 +1,50 @@
+import type { DatasetVersion } from '../../datasets/model.js';
+
+/**
+ * A job's commits are numbered. Files and consumed inputs carry the version or commit that added them and the one
+ * that removed them, so an append writes only its own rows and any retained moment can be read back.
+ */
+export interface DatasetTables {
+  data_commits: { job: string; commit_no: number; incremental_version: number | null };
+  /** Each dataset's latest version, and the job that wrote it. */
+  datasets: { name: string; job: string; version: number };
+  dataset_versions: {
+    dataset: string;
+    version: number;
+    job: string;
+    commit_no: number;
+    run_id: number | null;
+    created_at: number;
+    change: DatasetVersion['change'];
+    rewritten_in: number;
+    columns: string;
+    partition_by: string;
+    row_count: number;
+    lineage: string;
+  };
+  dataset_files: {
+    dataset: string;
+    added_in: number;
+    position: number;
+    removed_in: number | null;
+    path: string;
+    partition: string | null;
+    row_count: number;
+    bytes: number;
+  };
+  consumed: {
+    job: string;
+    added_in: number;
+    position: number;
+    removed_in: number | null;
+    input: string;
+    name: string;
+    stamp: string;
+    fingerprint: string;
+  };
+  set_aside: { job: string; name: string; stamp: string };
+  /** The version that each export holds: 0 until it is first written. */
+  exports: { job: string; dataset: string; target: string; version: number };
+  /** Files that no version holds. Only these are ever swept, so a file that Tidemark did not write is safe. */
+  loose_files: { path: string; use: 'data' | 'rejects'; run_id: number | null; sweep_at: number };
+}
