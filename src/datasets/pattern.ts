@@ -97,7 +97,11 @@ export function parsePattern(pattern: string): FilePattern {
     matches: (path) => regex.test(path),
     valuesOf(path) {
       const groups = regex.exec(path)?.groups ?? {};
-      return parts.map((part, at) => ({ name: part.name, type: part.type, value: spell(part, groups[`part${at}`] ?? '') }));
+      return parts.map((part, at) => ({
+        name: part.name,
+        type: part.type,
+        value: spell(part, groups[`part${at}`] ?? ''),
+      }));
     },
   };
 }

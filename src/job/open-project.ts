@@ -45,7 +45,9 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
     host: variables.TIDEMARK_HOST || config.host || '127.0.0.1',
     // Kubernetes sets TIDEMARK_PORT to a tcp:// address in every pod beside a service named tidemark.
     port:
-      (variables.TIDEMARK_PORT?.startsWith('tcp://') ? undefined : wholeNumber(variables, 'TIDEMARK_PORT', 0, 65_535)) ??
+      (variables.TIDEMARK_PORT?.startsWith('tcp://')
+        ? undefined
+        : wholeNumber(variables, 'TIDEMARK_PORT', 0, 65_535)) ??
       config.port ??
       8080,
     publicUrl: variables.TIDEMARK_PUBLIC_URL || config.publicUrl,

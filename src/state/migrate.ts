@@ -1,11 +1,12 @@
 import type { Kysely } from 'kysely';
 import { TidemarkError } from '../support/errors.js';
 import { up as runs } from './migrations/0001-runs.js';
+import { up as datasets } from './migrations/0002-datasets.js';
 import { up as statistics } from './migrations/0003-statistics.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
-const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, statistics];
+const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, datasets, statistics];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */
 export async function migrate(store: Store): Promise<void> {

@@ -1,3 +1,4 @@
+import type { DatasetTables } from './datasets/tables.js';
 import type { JobTables } from './jobs/tables.js';
 import type { RunTables } from './runs/tables.js';
 import type { StatisticTables } from './statistics/tables.js';

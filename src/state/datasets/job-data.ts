@@ -34,7 +34,12 @@ export async function readJobData(db: Db, job: string): Promise<JobData> {
   return {
     ...latest,
     consumed: await consumedAt(db, job, latest.commit),
-    setAside: await db.selectFrom('set_aside').select(['name', 'stamp']).where('job', '=', job).orderBy('name').execute(),
+    setAside: await db
+      .selectFrom('set_aside')
+      .select(['name', 'stamp'])
+      .where('job', '=', job)
+      .orderBy('name')
+      .execute(),
     exported: await db.selectFrom('exports').select(['dataset', 'target', 'version']).where('job', '=', job).execute(),
   };
 }

@@ -14,7 +14,8 @@ export interface Publisher {
 
 async function recordConsumed(tx: Db, job: string, commit: number, publication: Publication): Promise<void> {
   const current = tx.updateTable('consumed').where('job', '=', job).where('removed_in', 'is', null);
-  const matching = ({ input, name }: Consumed): typeof current => current.where('input', '=', input).where('name', '=', name);
+  const matching = ({ input, name }: Consumed): typeof current =>
+    current.where('input', '=', input).where('name', '=', name);
   for (const entry of publication.restamped) await matching(entry).set({ stamp: entry.stamp }).execute();
   if (publication.rebuild) await current.set({ removed_in: commit }).execute();
   else for (const entry of publication.consumed) await matching(entry).set({ removed_in: commit }).execute();
@@ -30,11 +31,16 @@ export async function recordPublication(tx: Db, publication: Publication, publis
   const { job } = publisher;
   const { versions, consumed, lineage, incrementalVersion } = publication;
   if ((await findCommit(tx, job)).commit !== publication.basedOn) {
-    throw new TidemarkError(`The datasets of job "${job}" were rolled back during the run. Nothing was published; run it again.`);
+    throw new TidemarkError(
+      `The datasets of job "${job}" were rolled back during the run. Nothing was published; run it again.`,
+    );
   }
   const commit = publication.basedOn + 1;
   if (versions.length > 0 || consumed.length > 0 || publication.rebuild) {
-    await tx.insertInto('data_commits').values({ job, commit_no: commit, incremental_version: incrementalVersion }).execute();
+    await tx
+      .insertInto('data_commits')
+      .values({ job, commit_no: commit, incremental_version: incrementalVersion })
+      .execute();
   }
   for (const staged of versions) await recordVersion(tx, staged, { ...publisher, commit, lineage });
   await recordConsumed(tx, job, commit, publication);

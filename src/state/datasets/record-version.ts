@@ -31,16 +31,27 @@ async function removeFiles(tx: Db, { dataset, removed }: StagedVersion, version:
 }
 
 async function addFiles(tx: Db, { dataset, added }: StagedVersion, version: number): Promise<void> {
-  const files = added.map(({ rows, ...file }, position) => ({ ...file, dataset, added_in: version, position, row_count: rows }));
+  const files = added.map(({ rows, ...file }, position) => ({
+    ...file,
+    dataset,
+    added_in: version,
+    position,
+    row_count: rows,
+  }));
   for (const batch of chunks(files)) await tx.insertInto('dataset_files').values(batch).execute();
-  await releaseFiles(tx, added.map((file) => file.path));
+  await releaseFiles(
+    tx,
+    added.map((file) => file.path),
+  );
 }
 
 export async function recordVersion(tx: Db, staged: StagedVersion, origin: VersionOrigin): Promise<number> {
   const { dataset, change } = staged;
   const latest = await findVersion(tx, dataset);
   if ((latest?.version ?? 0) !== staged.basedOn) {
-    throw new TidemarkError(`Dataset "${dataset}" got version ${latest?.version} meanwhile. Nothing was published; try again.`);
+    throw new TidemarkError(
+      `Dataset "${dataset}" got version ${latest?.version} meanwhile. Nothing was published; try again.`,
+    );
   }
   const version = staged.basedOn + 1;
   const removedRows = await removeFiles(tx, staged, version);

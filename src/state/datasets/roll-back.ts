@@ -45,7 +45,9 @@ export async function rollBack(tx: Db, dataset: string, version: number, now: nu
   const target = await requireVersion(tx, dataset, version);
   const { job } = await requireVersion(tx, dataset);
   if (job !== target.job) {
-    throw new TidemarkError(`Version ${version} of "${dataset}" is from job "${target.job}", but "${job}" writes it now.`);
+    throw new TidemarkError(
+      `Version ${version} of "${dataset}" is from job "${target.job}", but "${job}" writes it now.`,
+    );
   }
   const versions: StagedVersion[] = [];
   const rolledBack: RolledBack[] = [];

@@ -56,7 +56,10 @@ export async function listVersions(db: Db, dataset: string, page: VersionPage): 
 
 /** The given version, or the latest. */
 export async function findVersion(db: Db, dataset: string, version?: number): Promise<StoredVersion | null> {
-  const [latest] = await listVersions(db, dataset, { before: version === undefined ? undefined : version + 1, limit: 1 });
+  const [latest] = await listVersions(db, dataset, {
+    before: version === undefined ? undefined : version + 1,
+    limit: 1,
+  });
   return latest && (version === undefined || latest.version === version) ? latest : null;
 }
 
