@@ -3,7 +3,7 @@ import type { JobTables } from './jobs/tables.js';
 import type { RunTables } from './runs/tables.js';
 import type { StatisticTables } from './statistics/tables.js';
 
-export interface Tables extends JobTables, RunTables, StatisticTables {
+export interface Tables extends JobTables, RunTables, DatasetTables, StatisticTables {
   migrations: { version: number; applied_at: number };
   counters: { name: string; value: number };
 }
