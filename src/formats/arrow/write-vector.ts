@@ -1,0 +1,100 @@
+import duckdb from '@duckdb/node-bindings';
+import { type Bytes, type List, packBytes, packList, totalSize, type Values } from './values.js';
+
+const SLOT = 16;
+const LONGEST_INLINE = 12;
+
+/** Fills one of the engine's vectors from its start. `inherited` marks the rows where an enclosing struct is null. */
+export function writeVector(vector: duckdb.Vector, values: Values, inherited?: Uint8Array): void {
+  if (values.length === 0) return;
+  const own = values.nulls;
+  const nulls = own && inherited ? own.map((isNull, row) => isNull | (inherited[row] ?? 0)) : (own ?? inherited);
+  switch (values.kind) {
+    case 'fixed':
+      copy(vector, values.data);
+      break;
+    case 'bytes':
+      // A few values of a large dictionary need not bring all of it along.
+      writeBytes(vector, totalSize(values) * 2 < values.data.length ? packBytes(values) : values);
+      break;
+    case 'list':
+      writeList(vector, totalSize(values) < values.items.length ? packList(values) : values);
+      break;
+    case 'struct':
+      for (const [at, field] of values.fields.entries()) {
+        writeVector(duckdb.struct_vector_get_child(vector, at), field, nulls);
+      }
+  }
+  if (nulls) writeNulls(vector, nulls);
+}
+
+function copy(vector: duckdb.Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+  duckdb.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
+}
+
+function writeNulls(vector: duckdb.Vector, nulls: Uint8Array): void {
+  const valid = new Int32Array(Math.ceil(nulls.length / 64) * 2).fill(-1);
+  for (let row = 0; row < nulls.length; row++) {
+    if (nulls[row]) valid[row >> 5] = (valid[row >> 5] ?? 0) & ~(1 << (row & 31));
+  }
+  duckdb.vector_ensure_validity_writable(vector);
+  duckdb.copy_data_to_vector_validity(vector, 0, valid.buffer, 0, valid.byteLength);
+}
+
+function writeList(vector: duckdb.Vector, { length, starts, sizes, items }: List): void {
+  const entries = new Int32Array(length * 4);
+  for (let row = 0; row < length; row++) {
+    entries[row * 4] = starts[row] ?? 0;
+    entries[row * 4 + 2] = sizes[row] ?? 0;
+  }
+  copy(vector, entries);
+  duckdb.list_vector_reserve(vector, items.length);
+  duckdb.list_vector_set_size(vector, items.length);
+  writeVector(duckdb.list_vector_get_child(vector), items);
+}
+
+/**
+ * The engine keeps a string in a slot of four words: its length, then either up to 12 bytes or the first 4 and a
+ * pointer. A call for each long string would take most of a scan's time, so all the bytes are handed over as one
+ * string, which the vector then owns, and the slots point into that.
+ */
+function writeBytes(vector: duckdb.Vector, { length, data, starts, sizes }: Bytes): void {
+  const slots = new Int32Array(length * 4);
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
+  let address: number | undefined;
+  let addressHigh = 0;
+  for (let row = 0, slot = 0; row < length; row++, slot += 4) {
+    const start = starts[row] ?? 0;
+    const size = sizes[row] ?? 0;
+    slots[slot] = size;
+    slots[slot + 1] = wordAt(view, start, size);
+    if (size <= LONGEST_INLINE) {
+      slots[slot + 2] = wordAt(view, start + 4, size - 4);
+      slots[slot + 3] = wordAt(view, start + 8, size - 8);
+      continue;
+    }
+    if (address === undefined) [address, addressHigh] = handOver(vector, data);
+    slots[slot + 2] = address + start;
+    slots[slot + 3] = addressHigh + Number(address + start >= 2 ** 32);
+  }
+  copy(vector, slots);
+}
+
+/** The low and high halves of the address at which the vector keeps its copy of the bytes. */
+function handOver(vector: duckdb.Vector, data: Uint8Array): [number, number] {
+  copy(vector, new Uint8Array(SLOT));
+  duckdb.vector_assign_string_element_len(vector, 0, data);
+  const slot = Buffer.from(duckdb.vector_get_data(vector, SLOT));
+  if (slot.readUInt32LE(0) !== data.length) throw new Error('The engine did not take the text of a chunk.');
+  return [slot.readUInt32LE(8), slot.readUInt32LE(12)];
+}
+
+/** Up to four bytes, padded with zeros as the engine's comparisons need. */
+function wordAt(view: DataView, start: number, size: number): number {
+  if (size <= 0) return 0;
+  if (size >= 4) return view.getInt32(start, true);
+  if (start + 4 <= view.byteLength) return view.getInt32(start, true) & ((1 << (size * 8)) - 1);
+  let word = 0;
+  for (let at = 0; at < size; at++) word |= view.getUint8(start + at) << (at * 8);
+  return word;
+}
