@@ -3,10 +3,11 @@ import { TidemarkError } from '../support/errors.js';
 import { up as runs } from './migrations/0001-runs.js';
 import { up as datasets } from './migrations/0002-datasets.js';
 import { up as statistics } from './migrations/0003-statistics.js';
+import { up as workers } from './migrations/0004-workers.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
-const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, datasets, statistics];
+const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, datasets, statistics, workers];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */
 export async function migrate(store: Store): Promise<void> {

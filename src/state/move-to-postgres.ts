@@ -1,0 +1,40 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Clock } from '../support/clock.js';
+import { TidemarkError } from '../support/errors.js';
+import { copyState } from './copy-state.js';
+import { markStateMoved } from './moved-state.js';
+import { describeDatabase } from './postgres/database-url.js';
+import { STATE_FILE } from './sqlite/open-sqlite.js';
+import { StateLocks } from './sqlite/state-locks.js';
+import { openStore } from './store.js';
+
+/** Moves an SQLite state to PostgreSQL, whole or not at all. Gives the rows copied, by table. */
+export async function moveToPostgres(stateDir: string, url: string, clock: Clock): Promise<Map<string, number>> {
+  if (!existsSync(join(stateDir, STATE_FILE))) {
+    throw new TidemarkError(
+      `There is no state to move in ${stateDir}. A new project can start on PostgreSQL as it is.`,
+    );
+  }
+  const source = await openStore({ stateDir }, clock, {});
+  try {
+    const target = await openStore({ stateDir }, clock, { TIDEMARK_DATABASE_URL: url });
+    try {
+      return await source.transaction(async (from) => {
+        refuseStateInUse(stateDir);
+        const copied = await target.transaction((to) => copyState(from, to));
+        markStateMoved(stateDir, describeDatabase(url));
+        return copied;
+      });
+    } finally {
+      await target.close();
+    }
+  } finally {
+    await source.close();
+  }
+}
+
+function refuseStateInUse(stateDir: string): void {
+  if (!new StateLocks(stateDir).isInUse()) return;
+  throw new TidemarkError(`The state in ${stateDir} is in use. Stop "tidemark serve" and let any run end first.`);
+}

@@ -1,0 +1,70 @@
+import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import pg from 'pg';
+import { afterAll, beforeAll, vi } from 'vitest';
+import { findProgram, freePort } from './system.js';
+
+export const POSTGRES_PROGRAMS = ['initdb', 'postgres'];
+export const PASSWORD = 'seven-secret-herrings';
+
+/** PostgreSQL refuses to run as root. */
+function serverAccount() {
+  if (process.getuid() !== 0) return {};
+  const id = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
+  return { uid: id('-u'), gid: id('-g') };
+}
+
+export async function query(url, text) {
+  const client = new pg.Client(url);
+  await client.connect();
+  return client.query(text).finally(() => client.end());
+}
+
+/** A real server on loopback for the enclosing suite. */
+export function usePostgres() {
+  let folder = '';
+  let port = 0;
+  let server: ChildProcess | undefined;
+  let databases = 0;
+  const options = () => ({ ...serverAccount(), cwd: folder });
+  const urlOf = (database) => `postgres://runner:${PASSWORD}@127.0.0.1:${port}/${database}`;
+
+  const start = async () => {
+    const settings = ['listen_addresses=127.0.0.1', `port=${port}`, 'unix_socket_directories=', 'fsync=off'];
+    const args = ['-D', 'data', ...settings.flatMap((setting) => ['-c', setting])];
+    server = spawn(findProgram('postgres'), args, { ...options(), stdio: 'ignore' });
+    await vi.waitFor(() => query(urlOf('postgres'), 'select 1'), { timeout: 90_000 });
+  };
+
+  /** As in a crash: sessions are cut off, and the next start recovers from the log. */
+  const stop = async () => {
+    if (server?.kill('SIGQUIT')) await once(server, 'exit');
+  };
+
+  beforeAll(async () => {
+    folder = mkdtempSync(join(tmpdir(), 'tidemark-postgres-'));
+    port = await freePort();
+    writeFileSync(join(folder, 'password'), PASSWORD);
+    const { uid, gid } = serverAccount();
+    if (uid) chownSync(folder, uid, gid);
+    const args = ['-D', 'data', '-U', 'runner', '--pwfile=password', '-A', 'password', '-E', 'UTF8', '--no-sync'];
+    await promisify(execFile)(findProgram('initdb'), args, options());
+    await start();
+  });
+
+  afterAll(async () => {
+    await stop();
+    rmSync(folder, { recursive: true, force: true });
+  });
+
+  const createDatabase = async () => {
+    const name = `test_${++databases}`;
+    await query(urlOf('postgres'), `create database ${name}`);
+    return urlOf(name);
+  };
+  return { createDatabase, start, stop };
+}
