@@ -1,10 +1,8 @@
 import { getJob } from '../../state/jobs/read-jobs.js';
 import { deadlinesFrom, scheduleFrom, updateJob } from '../../state/jobs/update-job.js';
 import { endQueued } from '../../state/runs/end-queued.js';
-import type { RunTrigger } from '../../state/runs/run.js';
+import { AUTOMATIC_TRIGGERS } from '../../state/runs/run.js';
 import type { Store } from '../../state/store.js';
-
-const AUTOMATIC: RunTrigger[] = ['schedule', 'catch-up', 'file', 'upstream'];
 
 /** Stops the runs that start by themselves. A running run goes on. False if the job was paused already. */
 export function pauseJob(store: Store, name: string): Promise<boolean> {
@@ -14,7 +12,7 @@ export function pauseJob(store: Store, name: string): Promise<boolean> {
     const now = store.now();
     await endQueued(
       tx,
-      { job: name, triggers: AUTOMATIC },
+      { job: name, triggers: AUTOMATIC_TRIGGERS },
       { status: 'cancelled', reason: 'The job was paused.' },
       now,
     );
@@ -31,6 +29,7 @@ export function resumeJob(store: Store, name: string): Promise<boolean> {
     const now = store.now();
     await updateJob(tx, name, {
       paused_at: null,
+      offered_files: null,
       ...scheduleFrom(now, job.manifest, job.lastSlot),
       ...deadlinesFrom(now, { ...job, pausedAt: null }),
     });

@@ -23,12 +23,14 @@ export interface JobState {
   /** When it has missed two slots, or is twice its maximum age. */
   secondDeadline: number | null;
   lastSuccessAt: number | null;
-  /** The latest run that ended healthy or failed, backfills apart. */
+  /** The run that last decided the job's health: while it is failing, the latest failure. */
   lastRunId: number | null;
   /** The message of the latest failure. */
   lastError: string | null;
   /** Failures with no retry left, since the last healthy run. */
   consecutiveFailures: number;
+  /** Those of them that failed only to write exports. */
+  exportFailures: number;
   runningSince: number | null;
   /** Of successful runs. `recentMs` ends with the latest. */
   durations: { sumMs: number; count: number; recentMs: number[] };
@@ -67,6 +69,7 @@ export function toJobState(row: Selectable<JobTables['jobs']>): JobState {
     lastRunId: row.last_run_id,
     lastError: row.last_error,
     consecutiveFailures: row.failures + row.export_failures,
+    exportFailures: row.export_failures,
     runningSince: row.running_since,
     durations: { sumMs: row.duration_sum_ms, count: row.duration_count, recentMs: JSON.parse(row.recent_durations) },
     runCounts: JSON.parse(row.run_counts),

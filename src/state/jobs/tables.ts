@@ -30,6 +30,8 @@ export interface JobTables {
     run_counts: Generated<string>;
     /** How each job in `after` last ended, since they last set off a run of this one. */
     upstream: Generated<string>;
+    /** A hash of the waiting files that last set off a run. The same files set off no second one. */
+    offered_files: string | null;
     /** Until then a command is waiting to run the job, and goes before the queue. */
     wanted_until: Generated<number>;
   };

@@ -39,6 +39,7 @@ async function createJobs(db: Kysely<unknown>): Promise<void> {
     .addColumn('recent_durations', 'text', starting('[]'))
     .addColumn('run_counts', 'text', starting('{}'))
     .addColumn('upstream', 'text', starting('{}'))
+    .addColumn('offered_files', 'text')
     .addColumn('wanted_until', 'bigint', starting(0))
     .addColumn('manifest', 'text')
     .execute();

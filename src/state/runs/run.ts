@@ -45,6 +45,9 @@ export interface StoredLogLine {
   message: string;
 }
 
+/** The runs that nobody asked for, which a pause stops. */
+export const AUTOMATIC_TRIGGERS: RunTrigger[] = ['schedule', 'catch-up', 'file', 'upstream'];
+
 export function isHealthy(status: RunStatus): boolean {
   return status === 'succeeded' || status === 'idle';
 }

@@ -1,0 +1,29 @@
+import type { JobManifest } from '../job/manifest.js';
+import { isRunnable } from '../state/jobs/job-state.js';
+import { findJob } from '../state/jobs/read-jobs.js';
+import { updateJob } from '../state/jobs/update-job.js';
+import { takeLease } from '../state/runs/leases.js';
+import { getRun } from '../state/runs/read-runs.js';
+import type { Run } from '../state/runs/run.js';
+import type { Db, Store } from '../state/store.js';
+
+/** A running run, whose lease this process took. */
+export interface Claim {
+  run: Run;
+  manifest: JobManifest;
+}
+
+/** Starts a queued run. Undefined if someone else was first, or its job is busy or cannot run. */
+export function claimRun(store: Store, runId: number): Promise<Claim | undefined> {
+  return store.transaction(async (tx) => claimIn(tx, await getRun(tx, runId), store.holder(), store.now()));
+}
+
+export async function claimIn(tx: Db, run: Run, holder: string, now: number): Promise<Claim | undefined> {
+  if (run.status !== 'queued' || run.readyAt > now) return undefined;
+  const job = await findJob(tx, run.job);
+  if (!job || !isRunnable(job)) return undefined;
+  if (!(await takeLease(tx, { job: job.name, runId: run.runId, holder }, now))) return undefined;
+  await tx.updateTable('runs').set({ status: 'running', started_at: now }).where('id', '=', run.runId).execute();
+  await updateJob(tx, job.name, { running_since: now });
+  return { run: { ...run, status: 'running', startedAt: now }, manifest: job.manifest };
+}

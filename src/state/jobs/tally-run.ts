@@ -1,0 +1,46 @@
+import { type EndStatus, isFailure, isHealthy, type Run } from '../runs/run.js';
+import type { Db } from '../store.js';
+import type { JobState } from './job-state.js';
+import { deadlinesFrom, type JobChange, updateJob } from './update-job.js';
+
+const RECENT_DURATIONS = 20;
+
+export type EndedRun = Run & { status: EndStatus; startedAt: number; endedAt: number };
+
+/** Adds a run that has just ended to its job's numbers. */
+export async function tallyRun(tx: Db, job: JobState, run: EndedRun, willRetry: boolean): Promise<void> {
+  const timed = run.status === 'succeeded' && run.trigger !== 'export';
+  const durations = timed ? withDuration(job.durations, run.endedAt - run.startedAt) : job.durations;
+  await updateJob(tx, job.name, {
+    running_since: null,
+    run_counts: JSON.stringify({ ...job.runCounts, [run.status]: (job.runCounts[run.status] ?? 0) + 1 }),
+    duration_sum_ms: durations.sumMs,
+    duration_count: durations.count,
+    recent_durations: JSON.stringify(durations.recentMs),
+    ...healthChange({ ...job, durations }, run, willRetry),
+  });
+}
+
+function withDuration({ sumMs, count, recentMs }: JobState['durations'], ms: number): JobState['durations'] {
+  return { sumMs: sumMs + ms, count: count + 1, recentMs: [...recentMs, ms].slice(-RECENT_DURATIONS) };
+}
+
+function healthChange(job: JobState, run: EndedRun, willRetry: boolean): JobChange {
+  // An old slot says nothing about whether today's work is being done.
+  if (run.trigger === 'backfill') return {};
+  if (isHealthy(run.status) && run.trigger !== 'export') {
+    const stillFailing = job.exportFailures > 0;
+    return {
+      last_run_id: stillFailing ? job.lastRunId : run.runId,
+      last_success_at: run.endedAt,
+      failures: 0,
+      ...deadlinesFrom(run.endedAt, job),
+    };
+  }
+  if (!isFailure(run.status) || willRetry) return {};
+  const count =
+    run.trigger === 'export'
+      ? { export_failures: job.exportFailures + 1 }
+      : { failures: job.consecutiveFailures - job.exportFailures + 1 };
+  return { last_run_id: run.runId, last_error: run.error?.message.slice(0, 1000).replaceAll('\0', ''), ...count };
+}
