@@ -1,0 +1,71 @@
+import { checkNames, columnNamed, foldName } from '../../schema/column-names.js';
+import { quoteName } from '../../schema/quote.js';
+import { atPlace } from '../../support/at-place.js';
+import { TidemarkError } from '../../support/errors.js';
+import { getEngine } from '../engine.js';
+import { numbered, orderColumn, type Query, standIn } from '../plan.js';
+import { checkSameKind } from './same-kind.js';
+
+export const JOIN_KINDS = ['inner', 'left', 'full', 'semi', 'anti'] as const;
+export type JoinKind = (typeof JOIN_KINDS)[number];
+
+export interface JoinSpec {
+  how: JoinKind;
+  leftKeys: string[];
+  rightKeys: string[];
+  nullSafe: boolean;
+}
+
+/** Rows keep the left order, and the matches of one row the right order. Unmatched right rows come last. */
+export async function join(leftInput: Query, rightInput: Query, spec: JoinSpec, ordered: boolean): Promise<Query> {
+  const filtersOnly = spec.how === 'semi' || spec.how === 'anti';
+  const left = ordered ? numbered(leftInput) : leftInput;
+  const right = ordered && !filtersOnly ? numbered(rightInput) : rightInput;
+  const on = condition(left, right, spec);
+  const from = (leftSql: string, rightSql: string): string =>
+    `FROM (${leftSql}) AS l ${spec.how.toUpperCase()} JOIN (${rightSql}) AS r ON ${on}`;
+  if (filtersOnly) return { ...left, sql: `SELECT l.* ${from(left.sql, right.sql)}` };
+
+  const terms = joinedTerms(left, right, spec).join(', ');
+  const engine = await getEngine();
+  const columns = await engine.describe(`SELECT ${terms} ${from(standIn(left), standIn(right))}`);
+  const kept = [
+    ...(spec.how === 'full' && ordered ? [unmatchedLast(left)] : []),
+    ...left.order.map(({ name, direction }) => ({ sql: `l.${name}`, direction })),
+    ...right.order.map(({ name, direction }) => ({ sql: `r.${name}`, direction })),
+  ].map(({ sql, direction }) => ({ ...orderColumn(direction), sql }));
+  const hidden = kept.map(({ sql, name }) => `, ${sql} AS ${name}`).join('');
+  return { sql: `SELECT ${terms}${hidden} ${from(left.sql, right.sql)}`, columns, order: kept, sorted: left.sorted };
+}
+
+function unmatchedLast(left: Query): { sql: string; direction: string } {
+  return { sql: left.order.map(({ name }) => `l.${name} IS NULL`).join(' AND '), direction: 'ASC' };
+}
+
+function condition(left: Query, right: Query, { leftKeys, rightKeys, nullSafe }: JoinSpec): string {
+  if (leftKeys.length !== rightKeys.length) {
+    throw new TidemarkError(`"on" names ${leftKeys.length} columns, but "rightOn" names ${rightKeys.length}.`);
+  }
+  const pairs = leftKeys.map((key, at) => {
+    const own = columnNamed(left.columns, key);
+    const other = atPlace('the other frame', () => columnNamed(right.columns, rightKeys[at] ?? key));
+    checkSameKind(own, other);
+    return `l.${quoteName(own.name)} ${nullSafe ? 'IS NOT DISTINCT FROM' : '='} r.${quoteName(other.name)}`;
+  });
+  return pairs.join(' AND ') || 'TRUE';
+}
+
+function joinedTerms(left: Query, right: Query, { how, leftKeys, rightKeys }: JoinSpec): string[] {
+  const own = left.columns.map(({ name }) => {
+    const partner = how === 'full' ? rightKeys[leftKeys.indexOf(name)] : undefined;
+    const sql = `l.${quoteName(name)}`;
+    return { name, sql: partner === undefined ? sql : `coalesce(${sql}, r.${quoteName(partner)})` };
+  });
+  const taken = new Set(own.map(({ name }) => foldName(name)));
+  const added = right.columns
+    .filter(({ name }) => !rightKeys.includes(name))
+    .map(({ name }) => ({ name: taken.has(foldName(name)) ? `${name}_right` : name, sql: `r.${quoteName(name)}` }));
+  const all = [...own, ...added];
+  checkNames(all.map(({ name }) => name));
+  return all.map(({ name, sql }) => `${sql} AS ${quoteName(name)}`);
+}

@@ -1,0 +1,114 @@
+import { describe, expect, it } from 'vitest';
+import { col, concat, count, frame, greatest, least, lit, rank, rowNumber, when } from '../../src/frame/index.js';
+
+const values = async (rows, expr) => (await rows.withColumns({ result: expr }).collect()).map((row) => row.result);
+const row = frame([{ n: 7, x: -2.5, s: ' Añb-12\t', none: null, at: new Date('2026-01-31T23:30:15Z') }]).withColumns({
+  day: col('at').cast('date'),
+});
+const [n, x, s, none, at, day] = ['n', 'x', 's', 'none', 'at', 'day'].map(col);
+
+it.each([
+  [n.add(1).mul(2).sub(n.mod(4)), 13],
+  [n.div(2), 3.5],
+  [n.pow(2).sqrt().ln().exp().round(6), 7],
+  [x.round(), -3],
+  [x.abs().floor().add(x.ceil()), 0],
+  [n.between(7, 8).and(n.gte(7)).and(n.lte(7).or(false)).and(n.lt(7).not()), true],
+  [lit(Number.NaN).isNaN(), true],
+  [none.eq('a'), null],
+  [none.eqNullSafe(null).and(none.isNull()).and(n.isNotNull()), true],
+  [n.isIn([1, 7]), true],
+  [n.isIn([]), false],
+  [none.isIn(['a']).not(), true],
+  [none.isIn(['a', null]), true],
+  [none.fillNull('?'), '?'],
+  [when(n.gt(9), 'a').when(n.gt(5), 'b').otherwise('c'), 'b'],
+  [when(n.gt(9), 'a'), null],
+  [least(n, x).add(greatest(n, 9)), 6.5],
+  [concat(n, '-', day), '7-2026-01-31'],
+  [concat(n, none), null],
+  [s.tryCast('int64'), null],
+  [x.cast('decimal(5,2)'), '-2.50'],
+  [s.str.trim().str.upper(), 'AÑB-12'],
+  [s.str.lower().str.slice(1, 4), 'añb'],
+  [s.str.slice(-3, -1), '12'],
+  [s.str.slice(0, 0), ''],
+  [s.str.length(), 8],
+  [s.str.contains('%').or(s.str.startsWith('A')).or(s.str.endsWith('2')), false],
+  [s.str.matches(/añB/i), true],
+  [s.str.extract(/-(\d+)/, 1), '12'],
+  [s.str.extract(/z/), null],
+  [lit('a.b.c').str.replaceAll('.', '$1'), 'a$1b$1c'],
+  [lit('a1b2').str.replaceAll(/(\d)/, '\\$1$$'), 'a\\1$b\\2$'],
+  [lit('501').str.padStart(5, '0').str.padEnd(2), '00501'],
+  [s.str.split('-').get(0), ' Añb'],
+  [lit({ a: 1 }).get('a'), 1],
+  [lit('03/04/2026').str.toDate('DD/MM/YYYY'), '2026-04-03'],
+  [lit('20260403 1:05 PM +02').str.toTimestamp('YYYYMMDD h:mm A Z'), new Date('2026-04-03T11:05Z')],
+  [concat(at.dt.year(), at.dt.quarter(), at.dt.month(), at.dt.week(), at.dt.day(), at.dt.weekday()), '2026115316'],
+  [concat(at.dt.hour(), at.dt.minute(), at.dt.second()), '233015'],
+  [day.dt.add(1, 'month'), '2026-02-28'],
+  [day.dt.add(n.cast('int64').mul(-1), 'day'), '2026-01-24'],
+  [at.dt.add(1, 'hour').dt.truncate('hour'), new Date('2026-02-01T00:00Z')],
+  [day.dt.truncate('week'), '2026-01-26'],
+  [at.dt.since('2026-01-01', 'day'), 30n],
+  [at.dt.inZone('Europe/Berlin').dt.format('YYYY-MM-DD [at] HH:mm 100%'), '2026-02-01 at 00:30 100%'],
+  [day.gte('2026-01-31').and(day.lt(new Date('2026-02-01'))), true],
+])('computes expression %#', async (expr, expected) => {
+  expect(await values(row, expr)).toEqual([expected]);
+});
+
+it('refuses what would quietly give a wrong answer', () => {
+  expect(() => n > 1).toThrow('Use its methods');
+  expect(() => n.eq(null)).toThrow('isNull()');
+  expect(() => n.gt(undefined)).toThrow('given undefined');
+  expect(() => n.cast('int; DROP')).toThrow('is not a column type');
+  expect(() => day.dt.add(1, 'days')).toThrow('expected one of year');
+  expect(() => n.over({ partitionBy: 's' })).toThrow('must follow an aggregate');
+});
+
+describe('across rows', () => {
+  const rows = frame([
+    { k: 'a', v: 4 },
+    { k: 'b', v: 9 },
+    { k: 'a', v: 1 },
+    { k: 'a', v: 4 },
+  ]);
+  const v = col('v');
+
+  it('aggregates', async () => {
+    const results = {
+      mean: v.mean(),
+      sd: v.stddev().pow(2).round(),
+      mid: v.median(),
+      top: v.quantile(1),
+      kinds: v.countDistinct(),
+    };
+    expect(await rows.groupBy().agg(results).collect()).toEqual([{ mean: 4.5, sd: 11, mid: 4, top: 9, kinds: 3n }]);
+    const inOrder = { first: v.first(), all: v.toList(), span: v.max().sub(v.min()), big: v.gt(1).all() };
+    expect(await rows.sort(v.desc()).groupBy().agg(inOrder).collect()).toEqual([
+      { first: 9, all: [9, 4, 4, 1], span: 8, big: false },
+    ]);
+  });
+
+  it.each([
+    [v.sub(v.mean()), [-0.5, 4.5, -3.5, -0.5]],
+    [v.sub(v.mean()).over({ partitionBy: 'k' }), [1, 0, -2, 1]],
+    [v.eq(1).any().over({ partitionBy: 'k' }), [true, false, true, true]],
+    [v.sum().over({ partitionBy: 'k', orderBy: 'v' }), [9n, 9n, 9n, 9n]],
+    [v.sum().over({ partitionBy: 'k', preceding: Infinity }), [4n, 9n, 5n, 9n]],
+    [count().over({ preceding: 1, following: 1 }), [2n, 3n, 3n, 2n]],
+    [v.lag().over({ partitionBy: 'k' }), [null, null, 4, 1]],
+    [v.lead(2), [1, 4, null, null]],
+    [v.last().over({ partitionBy: 'k', orderBy: v.desc() }), [1, 9, 1, 1]],
+    [rowNumber().over({ orderBy: 'v' }), [2n, 4n, 1n, 3n]],
+    [rank().over({ orderBy: 'v' }), [2n, 4n, 1n, 2n]],
+    [rank({ dense: true }).over({ orderBy: 'v' }), [2n, 3n, 1n, 2n]],
+  ])('computes window %#', async (expr, expected) => {
+    expect(await values(rows, expr)).toEqual(expected);
+  });
+
+  it('filters by a window', async () => {
+    expect(await values(rows.filter(v.eq(v.max().over({ partitionBy: 'k' }))), v)).toEqual([4, 9, 4]);
+  });
+});
