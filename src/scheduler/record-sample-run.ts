@@ -13,7 +13,7 @@ export async function recordSampleRun(
   report: RunReport,
 ): Promise<void> {
   const { runId: id, trigger } = await queueRun(tx, { job: manifest.name, trigger: 'sample', slot }, slot);
-  const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs }, report);
+  const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs, endedAt: slot + durationMs }, report);
   await recordStatistics(tx, judged);
   await tx
     .updateTable('runs')

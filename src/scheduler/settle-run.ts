@@ -54,8 +54,8 @@ async function judge(
   ending: RunReport | Stop,
 ): Promise<Outcome> {
   if (!('stats' in ending) || run.trigger === 'export') return ending;
-  const { runId: id, slot, trigger } = run;
-  const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs: run.endedAt - run.startedAt }, ending);
+  const { runId: id, slot, trigger, startedAt, endedAt } = run;
+  const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs: endedAt - startedAt, endedAt }, ending);
   await recordStatistics(tx, judged);
   if (!judged.blocked) return { ...ending, drift: judged.drift };
   const error = { message: judged.blocked, permanent: true };

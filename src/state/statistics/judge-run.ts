@@ -18,6 +18,7 @@ export interface JudgedRun {
   slot: number;
   trigger: RunTrigger;
   durationMs: number;
+  endedAt: number;
 }
 
 export interface Judgement {

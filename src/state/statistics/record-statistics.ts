@@ -19,10 +19,9 @@ export async function recordStatistics(tx: Db, judgement: Judgement): Promise<vo
 }
 
 function updated(previous: LatestStatistics, { run, report, lane, blocked, measured }: Judgement): LatestStatistics {
-  // A run that catches up on an old slot reads what is there now, but has only its slot to tell the time by.
-  const known = new Map(previous.arrivals);
-  for (const input of report.arrived) known.set(input, Math.max(known.get(input) ?? 0, run.slot + run.durationMs));
-  const arrivals = [...known];
+  const arrivals = [
+    ...new Map([...previous.arrivals, ...report.arrived.map((input) => [input, run.endedAt] as const)]),
+  ];
   if (!measured) return { ...previous, arrivals };
 
   const standing = previous.statistics.filter(({ name }) =>

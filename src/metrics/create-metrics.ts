@@ -1,0 +1,66 @@
+import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
+import type { Project } from '../job/project.js';
+import { listJobs } from '../state/jobs/read-jobs.js';
+import { allLatestStatistics } from '../state/statistics/latest.js';
+import type { Store } from '../state/store.js';
+import { ACTIVITY, DEADLINES, type MeasuredJob, OUTCOMES, renderJobs, SUCCESSES } from './job-metrics.js';
+import { renderInfo, renderQueue } from './runner-metrics.js';
+
+export interface Metrics {
+  contentType: string;
+  /** Reads the state afresh, so a restart loses nothing and every replica gives the same answer. */
+  render(): Promise<string>;
+  /** `path` is the route's pattern. */
+  observeRequest(request: { method: string; path: string; code: number; seconds: number }): void;
+}
+
+const JOB_FAMILIES = [...SUCCESSES, ...DEADLINES, ...OUTCOMES, ...ACTIVITY];
+
+export function createMetrics(store: Store, project: Pick<Project, 'publicUrl' | 'host' | 'port'>): Metrics {
+  const registry = processRegistry();
+  const requests = new Counter({
+    name: 'http_requests_total',
+    help: 'Requests answered, by route and status code.',
+    labelNames: ['method', 'path', 'code'],
+    registers: [registry],
+  });
+  const responseTime = new Histogram({
+    name: 'http_response_time_seconds',
+    help: 'Time taken to answer a request, by route.',
+    labelNames: ['method', 'path'],
+    registers: [registry],
+  });
+  const info = renderInfo(project);
+  return {
+    contentType: registry.contentType,
+    render: async () =>
+      renderJobs(JOB_FAMILIES, await measuredJobs(store)) +
+      (await renderQueue(store)) +
+      info +
+      (await registry.metrics()),
+    observeRequest({ method, path, code, seconds }) {
+      requests.inc({ method, path, code });
+      responseTime.observe({ method, path }, seconds);
+    },
+  };
+}
+
+async function measuredJobs({ db }: Store): Promise<MeasuredJob[]> {
+  const jobs = await listJobs(db);
+  const latestOf = await allLatestStatistics(db);
+  const canaries = new Map(jobs.map((job) => [job.manifest?.canaryOf, job]));
+  return jobs
+    .filter((job) => job.manifest?.canaryOf === undefined)
+    .map((job) => ({ job, latest: latestOf(job.name), canary: canaries.get(job.name) }));
+}
+
+/** Gauges whose `_total` breaks Prometheus's naming rules, and the summaries of a sampler that is all but off. */
+const UNWANTED = /^nodejs_(active_\w+_total|eventloop_lag_\w+_seconds)$/;
+
+function processRegistry(): Registry {
+  const register = new Registry();
+  // By default the event loop is sampled every 10 ms, which would be most of what an idle scheduler does.
+  collectDefaultMetrics({ register, eventLoopMonitoringPrecision: 60_000 });
+  for (const { name } of register.getMetricsAsArray()) if (UNWANTED.test(name)) register.removeSingleMetric(name);
+  return register;
+}

@@ -1,0 +1,160 @@
+import type { InputManifest } from '../job/manifest.js';
+import type { JobState } from '../state/jobs/job-state.js';
+import { END_STATUSES } from '../state/runs/run.js';
+import type { LatestStatistics } from '../state/statistics/latest.js';
+import { type Family, gauge, renderFamilies, type Sample } from './family.js';
+
+export interface MeasuredJob {
+  job: JobState;
+  latest: LatestStatistics;
+  /** The job that sends a fixture through this one's code. */
+  canary?: JobState;
+}
+
+const QUANTILES = [0.5, 0.9, 0.99];
+const LEAST_STUCK_MS = 10 * 60_000;
+const FIRST_STUCK_MS = 60 * 60_000;
+
+type JobFamily = Family<MeasuredJob>;
+
+/** When the job is late. */
+export const DEADLINES: JobFamily[] = [
+  gauge(
+    'job_success_deadline_timestamp_seconds',
+    'When the job has missed a slot: the first after its last success, plus grace.',
+    ({ job }) => seconds(job.deadline),
+  ),
+  gauge('job_success_second_deadline_timestamp_seconds', 'When the job has missed two slots.', ({ job }) =>
+    seconds(job.secondDeadline),
+  ),
+];
+
+/** What only a healthy run changes. */
+export const SUCCESSES: JobFamily[] = [
+  gauge('job_last_success_unixtime', 'End of the last healthy run.', ({ job }) => seconds(job.lastSuccessAt)),
+  { name: 'job_duration_seconds', type: 'summary', help: 'Durations of successful runs.', read: durationSummary },
+  gauge(
+    'job_last_duration_seconds',
+    'Duration of the last successful run.',
+    ({ job, latest }) => latest.duration?.value ?? seconds(job.durations.recentMs.at(-1)),
+  ),
+  gauge(
+    'job_last_duration_low_seconds',
+    'The least duration expected of that run.',
+    ({ latest }) => latest.duration?.low,
+  ),
+  gauge(
+    'job_last_duration_high_seconds',
+    'The most duration expected of that run.',
+    ({ latest }) => latest.duration?.high,
+  ),
+  gauge('job_last_stage_duration_seconds', 'Duration of each stage of that run.', ({ latest }) =>
+    Object.entries(latest.stages).map(([stage, value]) => ({ value, label: ['stage', stage] })),
+  ),
+  gauge(
+    'job_input_deadline_timestamp_seconds',
+    'When an input that is expected regularly is overdue.',
+    ({ job, latest }) =>
+      byInput(job, ({ name, expectEveryMs }) => {
+        if (expectEveryMs === undefined || job.pausedAt !== null) return undefined;
+        return seconds((arrivalOf(latest, name) ?? job.registeredAt) + expectEveryMs);
+      }),
+  ),
+];
+
+/** What any run may change. */
+export const OUTCOMES: JobFamily[] = [
+  {
+    name: 'job_runs_total',
+    type: 'counter',
+    help: 'Runs that have ended, by status.',
+    read: ({ job }) => END_STATUSES.map((status) => ({ value: job.runCounts[status] ?? 0, label: ['status', status] })),
+  },
+  gauge('job_consecutive_failures', 'Failures since the last healthy run.', ({ job }) => job.consecutiveFailures),
+  gauge('job_paused', '1 while the job is paused.', ({ job }) => Number(job.pausedAt !== null)),
+  gauge('job_broken', "1 while the job's file does not load.", ({ job }) => Number(job.loadError !== null)),
+  gauge('job_run_stat', 'The last measured value of a statistic.', byStatistic('value')),
+  gauge('job_run_stat_low', 'The least value that was expected of it.', byStatistic('low')),
+  gauge('job_run_stat_high', 'The greatest value that was expected of it.', byStatistic('high')),
+  gauge(
+    'job_run_stats_dropped',
+    'Statistics of the last measured run that were over the limit for a job.',
+    ({ latest }) => (latest.statistics.length > 0 ? latest.dropped : undefined),
+  ),
+  gauge('job_input_last_arrival_timestamp_seconds', 'When an input last brought something new.', ({ job, latest }) =>
+    byInput(job, ({ name }) => seconds(arrivalOf(latest, name))),
+  ),
+  gauge(
+    'job_input_rejected_ratio',
+    "The share of an input's rows that were rejected when last read.",
+    ({ job, latest }) =>
+      byInput(
+        job,
+        ({ name }) => latest.statistics.find((statistic) => statistic.name === `${name}.reject_rate`)?.value,
+      ),
+  ),
+  gauge('job_input_rejected_limit_ratio', 'The share of rejected rows past which a run fails.', ({ job }) =>
+    byInput(job, ({ maxRejected }) => maxRejected),
+  ),
+];
+
+/** What only a live runner can tell. */
+export const ACTIVITY: JobFamily[] = [
+  gauge('job_running_since_timestamp_seconds', 'Start of the run in progress.', ({ job }) => seconds(job.runningSince)),
+  gauge('job_running_limit_seconds', 'How long the run in progress may take before it counts as stuck.', ({ job }) =>
+    job.runningSince === null ? undefined : seconds(stuckAfterMs(job)),
+  ),
+  gauge('job_canary_success', "1 if the job's canary last passed, 0 if it failed.", ({ canary }) => {
+    if (canary && canary.consecutiveFailures > 0) return 0;
+    return canary && canary.lastSuccessAt !== null ? 1 : undefined;
+  }),
+];
+
+/** A job's own labels are on all its series, so every alert has them without a join that must name them. */
+export function renderJobs(families: JobFamily[], jobs: MeasuredJob[]): string {
+  return renderFamilies(families, jobs, ({ job }) => ({ job_name: job.name, ...job.manifest?.labels }));
+}
+
+function seconds(ms: number | null | undefined): number | undefined {
+  return ms === null || ms === undefined ? undefined : ms / 1000;
+}
+
+function durationSummary({ job }: MeasuredJob): Sample[] {
+  const { sumMs, count, recentMs } = job.durations;
+  const sorted = recentMs.toSorted((a, b) => a - b);
+  const quantiles = QUANTILES.flatMap((quantile): Sample[] => {
+    const value = seconds(sorted[Math.ceil(quantile * sorted.length) - 1]);
+    return value === undefined ? [] : [{ value, label: ['quantile', String(quantile)] }];
+  });
+  return [...quantiles, { value: sumMs / 1000, suffix: '_sum' }, { value: count, suffix: '_count' }];
+}
+
+function stuckAfterMs({ durations, manifest }: JobState): number {
+  if (durations.recentMs.length === 0) return Math.max(FIRST_STUCK_MS, manifest?.timeoutMs ?? 0);
+  return Math.max(LEAST_STUCK_MS, 3 * Math.max(...durations.recentMs));
+}
+
+function arrivalOf(latest: LatestStatistics, input: string): number | undefined {
+  return latest.arrivals.find(([name]) => name === input)?.[1];
+}
+
+function byInput(job: JobState, read: (input: InputManifest) => number | undefined): Sample[] {
+  return labelled('input', job.manifest?.inputs ?? [], read);
+}
+
+function byStatistic(field: 'value' | 'low' | 'high'): JobFamily['read'] {
+  return ({ latest }) => labelled('stat', latest.statistics, (statistic) => statistic[field]);
+}
+
+function labelled<Item extends { name: string }>(
+  label: string,
+  items: Item[],
+  read: (item: Item) => number | undefined,
+): Sample[] {
+  const samples: Sample[] = [];
+  for (const item of items) {
+    const value = read(item);
+    if (value !== undefined) samples.push({ value, label: [label, item.name] });
+  }
+  return samples;
+}
