@@ -72,8 +72,6 @@ orders.distinct('amout');
 orders.filter(col('amout').gt(0));
 // @ts-expect-error
 orders.filter(lit(true).and(col('id').eq(col('amout'))));
-    .and(col('id').eq(col('amout'))),
-);
 // @ts-expect-error
 orders.withColumns({ a: concat(col('id'), '-', col('amout')) });
 // @ts-expect-error
