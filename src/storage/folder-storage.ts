@@ -114,3 +114,8 @@ async function sync(path: string): Promise<void> {
     await handle.close();
   }
 }
+
+/** Whether a file is what a crash left of a `put`. Removing the location that it was meant for removes it too. */
+export function isPartialCopy(path: string): boolean {
+  return /^\.tidemark-[0-9a-f]{16}\.tmp$/.test(basename(path));
+}

@@ -1,3 +1,4 @@
+import { fromBits } from './bits.js';
 import { type ByteSource, type FileSource, memorySource, partOf, spilledSource } from './byte-source.js';
 import type { Decompressor } from './decompress.js';
 import { damaged } from './fault.js';
@@ -89,11 +90,7 @@ export class BatchBody {
   bits(region: Region | undefined, start: number, count: number, wanted: 0 | 1): Uint8Array {
     const skipped = start % 8;
     const bytes = this.bytes(region, (start - skipped) / 8, Math.ceil((skipped + count) / 8));
-    const flags = new Uint8Array(count);
-    for (let at = 0, bit = skipped; at < count; at++, bit++) {
-      flags[at] = (((bytes[bit >> 3] ?? 0) >> (bit & 7)) & 1) ^ wanted ^ 1;
-    }
-    return flags;
+    return fromBits(bytes, skipped, count, wanted);
   }
 
   close(): void {

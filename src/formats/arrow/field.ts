@@ -15,6 +15,7 @@ import { Type } from 'apache-arrow/fb/type';
 import { Union } from 'apache-arrow/fb/union';
 import { UnionMode } from 'apache-arrow/fb/union-mode';
 import { TidemarkError } from '../../support/errors.js';
+import { distinctNames } from '../distinct-names.js';
 import { damaged } from './fault.js';
 import { listOf, present } from './message.js';
 import * as scalar from './scalar.js';
@@ -65,20 +66,6 @@ export function readFields(schema: Schema): Field[] {
 
 function overLimit(what: string): TidemarkError {
   return new TidemarkError(`it has ${what}, which is the limit. Split or flatten the data where it is written.`);
-}
-
-/** The engine wants names that are not empty and differ in more than case; Arrow does not. */
-function distinctNames(names: string[]): string[] {
-  const wanted = names.map((name, at) => name.replaceAll('\0', '') || `column${at + 1}`);
-  const taken = new Set(wanted.map((name) => name.toLowerCase()));
-  const copies = new Map<string, number>();
-  return wanted.map((name) => {
-    const key = name.toLowerCase();
-    let copy = (copies.get(key) ?? 0) + 1;
-    while (copy > 1 && taken.has(`${key}_${copy}`)) copy++;
-    copies.set(key, copy);
-    return copy === 1 ? name : `${name}_${copy}`;
-  });
 }
 
 function encoded(raw: RawField, field: Field): Field {

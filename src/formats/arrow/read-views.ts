@@ -1,10 +1,8 @@
 import type { ArrowArray } from './arrays.js';
 import type { BatchBody } from './batch-body.js';
 import { damaged } from './fault.js';
-import { type Bytes, copyBytes, startsOf, totalSize } from './values.js';
+import { type Bytes, copyBytes, LONGEST_INLINE, SLOT, startsOf, totalSize } from './values.js';
 
-const VIEW = 16;
-const LONGEST_INLINE = 12;
 const READ_AHEAD = 2 ** 15;
 
 /** A view holds a short value itself. For a longer one it names a buffer and a place in it. */
@@ -15,9 +13,9 @@ export function readViews(
   body: BatchBody,
   nulls?: Uint8Array,
 ): Bytes {
-  const bytes = body.bytes(array.buffers[0], start * VIEW, length * VIEW);
+  const bytes = body.bytes(array.buffers[0], start * SLOT, length * SLOT);
   const views = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const word = (row: number, at: number): number => views.getInt32(row * VIEW + at * 4, !body.bigEndian);
+  const word = (row: number, at: number): number => views.getInt32(row * SLOT + at * 4, !body.bigEndian);
 
   const sizes = new Int32Array(length);
   for (let row = 0; row < length; row++) {
@@ -33,7 +31,7 @@ export function readViews(
   for (let row = 0; row < length; row++) {
     const size = sizes[row] ?? 0;
     if (size <= LONGEST_INLINE) {
-      copyBytes(bytes, row * VIEW + 4, size, data, starts[row] ?? 0);
+      copyBytes(bytes, row * SLOT + 4, size, data, starts[row] ?? 0);
       continue;
     }
     const buffer = word(row, 2);

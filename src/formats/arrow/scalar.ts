@@ -51,8 +51,14 @@ export function decimalScalar(digits: number, scale: number, bits: number): Scal
   const width = bits / 8;
   const held = Math.max(digits, scale);
   if (scale < 0 || held > MOST_DECIMAL_DIGITS) return { type: VARCHAR, width, convert: decimalText(scale) };
-  const engineWidth = held <= 4 ? 2 : held <= 9 ? 4 : held <= 18 ? 8 : 16;
+  const engineWidth = decimalWidth(held);
   return { type: DECIMAL(held, scale), width, convert: width === engineWidth ? undefined : resize(width, engineWidth) };
+}
+
+/** The bytes that the engine gives a decimal. */
+export function decimalWidth(digits: number): number {
+  if (digits <= 9) return digits <= 4 ? 2 : 4;
+  return digits <= 18 ? 8 : 16;
 }
 
 /** Seconds, as a decimal: the engine's intervals hold neither nanoseconds nor the whole range. */
@@ -117,8 +123,11 @@ export function intervalScalar(unit: IntervalUnit): Scalar {
 }
 
 /** A conversion that skips nulls, whose bytes may be anything. */
-function eachValue(width: number, convert: (from: Buffer, at: number, to: Buffer, into: number) => void) {
-  return (values: Fixed): Fixed => {
+export function eachValue(
+  width: number,
+  convert: (from: Buffer, at: number, to: Buffer, into: number) => void,
+): (values: Fixed) => Fixed {
+  return (values) => {
     const from = asBuffer(values.data);
     const data = Buffer.alloc(values.length * width);
     for (let row = 0; row < values.length; row++) {
@@ -129,7 +138,7 @@ function eachValue(width: number, convert: (from: Buffer, at: number, to: Buffer
 }
 
 /** Widens or narrows signed integers. */
-function resize(fromWidth: number, toWidth: number): (values: Fixed) => Fixed {
+export function resize(fromWidth: number, toWidth: number): (values: Fixed) => Fixed {
   const kept = Math.min(fromWidth, toWidth);
   return eachValue(toWidth, (from, at, to, into) => {
     const sign = from.readInt8(at + kept - 1) < 0 ? 0xff : 0;

@@ -37,6 +37,9 @@ interface Struct extends Base {
   fields: Values[];
 }
 
+// The engine's strings and Arrow's views both take a slot of 16 bytes, which holds a short value itself.
+export const SLOT = 16;
+export const LONGEST_INLINE = 12;
 // Below this a loop beats the call that copies a range.
 const SHORT_COPY = 48;
 

@@ -1,8 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
-import { type Bytes, type List, packBytes, packList, totalSize, type Values } from './values.js';
-
-const SLOT = 16;
-const LONGEST_INLINE = 12;
+import { toBits } from './bits.js';
+import { type Bytes, type List, LONGEST_INLINE, packBytes, packList, SLOT, totalSize, type Values } from './values.js';
 
 /** Fills one of the engine's vectors from its start. `inherited` marks the rows where an enclosing struct is null. */
 export function writeVector(vector: duckdb.Vector, values: Values, inherited?: Uint8Array): void {
@@ -33,12 +31,9 @@ function copy(vector: duckdb.Vector, { buffer, byteOffset, byteLength }: ArrayBu
 }
 
 function writeNulls(vector: duckdb.Vector, nulls: Uint8Array): void {
-  const valid = new Int32Array(Math.ceil(nulls.length / 64) * 2).fill(-1);
-  for (let row = 0; row < nulls.length; row++) {
-    if (nulls[row]) valid[row >> 5] = (valid[row >> 5] ?? 0) & ~(1 << (row & 31));
-  }
+  const valid = toBits(nulls, 0);
   duckdb.vector_ensure_validity_writable(vector);
-  duckdb.copy_data_to_vector_validity(vector, 0, valid.buffer, 0, valid.byteLength);
+  duckdb.copy_data_to_vector_validity(vector, 0, valid.buffer as ArrayBuffer, 0, valid.byteLength);
 }
 
 function writeList(vector: duckdb.Vector, { length, starts, sizes, items }: List): void {

@@ -1,0 +1,32 @@
+import { getEngine } from '../frame/engine.js';
+import type { Relation } from '../frame/relation.js';
+import { quoteValue } from '../schema/quote.js';
+import { messageOf, TidemarkError } from '../support/errors.js';
+import { castColumns } from './cast-columns.js';
+
+// The engine would write these as doubles, and lose digits.
+const STAND_INS = { int128: 'decimal(38,0)', uint128: 'decimal(38,0)' };
+
+/** Local files as one relation, their columns matched by name. Messages call them `name`. */
+export async function readParquet(paths: string[], name = paths.join(', ')): Promise<Relation> {
+  const engine = await getEngine();
+  const sql = `SELECT * FROM ${parquetScan(paths)}`;
+  try {
+    return castColumns({ sql, columns: await engine.describe(sql) });
+  } catch (error) {
+    const cause = messageOf(error).replace(/\.$/, '');
+    const advice = 'Check that it is whole, or get a fresh copy.';
+    throw new TidemarkError(`${name}: cannot be read as Parquet: ${cause}. ${advice}`, { cause: error });
+  }
+}
+
+/** The engine takes a path for a pattern, and a `key=value` folder for a column. Here neither is meant. */
+export function parquetScan(paths: string[]): string {
+  const literal = paths.map((path) => path.replace(/[*?[]/g, '[$&]'));
+  return `read_parquet(${quoteValue(literal)}, hive_partitioning = false, union_by_name = ${paths.length > 1})`;
+}
+
+export async function writeParquet(relation: Relation, path: string): Promise<void> {
+  const engine = await getEngine();
+  await engine.run(`COPY (${castColumns(relation, STAND_INS).sql}) TO ${quoteValue(path)} (FORMAT parquet)`);
+}
