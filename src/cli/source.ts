@@ -1,0 +1,71 @@
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
+import type { Command } from 'commander';
+import type { Relation } from '../frame/relation.js';
+import type { Project } from '../job/project.js';
+import { resolveLocation } from '../storage/location.js';
+import { storageFor } from '../storage/storage.js';
+import { systemClock } from '../support/clock.js';
+import { NotFoundError, UsageError } from '../support/errors.js';
+import { projectOf } from './project-of.js';
+import { readOptionsOf } from './read-flags.js';
+
+export const SOURCE_HELP = 'a file, a dataset, or DATASET@VERSION; dataset: or file: ahead of it settles which';
+
+/** The rows that a `DATASET[@VERSION]|FILE` argument names. The command has the flags of `addReadFlags`. */
+export async function openSource(argument: string, command: Command): Promise<Relation> {
+  exitOnSignals();
+  const [, kind, name = ''] = /^(?:(dataset|file):)?(.*)$/s.exec(argument) ?? [];
+  const options = readOptionsOf(command);
+  const file = kind === 'dataset' ? undefined : await findFile(name, command);
+  if (file) return (await import('../formats/read-file.js')).readFile(file, options);
+  if (kind === 'file' || name.includes('/')) throw new NotFoundError(`There is no file "${name}".`);
+
+  try {
+    const relation = await openDataset(name, await projectOf(command));
+    if (Object.keys(options).length === 0) return relation;
+  } catch (error) {
+    if (kind || !(error instanceof NotFoundError)) throw error;
+    throw new NotFoundError(`${error.message} Nor is there a file "${name}".`);
+  }
+  throw new UsageError(`"${name}" is a dataset, and the options for reading a file do not apply to it.`);
+}
+
+/** A file is read even where the project's settings are broken, so those are not loaded to find it. */
+async function findFile(path: string, command: Command): Promise<string | undefined> {
+  const project = command.optsWithGlobals<{ project?: string }>().project ?? process.env.TIDEMARK_PROJECT ?? '.';
+  for (const root of [project, '.']) {
+    const location = resolveLocation(root, path);
+    if (await (await storageFor(location)).stat(location)) return location;
+  }
+  return undefined;
+}
+
+async function openDataset(reference: string, project: Project): Promise<Relation> {
+  const [, name = reference, version] = /^(.+)@v?(\d{1,15})$/.exec(reference) ?? [];
+  // Opening the state would make one, in whatever folder a mistyped file name was given.
+  if (!process.env.TIDEMARK_DATABASE_URL && !existsSync(project.stateDir)) {
+    throw new NotFoundError(`There is no dataset "${name}": no job has run in ${project.root}.`);
+  }
+  const [{ openStore }, { requireVersion }, { versionFiles }, { datasetRelation }] = await Promise.all([
+    import('../state/store.js'),
+    import('../state/datasets/versions.js'),
+    import('../state/datasets/files.js'),
+    import('../datasets/read.js'),
+  ]);
+  const store = await openStore(project, systemClock);
+  try {
+    const found = await requireVersion(store.db, name, version === undefined ? undefined : Number(version));
+    const files = await versionFiles(store.db, name, found.version);
+    return await datasetRelation(project.datasetsRoot, files, found.columns);
+  } finally {
+    await store.close();
+  }
+}
+
+/** A signal's default action would skip the removal of the engine's scratch folder. */
+function exitOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
+  }
+}
