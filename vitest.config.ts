@@ -16,7 +16,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 90_000, interval: 50 } },
-    env: { AWS_EC2_METADATA_DISABLED: 'true' },
+    env: { AWS_EC2_METADATA_DISABLED: 'true', TIDEMARK_DATABASE_URL: '', TIDEMARK_TOKEN: '', TIDEMARK_ENV: '' },
     maxWorkers: 2,
   },
 });

@@ -21,6 +21,11 @@ export function nameOf(root: string, location: string): string {
   return location.startsWith(`${root}/`) ? location.slice(root.length + 1) : location;
 }
 
+export async function findFile(root: string, name: string): Promise<StoredFile | null> {
+  const location = resolveLocation(root, name);
+  return (await storageFor(location)).stat(location);
+}
+
 /** The files that match a pattern, sorted by path. Wildcards pass over hidden files. */
 export async function listFiles(root: string, pattern: string): Promise<MatchedFile[]> {
   const { base, depth, matches } = parsePattern(pattern);

@@ -55,6 +55,8 @@ export interface RunReport {
   publication?: Publication;
 }
 
+export type Outcome = Pick<RunReport, 'status' | 'error' | 'publication'>;
+
 /** What a run asks of the process that supervises it. A run holds no connection to the state. */
 export interface RunHost extends Catalog {
   /**

@@ -1,0 +1,31 @@
+import { getEngine } from '../frame/engine.js';
+import { emptyRelation, type Relation } from '../frame/relation.js';
+import { readParquet } from '../formats/parquet.js';
+import type { Column } from '../schema/spec.js';
+import { joinLocation } from '../storage/location.js';
+import { storageFor } from '../storage/storage.js';
+import type { DataFile } from './model.js';
+import { withColumns } from './with-columns.js';
+
+const downloads = new Map<string, string>();
+
+/** Paths that the engine can read. A dataset's files never change, so each is downloaded at most once. */
+export async function localPaths(datasetsRoot: string, files: DataFile[]): Promise<string[]> {
+  const [{ scratch }, storage] = await Promise.all([getEngine(), storageFor(datasetsRoot)]);
+  const paths: string[] = [];
+  for (const file of files) {
+    const location = joinLocation(datasetsRoot, file.path);
+    const path = downloads.get(location) ?? (await storage.localCopy(location, scratch));
+    if (path !== location) downloads.set(location, path);
+    paths.push(path);
+  }
+  return paths;
+}
+
+/** The rows of some of a dataset's files, oldest first, with a version's columns whatever the files' age. */
+export async function datasetRelation(datasetsRoot: string, files: DataFile[], columns: Column[]): Promise<Relation> {
+  const [first] = files;
+  if (!first) return emptyRelation(columns);
+  const name = `dataset "${first.path.split('/')[0]}"`;
+  return withColumns(await readParquet(await localPaths(datasetsRoot, files), name), columns);
+}

@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { exportOptionsSchema } from '../formats/export-options.js';
+import { readOptionsSchema } from '../formats/read-options.js';
+import { checkZone } from '../support/time-zone.js';
+import { parseMemory } from './memory.js';
+import { checkedText, duration } from './options.js';
+
+// Prometheus, the alert rules and Tidemark's own metrics set these.
+const TAKEN_LABELS = ['job', 'job_name', 'instance', 'alertname', 'severity', 'stat', 'input', 'url'];
+
+const text = z.string().min(1);
+const callable = z.custom((value) => typeof value === 'function', 'expected a function');
+const name = z.string().regex(/^[A-Za-z0-9][\w-]{0,99}$/, 'a name is up to 100 letters, digits, "_" and "-"');
+const key = z.string().regex(/^[A-Za-z][\w-]{0,99}$/, 'a name starts with a letter and holds letters, digits, "_" and "-"');
+const schema = z.looseObject({ spec: z.looseObject({}) }, 'expected the result of schema({ … })');
+
+const labelName = z
+  .string()
+  .regex(/^[A-Za-z]\w*$/, 'a label starts with a letter and holds letters, digits and "_"')
+  .refine((label) => !TAKEN_LABELS.includes(label), `these labels are taken: ${TAKEN_LABELS.join(', ')}`);
+
+const drift = z
+  .strictObject({
+    enabled: z.boolean(),
+    sensitivity: z.enum(['low', 'normal', 'high']),
+    watch: z.array(text),
+    ignore: z.array(text),
+    bounds: z.record(
+      text,
+      z
+        .strictObject({ min: z.number().optional(), max: z.number().optional() })
+        .refine(({ min, max }) => min === undefined || max === undefined || min <= max, 'min is above max'),
+    ),
+    block: z.boolean(),
+  })
+  .partial();
+
+const param = z.looseObject({ type: text }, 'expected param.string(), .number(), .boolean(), .date() or .list()');
+
+const common = z
+  .strictObject({
+    description: z.string(),
+    schedule: text,
+    timezone: checkedText(checkZone),
+    after: z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(name)),
+    timeout: duration,
+    killGrace: duration,
+    grace: duration,
+    maxAge: duration,
+    retries: z.int().min(0).max(1000),
+    retryDelay: duration,
+    retryMaxDelay: duration,
+    overlap: z.enum(['skip', 'queue']),
+    catchUp: z.enum(['latest', 'all', 'none']),
+    catchUpLimit: z.int().min(1).max(10_000),
+    memoryLimit: checkedText(parseMemory),
+    labels: z.record(labelName, text),
+    environments: z.array(text),
+    params: z.record(key, param),
+    drift: z.preprocess((value) => (value === false ? {} : value), drift),
+    canary: z.strictObject({ fixture: text, schedule: text }),
+  })
+  .partial()
+  .extend({ name });
+
+const validated = z.strictObject({ schema, maxRejected: z.number().min(0).max(1) }).partial();
+
+const inputOptions = validated.extend({
+  read: z.enum(['added', 'current', 'previous', 'snapshot']).optional(),
+  trigger: z.boolean().optional(),
+  expectEvery: duration.optional(),
+});
+
+const filesOptions = inputOptions.extend({
+  ...readOptionsSchema.shape,
+  settle: duration.optional(),
+  duplicates: z.enum(['read', 'skip']).optional(),
+});
+
+const input = z.discriminatedUnion(
+  'kind',
+  [
+    z.object({ kind: z.literal('files'), source: text, options: filesOptions }),
+    z.object({ kind: z.literal('dataset'), source: name, options: inputOptions }),
+    z.object({ kind: z.literal('sqlite'), source: text, query: text, options: validated }),
+  ],
+  'expected files(…), dataset(…) or sqlite(…)',
+);
+
+const exports = z.preprocess(
+  (value) => [value].flat().map((each) => (typeof each === 'string' ? { path: each } : each)),
+  z.array(exportOptionsSchema.extend({ path: text })),
+);
+
+const outputOptions = z
+  .strictObject({
+    schema,
+    mode: z.enum(['replace', 'append', 'upsert', 'overwrite-partitions']),
+    key: z.array(text).min(1),
+    orderBy: text,
+    partitionBy: z.array(text).min(1),
+    export: exports,
+    retention: duration,
+  })
+  .partial()
+  .refine(({ mode, key }) => (mode === 'upsert') === (key !== undefined), 'mode "upsert" and key: [...] go together')
+  .refine(({ mode, orderBy }) => mode === 'upsert' || !orderBy, 'orderBy is for mode "upsert"')
+  .refine(({ mode, partitionBy }) => mode !== 'overwrite-partitions' || partitionBy, 'this mode needs partitionBy: [...]');
+
+const NO_OUTPUT = 'expected dataset(…); to write a file, give the dataset an export';
+const output = z.object({ kind: z.literal('dataset', NO_OUTPUT), source: name, options: outputOptions }, NO_OUTPUT);
+
+/** What each kind of job may hold, by the option that makes it that kind. */
+export const JOB_SHAPES: Record<'transform' | 'run' | 'command', z.ZodType> = {
+  transform: common.extend({
+    transform: callable,
+    incremental: z.strictObject({ version: z.int().min(0) }, 'expected { version: 1 }').optional(),
+    inputs: z.record(key, input).optional(),
+    outputs: z.record(key, output),
+  }),
+  run: common.extend({ run: callable }),
+  command: common.extend({ command: z.tuple([text], z.string(), 'expected a list such as ["python", "etl.py"]') }),
+};

@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { found, messageOf, NotFoundError, TidemarkError } from '../support/errors.js';
+import { canaryOf, jobBehind } from './canary.js';
+import { importUserFile } from './import-user-file.js';
+import { listJobFiles } from './job-files.js';
+import type { ProjectJobs } from './manifest.js';
+import type { Project } from './project.js';
+import { type LoadedJob, resolveJob } from './resolve-job.js';
+
+function fileOf(project: Project, name: string): string {
+  const all = listJobFiles(project);
+  const [first, second] = all.filter((each) => each.name === name);
+  if (!first) throw new NotFoundError(`There is no job "${name}" ${found(all.map((each) => each.name))}.`);
+  if (second) throw new TidemarkError(`${first.file} and ${second.file} both define job "${name}". Remove one.`);
+  return first.file;
+}
+
+async function readJobFile(project: Project, name: string, file: string): Promise<LoadedJob> {
+  const exported = await importUserFile(join(project.root, file)).catch((error) => {
+    const [cause] = messageOf(error).replaceAll(`${project.root}/`, '').split('\nRequire stack:');
+    throw new TidemarkError(`${file}: ${cause?.replace(/\s*\n\s*/g, ' ').trim()}`);
+  });
+  const job = resolveJob(exported, file, project);
+  if (job.manifest.name === name) return job;
+  throw new TidemarkError(`${file}: the job is named "${job.manifest.name}", but its file says "${name}". Make them agree.`);
+}
+
+/** Why a job does not exist in this environment, if it does not. */
+function whyAbsent({ definition: { name, environments } }: LoadedJob, project: Project): string | undefined {
+  const enabled = project.jobs[name]?.enabled;
+  if (enabled === false) return `the config file turns it off in ${project.env}`;
+  if (enabled || !environments || environments.includes(project.env)) return undefined;
+  return `it runs only in ${environments.join(' and ')}, and the environment is ${project.env}`;
+}
+
+/** Imports a job's file, and so runs its code: never call this in the scheduler's process. */
+export async function loadJob(project: Project, name: string, { anyEnvironment = false } = {}): Promise<LoadedJob> {
+  const owner = jobBehind(name);
+  const job = await readJobFile(project, owner, fileOf(project, owner));
+  const absent = anyEnvironment ? undefined : whyAbsent(job, project);
+  if (absent) throw new NotFoundError(`There is no job "${owner}" here: ${absent}.`);
+  const wanted = owner === name ? job : canaryOf(job, project);
+  if (!wanted) throw new NotFoundError(`Job "${owner}" has no canary.`);
+  return wanted;
+}
+
+/** What one job's file gives in this environment: the job and its canary, nothing, or the reason that it is broken. */
+export async function describeJobFile(project: Project, name: string): Promise<ProjectJobs> {
+  try {
+    const job = await readJobFile(project, name, fileOf(project, name));
+    const jobs = whyAbsent(job, project) ? [] : [job, canaryOf(job, project)];
+    return { jobs: jobs.flatMap((each) => each?.manifest ?? []), broken: [] };
+  } catch (error) {
+    const file = listJobFiles(project).find((each) => each.name === name)?.file;
+    const gone = file === undefined || project.jobs[name]?.enabled === false;
+    return { jobs: [], broken: gone ? [] : [{ name, file, error: messageOf(error) }] };
+  }
+}

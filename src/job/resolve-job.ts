@@ -1,0 +1,122 @@
+import { parseSchedule } from '../schedule/cron.js';
+import { atPlace } from '../support/at-place.js';
+import { parseDuration } from '../support/duration.js';
+import { found, TidemarkError } from '../support/errors.js';
+import type { DataJob, Job } from './define-job.js';
+import { JOB_SHAPES } from './job-shape.js';
+import type { JobManifest, ParamSpec } from './manifest.js';
+import { parseMemory } from './memory.js';
+import { parseOptions } from './options.js';
+import { convertParams } from './params.js';
+import type { JobOverrides, Project } from './project.js';
+import { type Input, type Output, resolveInput, resolveOutput, swapSource } from './resolve-sources.js';
+import type { DatasetSource, Source } from './sources.js';
+
+/** A checked job with its defaults and the project's overrides applied. */
+export interface LoadedJob {
+  manifest: JobManifest;
+  definition: Job;
+  inputs: Input[];
+  outputs: Output[];
+}
+
+type JobSources = Pick<LoadedJob, 'inputs' | 'outputs'>;
+
+const KINDS = { transform: 'data', run: 'function', command: 'command' } as const;
+
+function checkJob(value: unknown, file: string): { definition: Job; kind: JobManifest['kind'] } {
+  if (typeof value !== 'object' || value === null) {
+    throw new TidemarkError(
+      `${file}: no job is its default export. Write "export default defineJob({ … })", or, if the file only helps ` +
+        'other jobs, start its name with "_".',
+    );
+  }
+  const [option, ...others] = (['transform', 'run', 'command'] as const).filter((name) => name in value);
+  if (!option || others.length > 0) throw new TidemarkError(`${file}: a job has exactly one of transform, run and command.`);
+  parseOptions(JOB_SHAPES[option], value, file);
+  return { definition: value as Job, kind: KINDS[option] };
+}
+
+/** Refuses an override for an input or output that the job does not have. */
+export function checkOverrides(what: string, given: object | undefined, declared: { name: string }[]): void {
+  const names = declared.map(({ name }) => name);
+  const unknown = Object.keys(given ?? {}).find((name) => !names.includes(name));
+  if (unknown !== undefined) throw new TidemarkError(`There is no ${what} "${unknown}" ${found(names)}.`);
+}
+
+function resolveSources(job: DataJob, project: Project, overrides: JobOverrides): JobSources {
+  const incremental = job.incremental !== undefined;
+  const [sources, exportPaths] = [new Map(Object.entries(overrides.inputs ?? {})), new Map(Object.entries(overrides.exports ?? {}))];
+  const inputs = Object.entries<Source>(job.inputs ?? {}).map(([name, input]) =>
+    atPlace(`input "${name}"`, () => swapSource(resolveInput(name, input, incremental), sources.get(name))),
+  );
+  const defaults = { mode: incremental ? 'append' : 'replace', retentionMs: project.retention.versionsMs } as const;
+  const outputs = Object.entries<DatasetSource>(job.outputs).map(([name, output]) =>
+    atPlace(`output "${name}"`, () => resolveOutput(name, output, { ...defaults, exportPaths: exportPaths.get(name) })),
+  );
+  return { inputs, outputs };
+}
+
+function resolveParamSpecs(specs: Record<string, ParamSpec>, overrides: JobOverrides): Record<string, ParamSpec> {
+  const defaults = Object.entries(specs).flatMap(([name, spec]) => (spec.default === undefined ? [] : [[name, spec.default]]));
+  const values = new Map(Object.entries(convertParams(specs, { ...Object.fromEntries(defaults), ...overrides.params })));
+  return Object.fromEntries(Object.entries(specs).map(([name, spec]) => [name, { ...spec, default: values.get(name) }]));
+}
+
+function timing(job: Job, project: Project) {
+  const ms = (text?: string): number | undefined => (text === undefined ? undefined : parseDuration(text));
+  const timezone = job.timezone ?? project.timezone;
+  for (const schedule of [job.schedule, job.canary?.schedule]) if (schedule) parseSchedule(schedule, timezone);
+  if (ms(job.timeout) === 0) throw new TidemarkError('timeout: 0 would end every run at once. Leave it out for none.');
+  const delayMs = parseDuration(job.retryDelay ?? '30s');
+  return {
+    schedule: job.schedule,
+    timezone,
+    timeoutMs: ms(job.timeout),
+    killGraceMs: parseDuration(job.killGrace ?? '10s'),
+    graceMs: ms(job.grace),
+    maxAgeMs: ms(job.maxAge),
+    retry: { retries: job.retries ?? 0, delayMs, maxDelayMs: ms(job.retryMaxDelay) ?? Math.max(delayMs, parseDuration('1h')) },
+    overlap: job.overlap ?? 'skip',
+    catchUp: job.catchUp ?? 'latest',
+    catchUpLimit: job.catchUpLimit ?? 100,
+    after: [job.after ?? []].flat(),
+  } satisfies Partial<JobManifest>;
+}
+
+function driftOf({ drift = {} }: Job): JobManifest['drift'] {
+  const { enabled = true, sensitivity = 'normal', watch, ignore = [], bounds = {}, block = false } = drift || { enabled: false };
+  return { enabled, sensitivity, watch, ignore, bounds, block };
+}
+
+/** Checks what a job's file exports. `file` is only for messages. */
+export function resolveJob(value: unknown, file: string, project: Project): LoadedJob {
+  const { definition, kind } = checkJob(value, file);
+  const overrides = (Object.hasOwn(project.jobs, definition.name) && project.jobs[definition.name]) || {};
+  return atPlace(file, () => {
+    const data = 'transform' in definition ? definition : undefined;
+    const { inputs, outputs } = data ? resolveSources(data, project, overrides) : { inputs: [], outputs: [] };
+    atPlace('in the config file', () => {
+      checkOverrides('input', overrides.inputs, inputs);
+      checkOverrides('output', overrides.exports, outputs);
+    });
+    const manifest: JobManifest = {
+      name: definition.name,
+      file,
+      description: definition.description,
+      kind,
+      ...timing(definition, project),
+      memoryLimitMb: definition.memoryLimit === undefined ? undefined : parseMemory(definition.memoryLimit),
+      labels: definition.labels ?? {},
+      params: resolveParamSpecs(definition.params ?? {}, overrides),
+      incrementalVersion: data?.incremental?.version,
+      inputs: inputs.map(({ view, skipDuplicates, readOptions, query, ...input }) => input),
+      outputs: outputs.map(({ key, orderBy, partitionBy, exports, ...output }) => ({
+        ...output,
+        exports: exports.map(({ path }) => path),
+      })),
+      drift: driftOf(definition),
+    };
+    return { manifest, definition, inputs, outputs };
+  });
+}

@@ -1,0 +1,81 @@
+import type { WriteMode } from '../datasets/model.js';
+import { parsePattern } from '../datasets/pattern.js';
+import { type ExportOptions, planExport } from '../formats/export-options.js';
+import type { ReadOptions } from '../formats/read-options.js';
+import { parseDuration } from '../support/duration.js';
+import type { InputManifest, OutputManifest } from './manifest.js';
+import type { DatasetSource, FilesOptions, InputView, Source } from './sources.js';
+
+export interface Input extends InputManifest {
+  /** Always `snapshot` in a job that is not incremental. */
+  view: InputView;
+  skipDuplicates: boolean;
+  readOptions: ReadOptions;
+  query?: string;
+}
+
+export interface Output extends Omit<OutputManifest, 'exports'> {
+  key: string[];
+  orderBy?: string;
+  partitionBy: string[];
+  exports: { path: string; options: ExportOptions }[];
+}
+
+/** Points an input at another path. A dataset is then read from files. */
+export function swapSource(input: Input, source: string | undefined): Input {
+  if (source === undefined) return input;
+  if (input.kind === 'sqlite') return { ...input, source };
+  parsePattern(source);
+  return { ...input, kind: 'files', source };
+}
+
+export function resolveInput(name: string, input: Source, incremental: boolean): Input {
+  const options: FilesOptions = input.options;
+  const { schema, maxRejected = 0, read = 'added', trigger = false, expectEvery, settle = '2s', duplicates, ...rest } = options;
+  if (input.kind === 'files') parsePattern(input.source);
+  return {
+    name,
+    kind: input.kind,
+    source: input.source,
+    trigger,
+    settleMs: parseDuration(settle),
+    expectEveryMs: expectEvery === undefined ? undefined : parseDuration(expectEvery),
+    maxRejected,
+    schema: schema?.spec,
+    view: incremental && input.kind !== 'sqlite' ? read : 'snapshot',
+    skipDuplicates: duplicates === 'skip',
+    readOptions: rest,
+    query: input.kind === 'sqlite' ? input.query : undefined,
+  };
+}
+
+export interface OutputDefaults {
+  mode: WriteMode;
+  retentionMs: number;
+  /** From the config file, in place of the job's own. */
+  exportPaths?: string[];
+}
+
+function resolveExports({ source, options }: DatasetSource, paths?: string[]): Output['exports'] {
+  const own = [options.export ?? []].flat().map((each) => (typeof each === 'string' ? { path: each } : each));
+  const exports = paths?.map((path, at) => ({ ...own[at], path })) ?? own;
+  return exports.map(({ path, ...exportOptions }) => {
+    const { format } = planExport(path, exportOptions);
+    return { path, options: format === 'sqlite' ? { table: source, ...exportOptions } : exportOptions };
+  });
+}
+
+export function resolveOutput(name: string, output: DatasetSource, defaults: OutputDefaults): Output {
+  const { schema, mode = defaults.mode, key = [], orderBy, partitionBy = [], retention } = output.options;
+  return {
+    name,
+    dataset: output.source,
+    mode,
+    key,
+    orderBy,
+    partitionBy,
+    schema: schema?.spec,
+    exports: resolveExports(output, defaults.exportPaths),
+    retentionMs: retention === undefined ? defaults.retentionMs : parseDuration(retention),
+  };
+}

@@ -1,0 +1,43 @@
+import { datasetRelation } from '../../datasets/read.js';
+import { deferredFrame, type Frame, frameOf, isFrame } from '../../frame/frame.js';
+import { emptyRelation, type Relation } from '../../frame/relation.js';
+import type { DataJob } from '../../job/define-job.js';
+import { found, PermanentError } from '../../support/errors.js';
+import type { RunScope } from '../scope.js';
+import type { ReadInput } from './read-input.js';
+import type { Target } from './write-output.js';
+
+async function previousRows({ output, latest, fresh }: Target, { host, project }: RunScope): Promise<Relation> {
+  if (latest && !fresh) {
+    return datasetRelation(project.datasetsRoot, await host.files(latest.dataset, latest.version), latest.columns);
+  }
+  const columns = output.schema?.columns ?? latest?.columns;
+  if (columns) return emptyRelation(columns);
+  throw new PermanentError(`ctx.previous.${output.name} has no columns on a first run. Give that output a schema.`);
+}
+
+/** Calls the job's transform, and pairs each output with its frame. */
+export async function applyTransform(
+  job: DataJob,
+  inputs: Map<string, ReadInput>,
+  targets: Target[],
+  scope: RunScope,
+): Promise<{ target: Target; frame: Frame }[]> {
+  const frames = Object.fromEntries([...inputs].map(([name, { relation }]) => [name, frameOf(relation)]));
+  const returned = await job.transform(frames, {
+    ...scope.context,
+    inputs: Object.fromEntries([...inputs].map(([name, { relation, ...summary }]) => [name, summary])),
+    // Deferred, so that a job that never looks back pays nothing for its history.
+    previous: Object.fromEntries(targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))])),
+  });
+
+  const names = targets.map(({ output }) => output.name);
+  const results = new Map(isFrame(returned) ? [] : Object.entries(returned ?? {}));
+  const extra = [...results.keys()].find((name) => !names.includes(name));
+  if (extra !== undefined) throw new PermanentError(`transform returned "${extra}", which is no output ${found(names)}.`);
+  return targets.map((target) => {
+    const frame = results.get(target.output.name);
+    if (isFrame(frame)) return { target, frame };
+    throw new PermanentError(`transform returned no frame for "${target.output.name}". Return { ${names.join(', ')} }.`);
+  });
+}

@@ -1,0 +1,32 @@
+import type { Consumed, InputLineage } from '../../datasets/model.js';
+import type { IngestSource } from '../../ingest/source.js';
+import type { Input } from '../../job/resolve-sources.js';
+
+/** What a run reads of one input, and what it then records as consumed. */
+export interface Selection {
+  /** Whether the input has anything that the job has not seen. */
+  arrived: boolean;
+  consumed: Consumed[];
+  restamped: Consumed[];
+  lineage: InputLineage;
+  /** The names of the files to read. */
+  files: string[];
+  open(): Promise<IngestSource[]>;
+  /** Something to learn the columns from when there is nothing to read. */
+  sample?(): Promise<IngestSource[]>;
+  /** Throws if what was read has changed since it was listed. */
+  verify?(): Promise<void>;
+}
+
+/** An input as a run finds it. Any input can call for a rebuild, so the selection waits until all are known. */
+export interface InputPlan {
+  input: Input;
+  rebuildReason?: string;
+  /** With `fresh`, as if nothing had been consumed. */
+  select(fresh: boolean): Promise<Selection>;
+}
+
+/** Whether the job remembers what it read of this input, and is idle when there is nothing new. */
+export function isTracked(input: Input): boolean {
+  return input.view !== 'snapshot';
+}

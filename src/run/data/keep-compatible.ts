@@ -1,0 +1,53 @@
+import { evolve } from '../../datasets/evolve.js';
+import type { DatasetVersion } from '../../datasets/model.js';
+import { datasetRelation } from '../../datasets/read.js';
+import { withColumns } from '../../datasets/with-columns.js';
+import { getEngine } from '../../frame/engine.js';
+import type { Relation } from '../../frame/relation.js';
+import type { Output } from '../../job/resolve-sources.js';
+import { quoteName } from '../../schema/quote.js';
+import type { Column } from '../../schema/spec.js';
+import type { Profile } from '../../stats/profile-model.js';
+import { PermanentError } from '../../support/errors.js';
+import type { RunScope } from '../scope.js';
+
+/** What is wrong with int64 columns that are to become float64, which is exact only up to 2^53. */
+async function lostDigits(from: Column[], to: Column[], rows: () => Promise<Relation>): Promise<string[]> {
+  const floats = new Set(to.filter(({ type }) => type === 'float64').map(({ name }) => name));
+  const problems: string[] = [];
+  for (const { name } of from.filter(({ name, type }) => type === 'int64' && floats.has(name))) {
+    const beyond = `${quoteName(name)} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53}`;
+    const found = await (await getEngine()).rows(`SELECT 1 FROM (${(await rows()).sql}) WHERE ${beyond} LIMIT 1`);
+    if (found.length > 0) problems.push(`column "${name}" would lose digits as float64`);
+  }
+  return problems;
+}
+
+async function problemsOf(rows: Relation, columns: Column[], rule: Output, latest: DatasetVersion, scope: RunScope) {
+  const problems = await lostDigits(rows.columns, columns, async () => rows);
+  if (rule.mode === 'replace') return problems;
+  if (String(rule.partitionBy) !== String(latest.partitionBy)) problems.push('its partitions would change');
+  const kept = async (): Promise<Relation> =>
+    datasetRelation(scope.project.datasetsRoot, await scope.host.files(latest.dataset, latest.version), latest.columns);
+  return [...problems, ...(await lostDigits(latest.columns, columns, kept))];
+}
+
+/** Gives the rows the columns of the dataset's next version, or refuses a change that would break its readers. */
+export async function keepCompatible(
+  { rows, profile }: { rows: Relation; profile: Profile },
+  rule: Output,
+  latest: DatasetVersion,
+  scope: RunScope,
+): Promise<Relation> {
+  const now = rows.columns.map((column) => ({ ...column, empty: profile.columns[column.name]?.count === 0 }));
+  const evolution = evolve(latest.columns, now, { declared: rule.schema !== undefined });
+  const problems =
+    evolution.kind === 'breaking' ? evolution.problems : await problemsOf(rows, evolution.columns, rule, latest, scope);
+  if (evolution.kind === 'compatible' && problems.length === 0) return withColumns(rows, evolution.columns);
+  const { name, incrementalVersion } = scope.job.manifest;
+  const raise = incrementalVersion === undefined ? '' : 'raise incremental.version or ';
+  throw new PermanentError(
+    `this would break dataset "${rule.dataset}" for its readers: ${problems.join('; ')}. ` +
+      `If the change is meant, ${raise}run "tidemark run ${name} --full".`,
+  );
+}

@@ -1,0 +1,58 @@
+import type { DataFile, DatasetVersion, JobData } from '../../datasets/model.js';
+import { datasetRelation } from '../../datasets/read.js';
+import type { Input } from '../../job/resolve-sources.js';
+import { TidemarkError } from '../../support/errors.js';
+import type { RunScope } from '../scope.js';
+import { type InputPlan, isTracked, type Selection } from './input-plan.js';
+
+function absent(input: Input): Selection {
+  const error = new TidemarkError(`dataset "${input.source}" does not exist yet. Run the job that writes it first.`);
+  return {
+    arrived: false,
+    consumed: [],
+    restamped: [],
+    files: [],
+    lineage: { input: input.name, dataset: input.source },
+    open: async () => (isTracked(input) && input.schema ? [] : Promise.reject(error)),
+  };
+}
+
+/** The files added since the version that was read last, or the reason that they cannot be told apart. */
+async function addedSince(seen: number, latest: DatasetVersion, input: Input, { host }: RunScope): Promise<DataFile[] | string> {
+  const { dataset, version, rewrittenIn } = latest;
+  if (rewrittenIn > seen) return `version ${rewrittenIn} of dataset "${dataset}" replaced rows`;
+  const added = await host.appendedFiles(dataset, seen, version);
+  const retained = added && (input.view !== 'previous' || (await host.version(dataset, seen)));
+  return retained ? added : `the versions of dataset "${dataset}" since the last run have expired`;
+}
+
+export async function planDataset(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
+  const { host, project } = scope;
+  const latest = await host.version(input.source);
+  if (!latest) return { input, select: async () => absent(input) };
+
+  const { dataset, version } = latest;
+  const seen = Number(data.consumed.find((entry) => entry.input === input.name && entry.name === dataset)?.fingerprint ?? 0);
+  const since = isTracked(input) && seen > 0 ? await addedSince(seen, latest, input, scope) : undefined;
+  const added = Array.isArray(since) ? since : undefined;
+
+  const filesFor = async (fresh: boolean): Promise<DataFile[]> => {
+    if (input.view === 'previous') return fresh || seen === 0 ? [] : host.files(dataset, seen);
+    return input.view === 'added' && added && !fresh ? added : host.files(dataset, version);
+  };
+  return {
+    input,
+    rebuildReason: typeof since === 'string' ? since : undefined,
+    select: async (fresh) => ({
+      arrived: added ? added.length > 0 : version !== seen,
+      consumed: fresh || version !== seen ? [{ input: input.name, name: dataset, stamp: '', fingerprint: String(version) }] : [],
+      restamped: [],
+      files: [],
+      lineage: { input: input.name, dataset, version },
+      open: async () => {
+        const relation = await datasetRelation(project.datasetsRoot, await filesFor(fresh), latest.columns);
+        return [{ name: `dataset ${dataset}`, relation }];
+      },
+    }),
+  };
+}

@@ -1,0 +1,84 @@
+import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { parsePattern } from '../../datasets/pattern.js';
+import { getEngine } from '../../frame/engine.js';
+import { emptyRelation, type Relation } from '../../frame/relation.js';
+import { ingest } from '../../ingest/ingest.js';
+import type { InputSummary } from '../../job/context.js';
+import type { Input } from '../../job/resolve-sources.js';
+import { profileStats } from '../../stats/run-stats.js';
+import { joinLocation } from '../../storage/location.js';
+import { storageFor } from '../../storage/storage.js';
+import { PermanentError, TidemarkError } from '../../support/errors.js';
+import type { RunScope } from '../scope.js';
+import type { Selection } from './input-plan.js';
+
+export interface ReadInput extends InputSummary {
+  relation: Relation;
+}
+
+async function firstReject(rejectsFile: string): Promise<string> {
+  const input = createReadStream(rejectsFile);
+  const { value } = await createInterface({ input })[Symbol.asyncIterator]().next();
+  input.destroy();
+  const { file, position, reason } = JSON.parse(value);
+  return `${file}, row ${position}: ${reason}`;
+}
+
+async function quarantine(rejectsFile: string, input: Input, rows: number, scope: RunScope): Promise<void> {
+  const path = `_rejects/${scope.request.runId}-${input.name}-${randomUUID().slice(0, 8)}.jsonl`;
+  const location = joinLocation(scope.project.datasetsRoot, path);
+  await scope.host.reserve([path], 'rejects');
+  await (await storageFor(location)).put(rejectsFile, location);
+  scope.recorder.details.rejects.push({ input: input.name, path, rows });
+}
+
+/** The columns of an input that has no file to read in this run. */
+async function withoutRows(input: Input, selection: Selection, rejectsFile: string): Promise<Relation> {
+  const declared = input.schema?.columns;
+  if (declared) {
+    const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
+    return emptyRelation([...declared, ...fromNames.filter(({ name }) => !declared.some((each) => each.name === name))]);
+  }
+  if (!selection.sample) {
+    throw new TidemarkError(`no file matches ${input.source} yet, so its columns are unknown. Give the input a schema.`);
+  }
+  const { relation } = await ingest(await selection.sample(), { options: input.readOptions, rejectsFile });
+  return emptyRelation(relation.columns);
+}
+
+/** Reads, validates and measures one input. Bad rows are quarantined even if there are too many to go on. */
+export async function readInput(input: Input, selection: Selection, scope: RunScope): Promise<ReadInput> {
+  const { recorder } = scope;
+  const engine = await getEngine();
+  const rejectsFile = join(engine.scratch, `${engine.uniqueName('rejects')}.jsonl`);
+  const opened = await selection.open();
+  const sources = opened.length > 0 ? opened : [{ name: input.source, relation: await withoutRows(input, selection, rejectsFile) }];
+  const options = { schema: input.schema, options: input.readOptions, rejectsFile };
+  const { relation, read, rejected, profile, notes } = await ingest(sources, options);
+
+  for (const note of notes) recorder.note(`input "${input.name}": ${note}`);
+  recorder.details.profiles[input.name] = profile;
+  recorder.addStats({
+    [`${input.name}.records_read`]: read,
+    [`${input.name}.records_rejected`]: rejected,
+    [`${input.name}.records_processed`]: read - rejected,
+    ...(read > 0 && { [`${input.name}.reject_rate`]: rejected / read }),
+    ...profileStats(input.name, profile),
+  });
+  recorder.log.info(`Read ${read} rows of "${input.name}"${rejected > 0 ? `, and rejected ${rejected}` : ''}.`);
+
+  if (rejected > 0) {
+    const first = await firstReject(rejectsFile);
+    await quarantine(rejectsFile, input, rejected, scope);
+    if (rejected / read > input.maxRejected) {
+      throw new PermanentError(
+        `${rejected} of ${read} rows were rejected, more than maxRejected (${input.maxRejected}) allows. The first is ` +
+          `${first}. List them with "tidemark rejects ${scope.request.runId}".`,
+      );
+    }
+  }
+  return { relation, read, rejected, files: selection.files };
+}

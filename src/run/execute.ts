@@ -1,0 +1,73 @@
+import type { RunContext } from '../job/context.js';
+import { resolveParams } from '../job/params.js';
+import type { LoadedJob } from '../job/resolve-job.js';
+import { messageOf } from '../support/errors.js';
+import type { Outcome, RunRequest } from './protocol.js';
+import { Recorder } from './recorder.js';
+import { runCommand } from './run-command.js';
+import { toRunError } from './run-error.js';
+import type { RunEnvironment, RunScope } from './scope.js';
+
+// Loaded only for data jobs: the others start sooner and stay smaller without them.
+const dataSteps = () => import('./data/run-data-job.js');
+const exportSteps = () => import('./data/write-exports.js');
+
+/** Loads ahead of time what the job's run will need. */
+export async function warmUp({ manifest }: LoadedJob): Promise<void> {
+  if (manifest.kind !== 'data') return;
+  const { getEngine } = await import('../frame/engine.js');
+  await Promise.all([getEngine(), dataSteps()]);
+}
+
+function openScope(job: LoadedJob, request: RunRequest, environment: RunEnvironment, recorder: Recorder): RunScope {
+  const context: RunContext = {
+    runId: request.runId,
+    attempt: request.attempt,
+    slot: new Date(request.slot),
+    now: new Date(environment.clock.now()),
+    env: environment.project.env,
+    params: resolveParams(job.manifest.params, request.params),
+    settings: environment.project.settings,
+    log: recorder.log,
+    signal: environment.signal,
+    stat: (name, value) => recorder.stat(name, value),
+  };
+  return { ...environment, job, request, recorder, context };
+}
+
+async function exportDatasets(scope: RunScope): Promise<void> {
+  if (scope.job.outputs.some((output) => output.exports.length > 0)) await (await exportSteps()).writeExports(scope);
+}
+
+async function work(scope: RunScope): Promise<Outcome> {
+  const { definition } = scope.job;
+  if ('transform' in definition) {
+    const { runDataJob, unchangedData } = await dataSteps();
+    const outcome = await (scope.request.trigger === 'export' ? unchangedData(scope) : runDataJob(scope));
+    // With nothing to commit first, an export that cannot be written fails this very run.
+    if (outcome.status === 'idle') await scope.recorder.stage('export', () => exportDatasets(scope));
+    return outcome;
+  }
+  if ('run' in definition) await definition.run(scope.context);
+  else await runCommand(definition.command, scope);
+  return { status: 'succeeded' };
+}
+
+/** Runs a job once and reports to the host. A failure of the job is part of the report, and is not thrown. */
+export async function executeRun(job: LoadedJob, request: RunRequest, environment: RunEnvironment): Promise<void> {
+  const recorder = new Recorder(environment.log);
+  let scope: RunScope | undefined;
+  let outcome: Outcome;
+  try {
+    scope = openScope(job, request, environment, recorder);
+    outcome = await work(scope);
+  } catch (error) {
+    outcome = { status: 'failed', error: toRunError(error, job.manifest.file) };
+  }
+
+  const { stats, arrived, details } = recorder;
+  const taken = await environment.host.finish({ ...outcome, stats: Object.fromEntries(stats), arrived, details });
+  if (!scope || !taken || outcome.status !== 'succeeded') return;
+  // The commit stands. The export stays due, and the run that repeats it fails in its own right.
+  await exportDatasets(scope).catch((error) => recorder.log.error(messageOf(error)));
+}

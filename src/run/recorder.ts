@@ -1,0 +1,60 @@
+import { format } from 'node:util';
+import type { JobLog } from '../job/context.js';
+import { PermanentError } from '../support/errors.js';
+import type { LogLevel } from './process-protocol.js';
+import type { RunDetails } from './protocol.js';
+
+const STAT_NAME = /^[^\p{Cc}]{1,200}$/u;
+const MOST_STATS = 100_000;
+const MOST_NOTES = 50;
+
+/** Collects what a run has to tell, so that a failed run reports all that it learned before it failed. */
+export class Recorder {
+  readonly stats = new Map<string, number>();
+  readonly arrived: string[] = [];
+  readonly details: RunDetails = { notes: [], stages: {}, lineage: [], rejects: [], profiles: {} };
+  readonly log: JobLog;
+
+  constructor(write: (level: LogLevel, message: string) => void) {
+    const at =
+      (level: LogLevel) =>
+      (...values: unknown[]): void =>
+        write(level, format(...values));
+    this.log = Object.assign(at('info'), { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') });
+  }
+
+  stat(name: string, value: number | bigint): void {
+    if (typeof name !== 'string' || !STAT_NAME.test(name)) {
+      throw new PermanentError(`${JSON.stringify(name)} cannot name a statistic. Use 1 to 200 characters on one line.`);
+    }
+    if (typeof value !== 'bigint' && !Number.isFinite(value)) {
+      throw new PermanentError(`Statistic "${name}" is ${format('%O', value)}; expected a finite number.`);
+    }
+    if (this.stats.size >= MOST_STATS && !this.stats.has(name)) {
+      throw new PermanentError(`A run has at most ${MOST_STATS} statistics. Keep data values out of their names.`);
+    }
+    this.stats.set(name, Number(value));
+  }
+
+  /** For Tidemark's own statistics, whose names come from columns. */
+  addStats(stats: Record<string, number>): void {
+    for (const [name, value] of Object.entries(stats)) this.stats.set(name, value);
+  }
+
+  note(text: string): void {
+    const { notes } = this.details;
+    this.log.warn(text);
+    if (notes.length < MOST_NOTES) notes.push(text);
+    else notes[MOST_NOTES] = 'Further notes are in the log.';
+  }
+
+  /** Adds the time that the work takes to a stage's total. */
+  async stage<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+    const start = performance.now();
+    try {
+      return await work();
+    } finally {
+      this.details.stages[name] = (this.details.stages[name] ?? 0) + (performance.now() - start) / 1000;
+    }
+  }
+}

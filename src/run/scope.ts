@@ -1,0 +1,32 @@
+import type { Frame } from '../frame/frame.js';
+import type { RunContext } from '../job/context.js';
+import type { Project } from '../job/project.js';
+import type { LoadedJob } from '../job/resolve-job.js';
+import type { Clock } from '../support/clock.js';
+import type { LogLevel } from './process-protocol.js';
+import type { RunHost, RunRequest } from './protocol.js';
+import type { Recorder } from './recorder.js';
+
+/** All that a run is handed from outside. A test hands in others. */
+export interface RunEnvironment {
+  project: Project;
+  host: RunHost;
+  log(level: LogLevel, message: string): void;
+  signal: AbortSignal;
+  /** Gives `ctx.now`, and waits for files to settle. */
+  clock: Clock;
+  /** A folder that the run may fill; the caller removes it. */
+  scratch: string;
+  /** Frames that stand in for inputs, by name. They count as new in every run. */
+  frames?: ReadonlyMap<string, Frame>;
+  /** Send a command's output to `log`, not to this process's own streams. */
+  captureOutput?: boolean;
+}
+
+/** What the steps of one run share. */
+export interface RunScope extends Omit<RunEnvironment, 'log'> {
+  job: LoadedJob;
+  request: RunRequest;
+  recorder: Recorder;
+  context: RunContext;
+}
