@@ -14,7 +14,11 @@ export async function stageCompaction(version: DatasetVersion, store: DatasetSto
   if (crowded.length === 0) return null;
   const added: DataFile[] = [];
   for (const [partition, files] of crowded) {
-    const merged = await writeFiles(await datasetRelation(store.root, files, columns), { dataset, partitionBy: [] }, store);
+    const merged = await writeFiles(
+      await datasetRelation(store.root, files, columns),
+      { dataset, partitionBy: [] },
+      store,
+    );
     added.push(...merged.map((file) => ({ ...file, partition })));
   }
   const removed = crowded.flatMap(([, files]) => files.map((file) => file.path));

@@ -1,6 +1,6 @@
+import { readParquet } from '../formats/parquet.js';
 import { getEngine } from '../frame/engine.js';
 import { emptyRelation, type Relation } from '../frame/relation.js';
-import { readParquet } from '../formats/parquet.js';
 import type { Column } from '../schema/spec.js';
 import { joinLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';

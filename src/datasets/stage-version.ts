@@ -22,7 +22,12 @@ async function upsert(rows: Relation, rule: WriteRule, version: DatasetVersion, 
   return { added: await writeFiles(await materialize(latestPerKey(both, rule)), rule, store), removed };
 }
 
-async function write(rows: Relation, rule: WriteRule, latest: DatasetVersion | null, store: DatasetStore): Promise<Change> {
+async function write(
+  rows: Relation,
+  rule: WriteRule,
+  latest: DatasetVersion | null,
+  store: DatasetStore,
+): Promise<Change> {
   if (latest && rule.mode === 'upsert') return upsert(rows, rule, latest, store);
   const added = await writeFiles(rows, rule, store);
   if (!latest || rule.mode === 'append') return { added, removed: [] };

@@ -38,7 +38,10 @@ export async function filesWithKeys(
   if (files.length === 0 || cannotTell) return files;
   const same = rows.columns
     .filter(({ name }) => key.includes(name))
-    .map(({ name, type }) => `CAST(old.${quoteName(name)} AS ${toSqlType(type)}) IS NOT DISTINCT FROM new.${quoteName(name)}`);
+    .map(
+      ({ name, type }) =>
+        `CAST(old.${quoteName(name)} AS ${toSqlType(type)}) IS NOT DISTINCT FROM new.${quoteName(name)}`,
+    );
   const engine = await getEngine();
   const hits = await engine.rows<{ position: bigint }>(
     `SELECT DISTINCT old.file_index AS position FROM ${parquetScan(await localPaths(root, files))} AS old

@@ -8,7 +8,8 @@ export function withColumns(relation: Relation, wanted: Column[]): Relation {
   const present = new Set(relation.columns.map(({ name }) => name));
   const columns = wanted.map(({ name, type }) => ({ name, type }));
   const list = columns.map(
-    ({ name, type }) => `CAST(${present.has(name) ? quoteName(name) : 'NULL'} AS ${toSqlType(type)}) AS ${quoteName(name)}`,
+    ({ name, type }) =>
+      `CAST(${present.has(name) ? quoteName(name) : 'NULL'} AS ${toSqlType(type)}) AS ${quoteName(name)}`,
   );
   return { sql: `SELECT ${list.join(', ')} FROM (${relation.sql})`, columns };
 }

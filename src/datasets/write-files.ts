@@ -33,7 +33,9 @@ async function partitions({ sql, columns }: Relation, partitionBy: string[]): Pr
     `SELECT ${key} AS "partition", count(*) AS n FROM (${sql}) GROUP BY 1 ORDER BY 1 LIMIT ${MOST_PARTITIONS + 1}`,
   );
   if (counts.length > MOST_PARTITIONS) {
-    throw new PermanentError(`a run writes at most ${MOST_PARTITIONS} partitions. Partition by columns with fewer values.`);
+    throw new PermanentError(
+      `a run writes at most ${MOST_PARTITIONS} partitions. Partition by columns with fewer values.`,
+    );
   }
   // Sorted by a number, so that the engine can skip to a partition's rows and does not read all of them each time.
   const numbers = `SELECT unnest(keys) AS key, generate_subscripts(keys, 1) AS number
@@ -60,7 +62,11 @@ export async function writeFiles(
   const [engine, storage] = await Promise.all([getEngine(), storageFor(root)]);
   const pieces = partitionBy.length > 0 ? await partitions(rows, partitionBy) : await whole(rows);
   const named = pieces.map((piece) => ({ ...piece, path: `${dataset}/${randomUUID()}.parquet` }));
-  if (named.length > 0) await catalog.reserve(named.map(({ path }) => path), 'data');
+  if (named.length > 0)
+    await catalog.reserve(
+      named.map(({ path }) => path),
+      'data',
+    );
   const files: DataFile[] = [];
   for (const { relation, ...file } of named) {
     const local = join(engine.scratch, `${engine.uniqueName('piece')}.parquet`);

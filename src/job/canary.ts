@@ -23,7 +23,14 @@ export function canaryOf({ definition, manifest }: LoadedJob, project: Project):
     memoryLimit,
     labels,
     drift: false,
-    command: [process.execPath, built('cli/main.js'), 'test', name, `--fixture=${canary.fixture}`, `--project=${project.root}`],
+    command: [
+      process.execPath,
+      built('cli/main.js'),
+      'test',
+      name,
+      `--fixture=${canary.fixture}`,
+      `--project=${project.root}`,
+    ],
   };
   const job = resolveJob(test, manifest.file, { ...project, jobs: {} });
   return { ...job, manifest: { ...job.manifest, name: name + SUFFIX, canaryOf: name } };

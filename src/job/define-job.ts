@@ -61,7 +61,10 @@ export interface DataJob<I = Untyped, O = Untyped, P = Untyped> extends JobOptio
   incremental?: { version: number };
   inputs?: I;
   outputs: O;
-  transform(inputs: FramesOf<I>, ctx: TransformContext<ParamValues<P>, I, FramesOf<O>>): Results<O> | Promise<Results<O>>;
+  transform(
+    inputs: FramesOf<I>,
+    ctx: TransformContext<ParamValues<P>, I, FramesOf<O>>,
+  ): Results<O> | Promise<Results<O>>;
 }
 
 export interface FunctionJob<P = Untyped> extends JobOptions<P> {

@@ -16,7 +16,9 @@ export interface JobFile {
 /** Each `jobs/NAME.ts` and `jobs/NAME/job.ts`, by name. Two files may claim one name. */
 export function listJobFiles({ root }: Pick<Project, 'root'>): JobFile[] {
   if (!existsSync(join(root, 'jobs'))) {
-    throw new UsageError(`${root} has no jobs/ folder. Pass --project DIR, or start a project here with "tidemark init".`);
+    throw new UsageError(
+      `${root} has no jobs/ folder. Pass --project DIR, or start a project here with "tidemark init".`,
+    );
   }
   const entries = readdirSync(join(root, 'jobs')).filter((entry) => !NOT_A_JOB.test(entry));
   return entries.sort().flatMap((entry) => {

@@ -11,7 +11,9 @@ const TAKEN_LABELS = ['job', 'job_name', 'instance', 'alertname', 'severity', 's
 const text = z.string().min(1);
 const callable = z.custom((value) => typeof value === 'function', 'expected a function');
 const name = z.string().regex(/^[A-Za-z0-9][\w-]{0,99}$/, 'a name is up to 100 letters, digits, "_" and "-"');
-const key = z.string().regex(/^[A-Za-z][\w-]{0,99}$/, 'a name starts with a letter and holds letters, digits, "_" and "-"');
+const key = z
+  .string()
+  .regex(/^[A-Za-z][\w-]{0,99}$/, 'a name starts with a letter and holds letters, digits, "_" and "-"');
 const schema = z.looseObject({ spec: z.looseObject({}) }, 'expected the result of schema({ … })');
 
 const labelName = z
@@ -105,7 +107,10 @@ const outputOptions = z
   .partial()
   .refine(({ mode, key }) => (mode === 'upsert') === (key !== undefined), 'mode "upsert" and key: [...] go together')
   .refine(({ mode, orderBy }) => mode === 'upsert' || !orderBy, 'orderBy is for mode "upsert"')
-  .refine(({ mode, partitionBy }) => mode !== 'overwrite-partitions' || partitionBy, 'this mode needs partitionBy: [...]');
+  .refine(
+    ({ mode, partitionBy }) => mode !== 'overwrite-partitions' || partitionBy,
+    'this mode needs partitionBy: [...]',
+  );
 
 const NO_OUTPUT = 'expected dataset(…); to write a file, give the dataset an export';
 const output = z.object({ kind: z.literal('dataset', NO_OUTPUT), source: name, options: outputOptions }, NO_OUTPUT);

@@ -22,7 +22,9 @@ async function readJobFile(project: Project, name: string, file: string): Promis
   });
   const job = resolveJob(exported, file, project);
   if (job.manifest.name === name) return job;
-  throw new TidemarkError(`${file}: the job is named "${job.manifest.name}", but its file says "${name}". Make them agree.`);
+  throw new TidemarkError(
+    `${file}: the job is named "${job.manifest.name}", but its file says "${name}". Make them agree.`,
+  );
 }
 
 /** Why a job does not exist in this environment, if it does not. */

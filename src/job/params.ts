@@ -13,13 +13,29 @@ export type ParamValues<Params> = { [Name in keyof Params]: Params[Name] extends
 
 /** Declares a job's parameters. One without a default needs a value from the config file or from `--param`. */
 export const param = {
-  string: (fallback?: string, description?: string): Param<string> => ({ type: 'string', default: fallback, description }),
-  number: (fallback?: number, description?: string): Param<number> => ({ type: 'number', default: fallback, description }),
-  boolean: (fallback?: boolean, description?: string): Param<boolean> => ({ type: 'boolean', default: fallback, description }),
+  string: (fallback?: string, description?: string): Param<string> => ({
+    type: 'string',
+    default: fallback,
+    description,
+  }),
+  number: (fallback?: number, description?: string): Param<number> => ({
+    type: 'number',
+    default: fallback,
+    description,
+  }),
+  boolean: (fallback?: boolean, description?: string): Param<boolean> => ({
+    type: 'boolean',
+    default: fallback,
+    description,
+  }),
   /** A day, as `YYYY-MM-DD`. */
   date: (fallback?: string, description?: string): Param<string> => ({ type: 'date', default: fallback, description }),
   /** Texts. On the command line: `a,b`, or a JSON array. */
-  list: (fallback?: string[], description?: string): Param<string[]> => ({ type: 'list', default: fallback, description }),
+  list: (fallback?: string[], description?: string): Param<string[]> => ({
+    type: 'list',
+    default: fallback,
+    description,
+  }),
 };
 
 function toList(value: Json): Json | undefined {

@@ -32,7 +32,8 @@ function checkJob(value: unknown, file: string): { definition: Job; kind: JobMan
     );
   }
   const [option, ...others] = (['transform', 'run', 'command'] as const).filter((name) => name in value);
-  if (!option || others.length > 0) throw new TidemarkError(`${file}: a job has exactly one of transform, run and command.`);
+  if (!option || others.length > 0)
+    throw new TidemarkError(`${file}: a job has exactly one of transform, run and command.`);
   parseOptions(JOB_SHAPES[option], value, file);
   return { definition: value as Job, kind: KINDS[option] };
 }
@@ -46,7 +47,10 @@ export function checkOverrides(what: string, given: object | undefined, declared
 
 function resolveSources(job: DataJob, project: Project, overrides: JobOverrides): JobSources {
   const incremental = job.incremental !== undefined;
-  const [sources, exportPaths] = [new Map(Object.entries(overrides.inputs ?? {})), new Map(Object.entries(overrides.exports ?? {}))];
+  const [sources, exportPaths] = [
+    new Map(Object.entries(overrides.inputs ?? {})),
+    new Map(Object.entries(overrides.exports ?? {})),
+  ];
   const inputs = Object.entries<Source>(job.inputs ?? {}).map(([name, input]) =>
     atPlace(`input "${name}"`, () => swapSource(resolveInput(name, input, incremental), sources.get(name))),
   );
@@ -58,9 +62,15 @@ function resolveSources(job: DataJob, project: Project, overrides: JobOverrides)
 }
 
 function resolveParamSpecs(specs: Record<string, ParamSpec>, overrides: JobOverrides): Record<string, ParamSpec> {
-  const defaults = Object.entries(specs).flatMap(([name, spec]) => (spec.default === undefined ? [] : [[name, spec.default]]));
-  const values = new Map(Object.entries(convertParams(specs, { ...Object.fromEntries(defaults), ...overrides.params })));
-  return Object.fromEntries(Object.entries(specs).map(([name, spec]) => [name, { ...spec, default: values.get(name) }]));
+  const defaults = Object.entries(specs).flatMap(([name, spec]) =>
+    spec.default === undefined ? [] : [[name, spec.default]],
+  );
+  const values = new Map(
+    Object.entries(convertParams(specs, { ...Object.fromEntries(defaults), ...overrides.params })),
+  );
+  return Object.fromEntries(
+    Object.entries(specs).map(([name, spec]) => [name, { ...spec, default: values.get(name) }]),
+  );
 }
 
 function timing(job: Job, project: Project) {
@@ -76,7 +86,11 @@ function timing(job: Job, project: Project) {
     killGraceMs: parseDuration(job.killGrace ?? '10s'),
     graceMs: ms(job.grace),
     maxAgeMs: ms(job.maxAge),
-    retry: { retries: job.retries ?? 0, delayMs, maxDelayMs: ms(job.retryMaxDelay) ?? Math.max(delayMs, parseDuration('1h')) },
+    retry: {
+      retries: job.retries ?? 0,
+      delayMs,
+      maxDelayMs: ms(job.retryMaxDelay) ?? Math.max(delayMs, parseDuration('1h')),
+    },
     overlap: job.overlap ?? 'skip',
     catchUp: job.catchUp ?? 'latest',
     catchUpLimit: job.catchUpLimit ?? 100,
@@ -85,7 +99,14 @@ function timing(job: Job, project: Project) {
 }
 
 function driftOf({ drift = {} }: Job): JobManifest['drift'] {
-  const { enabled = true, sensitivity = 'normal', watch, ignore = [], bounds = {}, block = false } = drift || { enabled: false };
+  const {
+    enabled = true,
+    sensitivity = 'normal',
+    watch,
+    ignore = [],
+    bounds = {},
+    block = false,
+  } = drift || { enabled: false };
   return { enabled, sensitivity, watch, ignore, bounds, block };
 }
 

@@ -31,7 +31,16 @@ export function swapSource(input: Input, source: string | undefined): Input {
 
 export function resolveInput(name: string, input: Source, incremental: boolean): Input {
   const options: FilesOptions = input.options;
-  const { schema, maxRejected = 0, read = 'added', trigger = false, expectEvery, settle = '2s', duplicates, ...rest } = options;
+  const {
+    schema,
+    maxRejected = 0,
+    read = 'added',
+    trigger = false,
+    expectEvery,
+    settle = '2s',
+    duplicates,
+    ...rest
+  } = options;
   if (input.kind === 'files') parsePattern(input.source);
   return {
     name,

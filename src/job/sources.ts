@@ -72,7 +72,11 @@ export interface SqliteSource<Row = Untyped> {
 
 export type Source<Row = Untyped> = FilesSource<Row> | DatasetSource<Row> | SqliteSource<Row>;
 
-type PartValue<Format> = Format extends 'int' ? bigint : Format extends `${string}${'HH' | 'mm' | 'ss'}${string}` ? Date : string;
+type PartValue<Format> = Format extends 'int'
+  ? bigint
+  : Format extends `${string}${'HH' | 'mm' | 'ss'}${string}`
+    ? Date
+    : string;
 
 type PartColumn<Part extends string> = Part extends `${infer Name}:${infer Format}`
   ? Record<Name, PartValue<Format>>

@@ -20,7 +20,12 @@ export class Recorder {
       (level: LogLevel) =>
       (...values: unknown[]): void =>
         write(level, format(...values));
-    this.log = Object.assign(at('info'), { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') });
+    this.log = Object.assign(at('info'), {
+      debug: at('debug'),
+      info: at('info'),
+      warn: at('warn'),
+      error: at('error'),
+    });
   }
 
   stat(name: string, value: number | bigint): void {

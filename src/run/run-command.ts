@@ -55,10 +55,14 @@ export async function runCommand([program = '', ...args]: string[], scope: RunSc
   const [code, signal] = await once(child, 'close').catch((error) => {
     if (codeOf(error) === 'EACCES') throw new PermanentError(`"${program}" may not be executed. Run chmod +x on it.`);
     if (codeOf(error) !== 'ENOENT') throw error;
-    throw new PermanentError(`there is no program "${program}". Give the program and each argument as items of their own.`);
+    throw new PermanentError(
+      `there is no program "${program}". Give the program and each argument as items of their own.`,
+    );
   });
   collectStats(statsFile, scope);
   if (code === 0) return;
   const Failure = code === PERMANENT_EXIT ? PermanentError : TidemarkError;
-  throw new Failure(`${program} ${signal ? `was ended by ${signal}` : `exited with code ${code}`}. Its output is in the run's log.`);
+  throw new Failure(
+    `${program} ${signal ? `was ended by ${signal}` : `exited with code ${code}`}. Its output is in the run's log.`,
+  );
 }

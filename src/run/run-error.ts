@@ -10,13 +10,21 @@ function isOwnFrame(line: string): boolean {
 /** Tidemark's own errors explain themselves. Any other comes with its stack and causes, less Tidemark's frames. */
 export function toRunError(error: unknown, file: string): RunError {
   if (error instanceof TidemarkError) {
-    return { message: `${file}: ${error.message}`, permanent: error instanceof PermanentError || error instanceof UsageError };
+    return {
+      message: `${file}: ${error.message}`,
+      permanent: error instanceof PermanentError || error instanceof UsageError,
+    };
   }
-  if (!(error instanceof Error)) return { message: typeof error === 'string' ? error : inspect(error), permanent: false };
+  if (!(error instanceof Error))
+    return { message: typeof error === 'string' ? error : inspect(error), permanent: false };
   // Not the whole object: HTTP and database clients hang credentials on their errors.
   const chain: Error[] = [];
-  for (let cause: unknown = error; cause instanceof Error && !chain.includes(cause); cause = cause.cause) chain.push(cause);
-  const lines = chain.map((each) => each.stack ?? each.message).join('\nCaused by: ').split('\n');
+  for (let cause: unknown = error; cause instanceof Error && !chain.includes(cause); cause = cause.cause)
+    chain.push(cause);
+  const lines = chain
+    .map((each) => each.stack ?? each.message)
+    .join('\nCaused by: ')
+    .split('\n');
   return {
     message: error.message || error.name,
     stack: lines.filter((line) => !isOwnFrame(line)).join('\n'),

@@ -23,7 +23,10 @@ export function parseStatsFile(content: Buffer): StatsFile {
     if (line === '' || line.startsWith('#')) continue;
     const stat = parseLine(line);
     if (stat) file.stats.push(stat);
-    else file.problems.push(`line ${at + 1} is ${JSON.stringify(line.slice(0, 80))}; expected a name and a number, such as "rows 1200".`);
+    else
+      file.problems.push(
+        `line ${at + 1} is ${JSON.stringify(line.slice(0, 80))}; expected a name and a number, such as "rows 1200".`,
+      );
   }
   return file;
 }

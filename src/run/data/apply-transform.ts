@@ -28,16 +28,21 @@ export async function applyTransform(
     ...scope.context,
     inputs: Object.fromEntries([...inputs].map(([name, { relation, ...summary }]) => [name, summary])),
     // Deferred, so that a job that never looks back pays nothing for its history.
-    previous: Object.fromEntries(targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))])),
+    previous: Object.fromEntries(
+      targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))]),
+    ),
   });
 
   const names = targets.map(({ output }) => output.name);
   const results = new Map(isFrame(returned) ? [] : Object.entries(returned ?? {}));
   const extra = [...results.keys()].find((name) => !names.includes(name));
-  if (extra !== undefined) throw new PermanentError(`transform returned "${extra}", which is no output ${found(names)}.`);
+  if (extra !== undefined)
+    throw new PermanentError(`transform returned "${extra}", which is no output ${found(names)}.`);
   return targets.map((target) => {
     const frame = results.get(target.output.name);
     if (isFrame(frame)) return { target, frame };
-    throw new PermanentError(`transform returned no frame for "${target.output.name}". Return { ${names.join(', ')} }.`);
+    throw new PermanentError(
+      `transform returned no frame for "${target.output.name}". Return { ${names.join(', ')} }.`,
+    );
   });
 }

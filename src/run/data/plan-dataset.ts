@@ -18,7 +18,12 @@ function absent(input: Input): Selection {
 }
 
 /** The files added since the version that was read last, or the reason that they cannot be told apart. */
-async function addedSince(seen: number, latest: DatasetVersion, input: Input, { host }: RunScope): Promise<DataFile[] | string> {
+async function addedSince(
+  seen: number,
+  latest: DatasetVersion,
+  input: Input,
+  { host }: RunScope,
+): Promise<DataFile[] | string> {
   const { dataset, version, rewrittenIn } = latest;
   if (rewrittenIn > seen) return `version ${rewrittenIn} of dataset "${dataset}" replaced rows`;
   const added = await host.appendedFiles(dataset, seen, version);
@@ -32,7 +37,9 @@ export async function planDataset(input: Input, data: JobData, scope: RunScope):
   if (!latest) return { input, select: async () => absent(input) };
 
   const { dataset, version } = latest;
-  const seen = Number(data.consumed.find((entry) => entry.input === input.name && entry.name === dataset)?.fingerprint ?? 0);
+  const seen = Number(
+    data.consumed.find((entry) => entry.input === input.name && entry.name === dataset)?.fingerprint ?? 0,
+  );
   const since = isTracked(input) && seen > 0 ? await addedSince(seen, latest, input, scope) : undefined;
   const added = Array.isArray(since) ? since : undefined;
 
@@ -45,7 +52,10 @@ export async function planDataset(input: Input, data: JobData, scope: RunScope):
     rebuildReason: typeof since === 'string' ? since : undefined,
     select: async (fresh) => ({
       arrived: added ? added.length > 0 : version !== seen,
-      consumed: fresh || version !== seen ? [{ input: input.name, name: dataset, stamp: '', fingerprint: String(version) }] : [],
+      consumed:
+        fresh || version !== seen
+          ? [{ input: input.name, name: dataset, stamp: '', fingerprint: String(version) }]
+          : [],
       restamped: [],
       files: [],
       lineage: { input: input.name, dataset, version },

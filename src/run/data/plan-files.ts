@@ -22,7 +22,8 @@ async function settledFiles(listed: MatchedFile[], known: Map<string, Consumed>,
   const patienceMs = unseen.every(canWait) ? 0 : PATIENCE_MS;
   const { settled, changing } = await settle(unseen, { settleMs: input.settleMs, patienceMs, clock, signal });
   for (const file of changing) {
-    if (!canWait(file)) throw new TidemarkError(`${file.name} is still being written. To read it anyway, set settle: '0s'.`);
+    if (!canWait(file))
+      throw new TidemarkError(`${file.name} is still being written. To read it anyway, set settle: '0s'.`);
     recorder.note(`${file.name} is still being written, and is left for a later run.`);
   }
   const byName = new Map(settled.map((file) => [file.name, file]));
@@ -39,7 +40,8 @@ function reading(input: Input, files: MatchedFile[]): Pick<Selection, 'files' | 
   return {
     files: names,
     lineage: { input: input.name, files: names.slice(0, FILES_IN_LINEAGE), fileCount: names.length },
-    open: async () => files.map(({ name, location, path }) => ({ name, location, columns: atPlace(name, () => valuesOf(path)) })),
+    open: async () =>
+      files.map(({ name, location, path }) => ({ name, location, columns: atPlace(name, () => valuesOf(path)) })),
     async verify() {
       for (const file of input.settleMs > 0 || isTracked(input) ? files : []) {
         if ((await lookAgain(file))?.stamp === file.stamp) continue;
@@ -77,7 +79,9 @@ function selectTracked(input: Input, changes: FileChanges, fresh: boolean, { rec
 }
 
 export async function planFiles(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
-  const consumed = data.consumed.filter((entry) => entry.input === input.name && (entry.fingerprint || !isTracked(input)));
+  const consumed = data.consumed.filter(
+    (entry) => entry.input === input.name && (entry.fingerprint || !isTracked(input)),
+  );
   const known = new Map(consumed.map((entry) => [entry.name, entry]));
   const listed = withoutSetAside(await listFiles(scope.project.root, input.source), data);
   const files = await settledFiles(listed, known, input, scope);
@@ -97,7 +101,11 @@ export async function planFiles(input: Input, data: JobData, scope: RunScope): P
     async select(fresh) {
       if (!fresh) return selectTracked(input, changes, false, scope);
       const contents = new Set(present.map((file) => file.fingerprint));
-      refuseLoss(changes.missing.filter((entry) => !(input.skipDuplicates && contents.has(entry.fingerprint))), data, scope);
+      refuseLoss(
+        changes.missing.filter((entry) => !(input.skipDuplicates && contents.has(entry.fingerprint))),
+        data,
+        scope,
+      );
       return selectTracked(input, compareFiles(present, consumed, { rebuild: true }), true, scope);
     },
   };

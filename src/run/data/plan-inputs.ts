@@ -25,7 +25,10 @@ async function planInput(input: Input, data: JobData, scope: RunScope): Promise<
   return planQuery(input, input.source, async () => {
     const { readSqlite } = await import('../../formats/read-sqlite.js');
     const { params, slot } = scope.context;
-    return readSqlite(resolveLocation(scope.project.root, input.source), input.query ?? '', { slot: slot.toISOString(), ...params });
+    return readSqlite(resolveLocation(scope.project.root, input.source), input.query ?? '', {
+      slot: slot.toISOString(),
+      ...params,
+    });
   });
 }
 

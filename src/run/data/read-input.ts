@@ -40,10 +40,15 @@ async function withoutRows(input: Input, selection: Selection, rejectsFile: stri
   const declared = input.schema?.columns;
   if (declared) {
     const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
-    return emptyRelation([...declared, ...fromNames.filter(({ name }) => !declared.some((each) => each.name === name))]);
+    return emptyRelation([
+      ...declared,
+      ...fromNames.filter(({ name }) => !declared.some((each) => each.name === name)),
+    ]);
   }
   if (!selection.sample) {
-    throw new TidemarkError(`no file matches ${input.source} yet, so its columns are unknown. Give the input a schema.`);
+    throw new TidemarkError(
+      `no file matches ${input.source} yet, so its columns are unknown. Give the input a schema.`,
+    );
   }
   const { relation } = await ingest(await selection.sample(), { options: input.readOptions, rejectsFile });
   return emptyRelation(relation.columns);
@@ -55,7 +60,8 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
   const engine = await getEngine();
   const rejectsFile = join(engine.scratch, `${engine.uniqueName('rejects')}.jsonl`);
   const opened = await selection.open();
-  const sources = opened.length > 0 ? opened : [{ name: input.source, relation: await withoutRows(input, selection, rejectsFile) }];
+  const sources =
+    opened.length > 0 ? opened : [{ name: input.source, relation: await withoutRows(input, selection, rejectsFile) }];
   const options = { schema: input.schema, options: input.readOptions, rejectsFile };
   const { relation, read, rejected, profile, notes } = await ingest(sources, options);
 

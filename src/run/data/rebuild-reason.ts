@@ -19,7 +19,8 @@ export function rebuildReason({ full, incrementalVersion, data, plans, outputs }
   }
   for (const { output, latest } of outputs) {
     if (!latest) return `dataset "${output.dataset}" is new`;
-    if (String(latest.partitionBy) !== String(output.partitionBy)) return `the partitions of "${output.dataset}" changed`;
+    if (String(latest.partitionBy) !== String(output.partitionBy))
+      return `the partitions of "${output.dataset}" changed`;
   }
   // Otherwise an input under a new name would add every row once more.
   const names = new Set(plans.map(({ input }) => input.name));

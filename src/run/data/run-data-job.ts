@@ -22,7 +22,9 @@ interface RunPlan {
 }
 
 async function planTargets({ job, host, request }: RunScope): Promise<Pick<Target, 'output' | 'latest'>[]> {
-  const outputs = await Promise.all(job.outputs.map(async (output) => ({ output, latest: await host.version(output.dataset) })));
+  const outputs = await Promise.all(
+    job.outputs.map(async (output) => ({ output, latest: await host.version(output.dataset) })),
+  );
   const foreign = outputs.find(({ latest }) => latest && latest.job !== job.manifest.name)?.latest;
   if (!foreign || request.full) return outputs;
   throw new PermanentError(
@@ -101,7 +103,9 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   }
 
   const inputs = await recorder.stage('read', () => readInputs(plan, scope));
-  const results = await recorder.stage('transform', () => applyTransform(job.definition as DataJob, inputs, plan.targets, scope));
+  const results = await recorder.stage('transform', () =>
+    applyTransform(job.definition as DataJob, inputs, plan.targets, scope),
+  );
   const versions: StagedVersion[] = [];
   for (const { target, frame } of results) {
     scope.signal.throwIfAborted();

@@ -17,10 +17,18 @@ async function changedRows(held: number, latest: DatasetVersion, files: DataFile
   const before = held > 0 ? await host.version(latest.dataset, held) : null;
   if (!before || JSON.stringify(before.columns) !== JSON.stringify(latest.columns)) return undefined;
   const oldFiles = await host.files(latest.dataset, held);
-  return datasetRelation(project.datasetsRoot, [...missingFrom(files, oldFiles), ...missingFrom(oldFiles, files)], latest.columns);
+  return datasetRelation(
+    project.datasetsRoot,
+    [...missingFrom(files, oldFiles), ...missingFrom(oldFiles, files)],
+    latest.columns,
+  );
 }
 
-async function writeExport({ dataset, target, path, options }: ExportTarget, held: number, scope: RunScope): Promise<void> {
+async function writeExport(
+  { dataset, target, path, options }: ExportTarget,
+  held: number,
+  scope: RunScope,
+): Promise<void> {
   const { host, project, recorder } = scope;
   const latest = await host.version(dataset);
   if (!latest || latest.version === held) return;

@@ -38,11 +38,17 @@ async function validRows(computed: Relation, output: Output): Promise<Relation> 
   return output.mode === 'upsert' ? materialize(latestPerKey(rows, output)) : rows;
 }
 
-async function checkUnique(staged: StagedVersion, { output, latest }: Target, { host, project }: RunScope): Promise<void> {
+async function checkUnique(
+  staged: StagedVersion,
+  { output, latest }: Target,
+  { host, project }: RunScope,
+): Promise<void> {
   const uniqueKeys = output.schema ? uniqueKeysOf(output.schema) : [];
   if (uniqueKeys.length === 0) return;
   const removed = new Set(staged.removed);
-  const kept = latest ? (await host.files(latest.dataset, latest.version)).filter(({ path }) => !removed.has(path)) : [];
+  const kept = latest
+    ? (await host.files(latest.dataset, latest.version)).filter(({ path }) => !removed.has(path))
+    : [];
   const all = await datasetRelation(project.datasetsRoot, [...kept, ...staged.added], staged.columns);
   const keyColumns = staged.columns.filter(({ name }) => uniqueKeys.flat().includes(name));
   const columns = keyColumns.map((column) => ({ ...column, nullable: true }));
@@ -64,7 +70,9 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   if (latest && profile.rows === 0 && rule.mode !== 'replace') return null;
 
   const unbound = !latest || (target.mayBreak && rule.mode === 'replace');
-  const fitted = unbound ? withColumns(rows, rows.columns) : await keepCompatible({ rows, profile }, rule, latest, scope);
+  const fitted = unbound
+    ? withColumns(rows, rows.columns)
+    : await keepCompatible({ rows, profile }, rule, latest, scope);
   const store = { root: project.datasetsRoot, catalog: host };
   const staged = await recorder.stage('write', () => stageVersion(fitted, rule, latest, store));
   await recorder.stage('validate', () => checkUnique(staged, target, scope));
