@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import { codeOf } from './errors.js';
+import { setBlocking } from './set-blocking.js';
 
 const STDERR = 2;
 const MOST_WAITING_BYTES = 1024 * 1024;
@@ -19,8 +20,7 @@ export class LogSink {
 
   /** `onDropped` hears how many lines were lost, once the reader has caught up. */
   constructor(private readonly onDropped: (lines: number) => void) {
-    // Node offers no public way to do this. A file has no handle, and needs none.
-    (process.stderr as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(false);
+    setBlocking(process.stderr, false);
   }
 
   write(line: string): void {

@@ -49,7 +49,7 @@ export async function supervise(child: RunProcess, supervision: Supervision): Pr
     finish: async (report) => {
       // Whoever sees the run end should find its log there, so first read what came with this call.
       await setImmediate();
-      if (isOver) return false;
+      if (isOver || !child.isAlive) return false;
       child.log.drain();
       settling = host.finish(report);
       return settling;

@@ -1,0 +1,56 @@
+// The entry point of a run's process. It waits, with its libraries loaded, for the calls in process-protocol.ts.
+import { setImmediate } from 'node:timers/promises';
+import { configureEngine } from '../frame/engine.js';
+import { listJobFiles } from '../job/job-files.js';
+import { describeJobFile, loadJob } from '../job/load.js';
+import type { Project } from '../job/project.js';
+import type { LoadedJob } from '../job/resolve-job.js';
+import { systemClock } from '../support/clock.js';
+import { executeRun, warmUp } from './execute.js';
+import type { ProcessCalls } from './process-protocol.js';
+import { connectSupervisor } from './supervisor-link.js';
+
+const stopping = new AbortController();
+let project: Project;
+let scratch: string;
+let loading: Promise<LoadedJob> | undefined;
+
+function load(name: string): Promise<LoadedJob> {
+  loading ??= loadJob(project, name).then((job) => {
+    configureEngine({ memoryLimitMb: job.manifest.memoryLimitMb });
+    return job;
+  });
+  return loading;
+}
+
+const calls: ProcessCalls = {
+  start: async (...given) => {
+    [project, scratch] = given;
+    configureEngine({ scratch });
+  },
+  list: async () => listJobFiles(project),
+  inspect: async (name) => {
+    const described = await describeJobFile(project, name);
+    // A rejection that the file left unhandled surfaces now, while the file is still the one to blame.
+    await setImmediate();
+    return described;
+  },
+  prepare: async (name) => {
+    const job = await load(name);
+    // The run meets any fault here again, and reports it.
+    warmUp(job).catch(() => {});
+    return job.manifest;
+  },
+  run: async (request) => {
+    try {
+      const job = await load(request.job);
+      process.on('SIGTERM', () => stopping.abort());
+      const { host, log } = supervisor;
+      await executeRun(job, request, { project, scratch, host, log, signal: stopping.signal, clock: systemClock });
+    } finally {
+      supervisor.exitOnceAnswered();
+    }
+  },
+};
+
+const supervisor = connectSupervisor(calls);
