@@ -21,7 +21,7 @@ export async function moveToPostgres(stateDir: string, url: string, clock: Clock
     const target = await openStore({ stateDir }, clock, { TIDEMARK_DATABASE_URL: url });
     try {
       return await source.transaction(async (from) => {
-        refuseStateInUse(stateDir);
+        new StateLocks(stateDir).requireUnused();
         const copied = await target.transaction((to) => copyState(from, to));
         markStateMoved(stateDir, describeDatabase(url));
         return copied;
@@ -32,9 +32,4 @@ export async function moveToPostgres(stateDir: string, url: string, clock: Clock
   } finally {
     await source.close();
   }
-}
-
-function refuseStateInUse(stateDir: string): void {
-  if (!new StateLocks(stateDir).isInUse()) return;
-  throw new TidemarkError(`The state in ${stateDir} is in use. Stop "tidemark serve" and let any run end first.`);
 }

@@ -45,9 +45,12 @@ export class StateLocks {
     return this.#isHeld(SCHEDULER);
   }
 
-  /** Whether any other process serves the state or has runs on it. */
-  isInUse(): boolean {
-    return this.#names().some((name) => !this.#held.has(name) && this.#isHeld(name));
+  /** Throws if any other process serves the state or has runs on it. */
+  requireUnused(): void {
+    if (!this.#names().some((name) => !this.#held.has(name) && this.#isHeld(name))) return;
+    throw new TidemarkError(
+      `The state in ${this.stateDir} is in use. Stop "tidemark serve" and let any run end first.`,
+    );
   }
 
   close(): void {
