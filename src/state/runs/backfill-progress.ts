@@ -45,6 +45,25 @@ export async function currentBackfill(db: Db, job: string): Promise<BackfillProg
   return from === null || to === null ? undefined : backfillProgress(db, job, { from, to });
 }
 
+/** The queued run of the range's oldest slot that may start now. */
+export async function nextBackfillRun(
+  db: Db,
+  job: string,
+  { from, to }: SlotRange,
+  now: number,
+): Promise<number | undefined> {
+  const row = await backfillRuns(db, job)
+    .select('id')
+    .where('status', '=', 'queued')
+    .where('ready_at', '<=', now)
+    .where('slot', '>=', from)
+    .where('slot', '<=', to)
+    .orderBy('slot')
+    .limit(1)
+    .executeTakeFirst();
+  return row?.id;
+}
+
 function backfillRuns(db: Db, job: string) {
   return db.selectFrom('runs').where('job', '=', job).where('trigger', '=', 'backfill');
 }

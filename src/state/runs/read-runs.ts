@@ -71,3 +71,15 @@ export async function recentRuns(db: Db, perJob: number): Promise<Map<string, Ru
     byJob.get(row.job)?.push({ ...row, drift: JSON.parse(row.drift) });
   return byJob;
 }
+
+export async function latestStartedRun(db: Db, job: string): Promise<number | undefined> {
+  const row = await db
+    .selectFrom('runs')
+    .select('id')
+    .where('job', '=', job)
+    .where('started_at', 'is not', null)
+    .orderBy('id', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+  return row?.id;
+}

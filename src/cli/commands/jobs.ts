@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import type { JobManifest } from '../../job/manifest.js';
+import { parseSchedule } from '../../schedule/cron.js';
+import { nextSlot } from '../../schedule/next-slot.js';
+import { syncJobs } from '../../scheduler/sync-jobs.js';
+import { jobHealth } from '../../state/jobs/job-health.js';
+import type { JobState } from '../../state/jobs/job-state.js';
+import { listJobs } from '../../state/jobs/read-jobs.js';
+import { projectOf } from '../project-of.js';
+import { formatTime, isoTime, oneLine } from '../run-output.js';
+import { printTable } from '../table.js';
+import { withState } from '../with-state.js';
+
+export function register(program: Command): void {
+  program
+    .command('jobs')
+    .helpGroup('Run jobs:')
+    .summary('list the jobs, their next slots and their health')
+    .description('Lists each job with what starts it, its next slot (in UTC) and its health.')
+    .option('--json', 'print a JSON array')
+    .addHelpText('after', '\nExample:\n  tidemark jobs --json')
+    .action(async ({ json }: { json?: boolean }, command: Command) => {
+      const project = await projectOf(command);
+      await withState(project, async (store) => {
+        await syncJobs(project, store);
+        const jobs = await listJobs(store.db);
+        if (json) return console.log(JSON.stringify(jobs.map((job) => jobJson(job, store.now()))));
+        if (jobs.length === 0) return console.error('There are no jobs. "tidemark new JOB" makes one.');
+        printTable(
+          ['JOB', 'RUNS', 'NEXT SLOT', 'HEALTH', 'WHY'],
+          jobs.map((job) => jobRow(job, store.now())),
+        );
+        if (!store.isServed()) console.error('\nNothing runs by itself until "tidemark serve" is up.');
+      });
+    });
+}
+
+function jobRow(job: JobState, now: number): string[] {
+  const { status, reason } = jobHealth(job, now);
+  const health = job.runningSince === null ? status : `${status}, running`;
+  return [
+    job.name,
+    job.manifest ? startsOf(job.manifest) : '',
+    formatTime(comingSlot(job, now)),
+    health,
+    oneLine(reason),
+  ];
+}
+
+function jobJson(job: JobState, now: number): object {
+  const { status: health, reason } = jobHealth(job, now);
+  return {
+    job: job.name,
+    schedule: job.manifest?.schedule ?? null,
+    timezone: job.manifest?.timezone ?? null,
+    nextSlot: isoTime(comingSlot(job, now)),
+    lastSuccessAt: isoTime(job.lastSuccessAt),
+    deadline: isoTime(job.deadline),
+    running: job.runningSince !== null,
+    health,
+    reason,
+  };
+}
+
+/** The stored slot is in the past while no scheduler is up. */
+function comingSlot({ manifest, nextSlot: stored, loadError }: JobState, now: number): number | null {
+  if (stored === null || loadError !== null || manifest?.schedule === undefined) return null;
+  return stored > now ? stored : nextSlot(parseSchedule(manifest.schedule, manifest.timezone), now);
+}
+
+function startsOf({ schedule, timezone, after, inputs }: JobManifest): string {
+  const triggers = inputs.filter((input) => input.trigger);
+  const starts = [
+    schedule && (timezone === 'UTC' ? schedule : `${schedule} ${timezone}`),
+    after.length > 0 && `after ${after.join(' and ')}`,
+    ...new Set(triggers.map((input) => (input.kind === 'files' ? 'on new files' : `on ${input.source}`))),
+  ];
+  return starts.filter(Boolean).join(', ') || 'on request';
+}

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { resumeJob } from '../../scheduler/operations/pause.js';
+import { syncJobs } from '../../scheduler/sync-jobs.js';
+import { projectOf } from '../project-of.js';
+import { withState } from '../with-state.js';
+
+export function register(program: Command): void {
+  program
+    .command('resume')
+    .helpGroup('Operate:')
+    .summary('let a paused job run again')
+    .description(
+      'Lets a paused job run from its next slot on. The slots of the pause are not run; backfill can do that.',
+    )
+    .argument('<job>')
+    .addHelpText('after', '\nExample:\n  tidemark resume orders')
+    .action(async (job: string, _options, command: Command) => {
+      const project = await projectOf(command);
+      await withState(project, async (store) => {
+        await syncJobs(project, store, job);
+        console.log((await resumeJob(store, job)) ? `Resumed ${job}.` : `${job} was not paused.`);
+      });
+    });
+}

@@ -1,0 +1,64 @@
+import type { FastifyInstance } from 'fastify';
+import { listJobFiles } from '../job/job-files.js';
+import type { Project } from '../job/project.js';
+import { JobLoader } from '../scheduler/job-loader.js';
+import { LocalExecutor } from '../scheduler/local-executor.js';
+import { RunPool } from '../scheduler/process/run-pool.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import type { Services } from '../scheduler/services.js';
+import { createServer } from '../server/server.js';
+import { openStore } from '../state/store.js';
+import { systemClock } from '../support/clock.js';
+import { codeOf, messageOf, TidemarkError } from '../support/errors.js';
+import { createLogger, type Logger } from '../support/logger.js';
+import { shutdownSignal } from './signals.js';
+
+/** Schedules and serves a project until a signal stops it. */
+export async function serve(project: Project, drainMs: number): Promise<void> {
+  // Throws for a folder that is no project, rather than leave a state in it.
+  listJobFiles(project);
+  const logger = createLogger();
+  const store = await openStore(project, systemClock);
+  try {
+    store.startServing();
+    await serveUntilStopped({ project, store, clock: systemClock, logger }, drainMs);
+  } finally {
+    await store.close();
+  }
+  logger.info('Stopped');
+}
+
+async function serveUntilStopped(services: Services & { logger: Logger }, drainMs: number): Promise<void> {
+  const { project, clock, logger } = services;
+  const jobs = new JobLoader(services);
+  const healthy = (): boolean => scheduler.isHealthy();
+  const [, app] = await Promise.all([
+    jobs.load(),
+    createServer({ ...services, token: process.env.TIDEMARK_TOKEN || undefined, healthy }),
+  ]);
+
+  const pool = new RunPool({ project, clock, keepSpare: true });
+  const scheduler: Scheduler = new Scheduler(services, new LocalExecutor(services, pool, () => scheduler.wake()), jobs);
+  let impatient = AbortSignal.abort();
+  try {
+    const stopping = shutdownSignal(logger, drainMs);
+    await listen(app, project);
+    scheduler.start();
+    impatient = await stopping;
+  } finally {
+    // The server goes last, so that Prometheus and the page see the drain.
+    await scheduler.stop(impatient);
+    await app.close();
+  }
+}
+
+async function listen(app: FastifyInstance, { host, port, env }: Project): Promise<void> {
+  try {
+    await app.listen({ host, port, listenTextResolver: (address) => `Serving ${env} at ${address}` });
+  } catch (error) {
+    const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using it' : messageOf(error);
+    throw new TidemarkError(
+      `Cannot listen on port ${port} of ${host}: ${cause}. Choose another with --port or --host.`,
+    );
+  }
+}

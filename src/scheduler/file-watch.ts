@@ -1,0 +1,122 @@
+import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
+import { listFiles, type MatchedFile, unconsumed } from '../datasets/listing.js';
+import { parsePattern } from '../datasets/pattern.js';
+import type { InputManifest } from '../job/manifest.js';
+import { readJobData } from '../state/datasets/job-data.js';
+import { isRemote, resolveLocation } from '../storage/location.js';
+import { isAboutToRead, offerFiles } from './offer-files.js';
+import type { Services } from './services.js';
+
+/** How long a look may wait, and how many times its own cost it should. */
+const PACES = {
+  /** A file is settling, or waits for a run. */
+  waiting: { leastMs: 0, timesCost: 10 },
+  /** Nothing but a look shows a new file: in a bucket, or below the pattern's first folder. */
+  blind: { leastMs: 3000, timesCost: 100 },
+  /** The folder's own time shows new files, but not a file that is changed in place. */
+  signalled: { leastMs: 60_000, timesCost: 0 },
+};
+const LONGEST_PAUSE_MS = 60_000;
+/** Some file systems keep times to two seconds, so a folder may change again without showing it. */
+const COARSE_TIME_MS = 2500;
+
+type Listing = { input: InputManifest; files: MatchedFile[] }[];
+
+/** Starts a run of one job when its inputs have new files. While nothing changes it costs one `stat` an input. */
+export class FileWatch {
+  readonly isRemote: boolean;
+  readonly #bases: string[];
+  readonly #isSignalled: boolean;
+  #baseTimes = '';
+  #lookAt = 0;
+  /** The hash of a listing in which every file had been consumed. */
+  #consumedListing = '';
+  /** When each waiting file was first seen with its present size and time. */
+  #seenAt = new Map<string, number>();
+
+  constructor(
+    private readonly services: Services,
+    private readonly job: string,
+    private readonly inputs: InputManifest[],
+  ) {
+    const patterns = inputs.map((input) => parsePattern(input.source));
+    const bases = patterns.map(({ base }) => resolveLocation(services.project.root, base));
+    this.#bases = bases.filter((base) => !isRemote(base));
+    this.isRemote = this.#bases.length < bases.length;
+    this.#isSignalled = !this.isRemote && patterns.every(({ depth }) => depth <= 1);
+  }
+
+  isDue(now: number): boolean {
+    const times = this.#bases.map((base) => timeOf(base));
+    const key = times.map((time) => (Math.abs(now - time) < COARSE_TIME_MS ? `${time}?` : time)).join();
+    if (key !== this.#baseTimes) this.#lookAt = 0;
+    this.#baseTimes = key;
+    // The second test is for a clock that was set back.
+    return now >= this.#lookAt || now < this.#lookAt - LONGEST_PAUSE_MS;
+  }
+
+  /** True if it queued a run. */
+  async look(): Promise<boolean> {
+    const { store } = this.services;
+    // A run that starts later reads whatever is there. Asked first, so that what it consumes is not offered again.
+    if (await isAboutToRead(store.db, this.job, store.now())) return false;
+    const began = performance.now();
+    this.#pace('blind', 0);
+    const waiting = await this.#waitingFiles(await this.#list());
+    const settled = this.#settled(waiting);
+    const idle = this.#isSignalled ? 'signalled' : 'blind';
+    this.#pace(this.#seenAt.size > 0 ? 'waiting' : idle, performance.now() - began);
+    return settled.length > 0 && offerFiles(store, this.job, hashOf(settled));
+  }
+
+  #pace(pace: keyof typeof PACES, costMs: number): void {
+    const { leastMs, timesCost } = PACES[pace];
+    this.#lookAt = this.services.store.now() + Math.min(LONGEST_PAUSE_MS, Math.max(leastMs, costMs * timesCost));
+  }
+
+  #list(): Promise<Listing> {
+    const { root } = this.services.project;
+    return Promise.all(this.inputs.map(async (input) => ({ input, files: await listFiles(root, input.source) })));
+  }
+
+  async #waitingFiles(listing: Listing): Promise<Listing> {
+    const hash = hashOf(listing.flatMap(({ files }) => files));
+    if (hash === this.#consumedListing) return [];
+    const data = await readJobData(this.services.store.db, this.job);
+    const waiting = listing.map(({ input, files }) => ({ input, files: unconsumed(files, input.name, data) }));
+    if (waiting.every(({ files }) => files.length === 0)) this.#consumedListing = hash;
+    return waiting;
+  }
+
+  /** A file dated in the future settles by being seen unchanged. */
+  #settled(waiting: Listing): MatchedFile[] {
+    const now = this.services.store.now();
+    const earlier = this.#seenAt;
+    this.#seenAt = new Map();
+    return waiting.flatMap(({ input, files }) =>
+      files.filter((file) => {
+        const seenAt = earlier.get(keyOf(file)) ?? now;
+        this.#seenAt.set(keyOf(file), seenAt);
+        return now - Math.min(file.modifiedAt, seenAt) >= input.settleMs;
+      }),
+    );
+  }
+}
+
+/** What cannot be read is reported by the look that follows. */
+function timeOf(path: string): number {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
+  } catch {
+    return 0;
+  }
+}
+
+function keyOf(file: MatchedFile): string {
+  return `${file.stamp} ${file.name}`;
+}
+
+function hashOf(files: MatchedFile[]): string {
+  return createHash('sha256').update(files.map(keyOf).join('\0')).digest('base64');
+}
