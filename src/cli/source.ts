@@ -18,7 +18,11 @@ export async function openSource(argument: string, command: Command): Promise<Re
   const [, kind, name = ''] = /^(?:(dataset|file):)?(.*)$/s.exec(argument) ?? [];
   const options = readOptionsOf(command);
   const file = kind === 'dataset' ? undefined : await findFile(name, command);
-  if (file) return (await import('../formats/read-file.js')).readFile(file, options);
+  if (file) {
+    const { notes, ...relation } = await (await import('../formats/read-file.js')).readFile(file, options, name);
+    for (const note of notes) console.error(`tidemark: ${note}`);
+    return relation;
+  }
   if (kind === 'file' || name.includes('/')) throw new NotFoundError(`There is no file "${name}".`);
 
   try {

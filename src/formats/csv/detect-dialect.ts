@@ -1,0 +1,94 @@
+import { TidemarkError } from '../../support/errors.js';
+import type { LoadRequest, Remark } from '../loaded-file.js';
+import type { Sample } from '../text/decode.js';
+import { findHeader, type Header, isBlank, looksLikeData } from '../text/find-header.js';
+import { show, type TextRow } from '../text/text-table.js';
+import { type Dialect, Tokenizer } from './tokenizer.js';
+
+// Rarer in text comes first, and wins a tie.
+const DELIMITERS = ['\t', ';', '|', ','];
+const SAMPLE_ROWS = 200;
+
+export interface Layout {
+  dialect: Dialect;
+  header: Header;
+  /** The first rows, with the header and what is above it. */
+  rows: TextRow[];
+}
+
+interface Candidate extends Layout {
+  score: number;
+}
+
+/** Reads the start of a CSV file in each dialect that it may have, and takes the one whose rows fit their header best. */
+export function detectDialect(sample: Sample, request: LoadRequest): Layout {
+  const { options } = request;
+  const hint = /^"?sep=(.)"?[\r\n]/i.exec(sample.text)?.[1];
+  const given = options.delimiter ?? hint ?? (options.format === 'tsv' ? '\t' : undefined);
+  const errors: unknown[] = [];
+  const attempt = (delimiter: string): Candidate[] =>
+    (sample.text.includes('\\"') ? [false, true] : [false]).flatMap((backslash) => {
+      try {
+        return tryDialect(sample, { delimiter, backslash, skipFirstLine: hint !== undefined }, request) ?? [];
+      } catch (error) {
+        if (!(error instanceof TidemarkError)) throw error;
+        errors.push(error);
+        return [];
+      }
+    });
+
+  const present = DELIMITERS.filter((delimiter) => sample.text.includes(delimiter));
+  const candidates = (given ? [given] : present)
+    .flatMap(attempt)
+    .filter(({ header }) => given || header.names.length > 1)
+    .sort((a, b) => b.score - a.score);
+  const [best, ...others] = candidates;
+  if (best) return withDoubt(best, others);
+  if (errors.length > 0) throw errors[0];
+
+  // With one column, the delimiter only has to be something that the rows do not hold.
+  const [single] = given ? [] : attempt(DELIMITERS.find((delimiter) => !present.includes(delimiter)) ?? '\x1f');
+  if (single) return single;
+  throw errors[0] ?? new TidemarkError('it is empty: even a file with no rows needs a header. Check what wrote it.');
+}
+
+function tryDialect(
+  { text, whole }: Sample,
+  { delimiter, backslash, skipFirstLine }: { delimiter: string; backslash: boolean; skipFirstLine: boolean },
+  request: LoadRequest,
+): Candidate | undefined {
+  const { quote = '"', trim = true, skipRows = 0 } = request.options;
+  const dialect = { delimiter, quote, backslash, trim, quotedEmptyIsNull: true };
+  let taken = 0;
+  const wanted = (line: number): boolean => line > Math.max(skipRows, Number(skipFirstLine)) && taken++ < SAMPLE_ROWS;
+  const rows = new Tokenizer(dialect, wanted).push(text, whole);
+  const header = findHeader(rows, request);
+  if (!header) return undefined;
+  const headerLine = text.split(/\r\n?|\n/, header.end).at(-1) ?? '';
+  dialect.quotedEmptyIsNull = header.names.length > 1 && headerLine.startsWith(quote) && headerLine.endsWith(quote);
+  return { dialect, header, rows, score: score(rows, header) };
+}
+
+function score(rows: TextRow[], { names, end, matches, remarks }: Header): number {
+  const fit = ({ cells, problem }: TextRow): number => {
+    if (problem) return 0;
+    // A quote that is left in a cell suggests that its field was cut at the wrong place.
+    const whole = cells.length === names.length ? 1 : cells.length > 1 && cells.length < names.length ? 0.5 : 0;
+    return cells.some((cell) => typeof cell === 'string' && cell.startsWith('"')) ? whole * 0.8 : whole;
+  };
+  const data = rows.filter((row) => row.position > end && !isBlank(row));
+  const share = data.length > 0 ? data.reduce((sum, row) => sum + fit(row), 0) / data.length : 1;
+  const named = { position: end, cells: names };
+  return matches + share - 0.3 * remarks.length - (looksLikeData(named) ? 0.3 : 0) - (1 - fit(named));
+}
+
+function withDoubt(best: Candidate, others: Candidate[]): Layout {
+  const { delimiter } = best.dialect;
+  const rival = others.find((other) => other.score === best.score && other.dialect.delimiter !== delimiter);
+  if (!rival || delimiter === '\t') return best;
+  const remark: Remark = {
+    text: `its fields could be separated by ${show(delimiter)} or by ${show(rival.dialect.delimiter)}. Set the delimiter option.`,
+    doubt: true,
+  };
+  return { ...best, header: { ...best.header, remarks: [remark, ...best.header.remarks] } };
+}

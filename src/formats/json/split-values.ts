@@ -1,0 +1,124 @@
+import { found, TidemarkError } from '../../support/errors.js';
+import { checkRowSize } from '../limits.js';
+import { countLineEnds } from '../text/decode.js';
+import { show } from '../text/text-table.js';
+import { endOfValue, parseValue, skipSpace } from './syntax.js';
+
+export interface JsonText {
+  text: string;
+  position: number;
+}
+
+const WRAPPED_ADVICE = 'If its rows are an array inside an object, set the rowsAt option to that key.';
+
+/** Each line that is not blank, with its number. */
+export async function* splitLines(pieces: AsyncIterable<string> | string[]): AsyncGenerator<JsonText[]> {
+  let rest = '';
+  let line = 0;
+  const number = (lines: string[]): JsonText[] =>
+    lines.map((text) => ({ text, position: ++line })).filter(({ text }) => skipSpace(text, 0) < text.length);
+  for await (const piece of pieces) {
+    // A carriage return at the very end may be half of a line end.
+    const lines = (rest + piece).split(/\r\n|\n|\r(?!$)/);
+    checkRowSize(lines[0]?.length ?? 0, line + 1, WRAPPED_ADVICE);
+    rest = lines.pop() ?? '';
+    yield number(lines);
+  }
+  yield number([rest]);
+}
+
+/** The items of an array, or values that follow one another, numbered from 1. No more than a piece is held at once. */
+export async function* splitValues(
+  pieces: AsyncIterable<string> | string[],
+  rowsAt?: string,
+): AsyncGenerator<JsonText[]> {
+  const splitter = new ValueSplitter(rowsAt);
+  for await (const piece of pieces) yield splitter.push(piece);
+  splitter.end();
+}
+
+class ValueSplitter {
+  private text = '';
+  private at = 0;
+  private line = 1;
+  private count = 0;
+  private expects: 'value' | 'member' | 'item' | 'comma' | 'nothing' = 'value';
+  private readonly keys: string[] = [];
+
+  constructor(private readonly rowsAt: string | undefined) {}
+
+  push(piece: string): JsonText[] {
+    this.line += countLineEnds(this.text.slice(0, this.at));
+    this.text = this.text.slice(this.at) + piece;
+    this.at = 0;
+    const values: JsonText[] = [];
+    do this.at = this.expects === 'nothing' ? this.text.length : skipSpace(this.text, this.at);
+    while (this.at < this.text.length && this.step(values));
+    checkRowSize(this.text.length - this.at, this.currentLine(), WRAPPED_ADVICE);
+    return values;
+  }
+
+  end(): void {
+    if (this.expects === 'nothing' || (this.expects === 'value' && this.at === this.text.length)) return;
+    throw new TidemarkError(
+      `its JSON breaks off after line ${this.currentLine()}. It may have been cut short: get it again.`,
+    );
+  }
+
+  /** False if it needs more text. */
+  private step(values: JsonText[]): boolean {
+    const character = this.text[this.at];
+    if (this.expects === 'member') return this.skipMember();
+    if (this.expects === 'value') {
+      if (character === '[' && this.rowsAt === undefined) return this.pass('item');
+      if (character !== '{') this.refuse(this.rowsAt === undefined ? '[ or {' : '{');
+      if (this.rowsAt !== undefined) return this.pass('member');
+    } else if (character === ']') return this.pass(this.rowsAt === undefined ? 'value' : 'nothing');
+    if (this.expects === 'comma') return character === ',' ? this.pass('item') : this.refuse(', or ]');
+
+    const end = endOfValue(this.text, this.at);
+    if (end === undefined) return false;
+    values.push({ text: this.text.slice(this.at, end), position: ++this.count });
+    this.at = end;
+    if (this.expects === 'item') this.expects = 'comma';
+    return true;
+  }
+
+  private skipMember(): boolean {
+    const { text } = this;
+    if (text[this.at] === ',') return this.pass('member');
+    if (text[this.at] === '}') {
+      throw new TidemarkError(`it has no key "${this.rowsAt}" ${found(this.keys)}. Correct the rowsAt option.`);
+    }
+    const keyEnd = endOfValue(text, this.at) ?? text.length;
+    const colon = skipSpace(text, keyEnd);
+    const start = skipSpace(text, colon + 1);
+    if (start >= text.length) return false;
+    const key = parseValue(text.slice(this.at, keyEnd));
+    if (typeof key !== 'string' || text[colon] !== ':') return this.refuse('a key');
+    if (key === this.rowsAt) {
+      this.at = start;
+      return text[start] === '[' ? this.pass('item') : this.refuse(`an array under "${key}"`);
+    }
+    const end = endOfValue(text, start);
+    if (end === undefined) return false;
+    this.keys.push(key);
+    this.at = end;
+    return true;
+  }
+
+  private pass(next: typeof this.expects): true {
+    this.at++;
+    this.expects = next;
+    return true;
+  }
+
+  private refuse(expected: string): never {
+    const [text = ''] = this.text.slice(this.at, this.at + 30).split(/[\r\n]/);
+    throw new TidemarkError(`line ${this.currentLine()} has ${show(text)} where JSON needs ${expected}.`);
+  }
+
+  private currentLine(): number {
+    return this.line + countLineEnds(this.text.slice(0, this.at));
+  }
+}

@@ -1,0 +1,75 @@
+import { getEngine } from '../frame/engine.js';
+import type { Relation } from '../frame/relation.js';
+import { TidemarkError } from '../support/errors.js';
+import { loadCsv } from './csv/load-csv.js';
+import { detectFormat, detectTextFormat } from './detect-format.js';
+import { jsonTable } from './json/json-table.js';
+import { checkColumnCount } from './limits.js';
+import type { LoadedFile, LoadRequest } from './loaded-file.js';
+import { readParquet } from './parquet.js';
+import { detectEncoding, NotUtf8Error, readSample } from './text/decode.js';
+import { loadTable } from './text/load-table.js';
+import { type PlainFile, withPlainFile } from './with-plain-file.js';
+
+interface OpenFile extends PlainFile {
+  location: string;
+  name: string;
+}
+
+/** Reads a file of any format. Errors start with `name`; remarks do not. */
+export async function loadFile(location: string, name: string, request: LoadRequest): Promise<LoadedFile> {
+  try {
+    return await withPlainFile(location, (file) => loadPlain({ ...file, location, name }, request));
+  } catch (error) {
+    if (error instanceof TidemarkError && !error.message.startsWith(name)) error.message = `${name}: ${error.message}`;
+    throw error;
+  }
+}
+
+/** Rows that have their types already. They are read where they are. */
+export function loadRelation({ sql, columns }: Relation): LoadedFile {
+  return { sql, columns, skipped: [], key: 'row_number() OVER ()', remarks: [] };
+}
+
+async function loadPlain(file: OpenFile, request: LoadRequest): Promise<LoadedFile> {
+  const format = request.options.format ?? detectFormat(file.location, file.head);
+  if (format === 'arrow' || format === 'parquet') return loadTyped(file, format);
+  if (format === 'xlsx') return (await import('./xlsx/load-xlsx.js')).loadXlsx(file.path, request);
+  try {
+    return await loadText(file, format, request);
+  } catch (error) {
+    if (!(error instanceof NotUtf8Error && error.looksWestern) || request.options.encoding) throw error;
+    const guessed = { ...request, options: { ...request.options, encoding: 'windows-1252' } };
+    const loaded = await loadText(file, format, guessed).catch(() => Promise.reject(error));
+    return { ...loaded, remarks: [{ text: error.message, doubt: true }, ...loaded.remarks] };
+  }
+}
+
+async function loadText(
+  file: OpenFile,
+  named: LoadRequest['options']['format'],
+  request: LoadRequest,
+): Promise<LoadedFile> {
+  const { options } = request;
+  const text = { path: file.path, encoding: detectEncoding(file.head, options.encoding) };
+  const sample = await readSample(text);
+  const format = options.format ?? detectTextFormat(named, sample.text);
+  if (format === 'json' || format === 'jsonl')
+    return loadTable(jsonTable(text, sample, { ...options, format }), request);
+  return loadCsv(text, sample, request, (use) => withPlainFile(file.location, ({ path }) => use(path)));
+}
+
+async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | 'parquet'): Promise<LoadedFile> {
+  const { notes = [], ...relation }: Relation & { notes?: string[] } =
+    format === 'arrow'
+      ? await (await import('./arrow/read-arrow.js')).readArrow(path, name)
+      : await readParquet([path], name);
+  checkColumnCount(relation.columns.length);
+  const remarks = notes.map((note) => ({ text: note.replace(`${name}: `, '') }));
+  if (path === location) return { ...loadRelation(relation), remarks };
+  // The copy will be gone when the rows are needed.
+  const engine = await getEngine();
+  const table = engine.uniqueName('file');
+  await engine.run(`CREATE TABLE ${table} AS ${relation.sql}`);
+  return { ...loadRelation({ ...relation, sql: `SELECT * FROM ${table}` }), remarks, table };
+}

@@ -1,0 +1,85 @@
+import { isNumeric, kindOf } from '../../schema/column-type.js';
+import { NULL_WORDS } from './column-survey.js';
+import { dateSpellings, parseMoment, YEAR_FIRST } from './dates.js';
+import type { Reading } from './decide-reading.js';
+import { CURRENCY, fitsFloat, fitsInteger, parseNumber, SHORT_INTEGER, scaled } from './numbers.js';
+import { type Cell, type Literal, textOf } from './text-table.js';
+
+/** Why a cell is no value of its column. It follows the cell's text in a message. */
+export interface Refusal {
+  because: string;
+}
+
+/** Gives the value in the spelling that the engine reads exactly. */
+export type CellReader = (cell: Cell) => string | null | Refusal;
+
+type ValueReader = (text: string, kind: Literal['kind'] | undefined) => string | Refusal;
+
+export function cellReader(reading: Reading): CellReader {
+  const read = valueReader(reading);
+  if (!read) return (cell) => (cell === null ? null : textOf(cell));
+  return (cell) => {
+    if (cell === null) return null;
+    if (typeof cell !== 'string') return read(cell.text, cell.kind);
+    const text = cell.trim();
+    return NULL_WORDS.has(text) ? null : read(text, undefined);
+  };
+}
+
+function valueReader(reading: Reading): ValueReader | undefined {
+  if (isNumeric(reading.type)) return numberReader(reading);
+  if (kindOf(reading.type) === 'temporal') return dateReader(reading);
+  if (kindOf(reading.type) === 'nested') return (text) => text;
+  return reading.type === 'boolean' ? readBoolean : undefined;
+}
+
+function readBoolean(text: string): string | Refusal {
+  if (/^(?:true|t|yes|y|1)$/i.test(text)) return 'true';
+  return /^(?:false|f|no|n|0)$/i.test(text) ? 'false' : { because: 'is not true or false' };
+}
+
+function numberReader({ type, decimal = '.', currency }: Reading): ValueReader {
+  const fit = numberFitter(type);
+  const takesShortIntegers = type === 'int64' || type === 'float64';
+  return (written, kind) => {
+    if (takesShortIntegers && SHORT_INTEGER.test(written)) return written;
+    if (kind === 'number') return fit(written);
+    const text = currency && written.includes(currency) ? written.replace(CURRENCY, '$1') : written;
+    const number = parseNumber(text, decimal);
+    if (number) return fit(number.text);
+    if (/^0\d+$/.test(text)) return { because: `would lose its leading zeros as ${type}; declare the column a string` };
+    return { because: decimal === ',' ? 'is not a number with a decimal comma' : 'is not a number' };
+  };
+}
+
+function numberFitter(type: string): (text: string) => string | Refusal {
+  const tooBig = { because: `does not fit ${type}` };
+  if (type === 'float64') return (text) => (fitsFloat(text) ? text : tooBig);
+  if (type === 'float32') {
+    return (text) => (fitsFloat(text) && !(Math.abs(Number(text)) > 3.4e38 && /\d/.test(text)) ? text : tooBig);
+  }
+  const [precision, scale = 0] = kindOf(type) === 'decimal' ? (type.match(/\d+/g)?.map(Number) ?? []) : [];
+  return (text) => {
+    const units = scaled(text, scale);
+    if (units === undefined) return { because: scale ? `has more than ${scale} decimals` : 'is not a whole number' };
+    if (precision === undefined) return fitsInteger(units, type) ? String(units) : tooBig;
+    const digits = String(units < 0n ? -units : units);
+    if (digits.length > precision) return tooBig;
+    const padded = digits.padStart(scale + 1, '0');
+    const point = padded.length - scale;
+    return `${units < 0n ? '-' : ''}${padded.slice(0, point)}.${padded.slice(point)}0`;
+  };
+}
+
+function dateReader({ type, format, order }: Reading): ValueReader {
+  const spellings = dateSpellings({ format, order, declared: true });
+  const because = format
+    ? `is not a ${type} in the format ${format}`
+    : `is not a ${type}, or needs the dateFormat option`;
+  return (text, kind) => {
+    const moment = parseMoment(text, kind === 'date' ? [YEAR_FIRST] : spellings);
+    if (!moment) return { because };
+    if (type === 'timestamp') return `${moment.date} ${moment.time?.slice(0, 15) ?? '00:00:00'}`;
+    return /[1-9]/.test(moment.time ?? '') ? { because: 'has a time of day, which a date would lose' } : moment.date;
+  };
+}

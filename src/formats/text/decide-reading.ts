@@ -1,0 +1,132 @@
+import { isNumeric, kindOf } from '../../schema/column-type.js';
+import type { ColumnType } from '../../schema/spec.js';
+import type { Remark } from '../loaded-file.js';
+import type { ColumnSurvey, Example } from './column-survey.js';
+import type { DateOrder } from './dates.js';
+import type { DecimalMark } from './numbers.js';
+import { show } from './text-table.js';
+
+/** How the cells of a column become values. */
+export interface Reading {
+  type: ColumnType;
+  empty?: boolean;
+  decimal?: DecimalMark;
+  currency?: string;
+  order?: DateOrder;
+  format?: string;
+}
+
+export interface Verdict {
+  reading: Reading;
+  /** Its text follows the column's name. */
+  remark?: Remark;
+}
+
+export interface FileHints {
+  unit: string;
+  delimiter?: string | undefined;
+  /** From the options. */
+  decimal?: DecimalMark | undefined;
+  /** The mark that the file's other columns show. */
+  usualDecimal?: DecimalMark | undefined;
+}
+
+const TEXT: Reading = { type: 'string' };
+
+export function decideReading(survey: ColumnSurvey, hints: FileHints): Verdict {
+  const type = survey.declared?.type;
+  if (type === undefined) return infer(survey, hints);
+  if (isNumeric(type)) return declaredNumber(survey, type, hints);
+  if (type === 'date' || type === 'timestamp') return readDates(survey, type, hints);
+  // The engine casts text to the rarer types afterwards.
+  return { reading: kindOf(type) === 'boolean' ? { type } : TEXT };
+}
+
+/** The decimal mark that a column's own values show, if it is a column of numbers. */
+export function shownDecimal({ numbers, shortIntegers, values }: ColumnSurvey): DecimalMark | undefined {
+  if (numbers['.'].count === numbers[','].count) return undefined;
+  const mark = numbers['.'].count > numbers[','].count ? '.' : ',';
+  return (numbers[mark].count + shortIntegers) * 2 > values ? mark : undefined;
+}
+
+function infer(survey: ColumnSurvey, hints: FileHints): Verdict {
+  const { values, dates, numbers, shortIntegers, examples } = survey;
+  if (values === 0) return { reading: survey.nullWords > 0 ? TEXT : { ...TEXT, empty: true } };
+  if (survey.booleans === values) return { reading: { type: 'boolean' } };
+  if (survey.nested === values) return { reading: { type: survey.shape.type() } };
+  if (dates.certain + dates.either + dates['day-first'] + dates['month-first'] === values) {
+    return readDates(survey, dates.times ? 'timestamp' : 'date', hints);
+  }
+  if (shortIntegers + Math.max(numbers['.'].count, numbers[','].count) === values) return inferNumber(survey, hints);
+  // Codes such as zips are digits with and without leading zeros, and nobody wonders why they are text.
+  if (!examples.text || survey.texts * 2 >= values || /^\d+$/.test(examples.text.text)) return { reading: TEXT };
+  return { reading: TEXT, remark: { text: `is read as text because ${cite(examples.text, hints)}.` } };
+}
+
+function inferNumber(survey: ColumnSurvey, hints: FileHints): Verdict {
+  const decimal = chooseDecimal(survey, hints);
+  if (!decimal) return decimalDoubt(survey, hints);
+  const tally = survey.numbers[decimal];
+  if (survey.shortIntegers + tally.count < survey.values) return { reading: TEXT };
+  if (survey.shortIntegers === 0 && !tally.certain) return { reading: TEXT };
+  if (decimal === ',' && !hints.decimal && hints.delimiter === ',' && survey.examples.comma) {
+    // Between commas, "1,5" is as likely a list as a number.
+    const text = `is read as text. If ${show(survey.examples.comma.text)} is a number, set the decimal option to ",".`;
+    return { reading: TEXT, remark: { text } };
+  }
+  if (tally.fractions ? tally.beyondFloat : tally.beyondInt64) {
+    return {
+      reading: TEXT,
+      remark: { text: 'is read as text, since its numbers have too many digits for a number type.' },
+    };
+  }
+  return { reading: { type: tally.fractions ? 'float64' : 'int64', decimal } };
+}
+
+function declaredNumber(survey: ColumnSurvey, type: ColumnType, hints: FileHints): Verdict {
+  const decimal = chooseDecimal(survey, hints);
+  if (!decimal) return decimalDoubt(survey, hints);
+  const [currency, ...others] = survey.currencies;
+  // Amounts in several currencies must not be added up as if they were one.
+  return { reading: currency && others.length === 0 ? { type, decimal, currency } : { type, decimal } };
+}
+
+function chooseDecimal({ numbers, examples }: ColumnSurvey, hints: FileHints): DecimalMark | undefined {
+  if (hints.decimal) return hints.decimal;
+  if (numbers['.'].count !== numbers[','].count) return numbers['.'].count > numbers[','].count ? '.' : ',';
+  if (!examples.twoWayNumber) return '.';
+  if (hints.usualDecimal) return hints.usualDecimal;
+  // Those who write decimal commas separate fields with semicolons.
+  if (hints.delimiter === ',') return '.';
+  return hints.delimiter !== ';' && examples.twoWayNumber.text.includes('.') ? '.' : undefined;
+}
+
+function decimalDoubt({ examples }: ColumnSurvey, hints: FileHints): Verdict {
+  const text =
+    `is ambiguous: ${cite(examples.twoWayNumber, hints)}, and nothing shows whether that mark starts a fraction ` +
+    'or separates thousands. Set the decimal option to "." or ",".';
+  return { reading: TEXT, remark: { text, doubt: true } };
+}
+
+function readDates({ dates, examples, dateFormat }: ColumnSurvey, type: ColumnType, hints: FileHints): Verdict {
+  const [dayFirst, monthFirst] = [dates['day-first'] > 0, dates['month-first'] > 0];
+  if (dayFirst === monthFirst && examples.date) {
+    const cause = dayFirst
+      ? 'the column has dates in both orders'
+      : 'nothing shows whether the day or the month is first';
+    const text =
+      `is ambiguous: ${cite(examples.date, hints)}, and ${cause}. ` +
+      'Give the date format: set the dateFormat option to "DD/MM/YYYY" or "MM/DD/YYYY", with the separators of the file.';
+    return { reading: TEXT, remark: { text, doubt: true } };
+  }
+  const reading: Reading = { type };
+  if (dateFormat !== undefined) reading.format = dateFormat;
+  if (dayFirst || monthFirst || dates.either > 0) reading.order = monthFirst ? 'month-first' : 'day-first';
+  return dates.nanoseconds
+    ? { reading, remark: { text: 'has times that were cut to whole microseconds.' } }
+    : { reading };
+}
+
+function cite(example: Example | undefined, { unit }: FileHints): string {
+  return `${unit} ${example?.position} holds ${show(example?.text ?? '')}`;
+}

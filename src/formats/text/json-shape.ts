@@ -1,0 +1,57 @@
+import { structType } from '../../schema/column-type.js';
+import type { ColumnType } from '../../schema/spec.js';
+import { distinctNames } from '../match-names.js';
+
+// More keys than this are data, such as ids, and not the names of fields.
+const MOST_FIELDS = 500;
+
+/** What the JSON values at one place have been. Where they disagree, the place holds their text. */
+export class JsonShape {
+  private readonly kinds = new Set<'boolean' | 'integer' | 'long' | 'fraction' | 'list' | 'object' | 'text'>();
+  private readonly fields = new Map<string, JsonShape>();
+  private items?: JsonShape;
+
+  add(value: unknown): void {
+    if (value === null || this.kinds.has('text')) return;
+    if (typeof value === 'number') this.addNumber(value);
+    else if (Array.isArray(value)) this.addList(value);
+    else if (typeof value === 'object') this.addObject(value);
+    else this.kinds.add(typeof value === 'boolean' ? 'boolean' : 'text');
+  }
+
+  type(): ColumnType {
+    const only = (...kinds: string[]): boolean =>
+      this.kinds.size > 0 && [...this.kinds].every((kind) => kinds.includes(kind));
+    if (only('boolean')) return 'boolean';
+    if (only('integer', 'long')) return 'int64';
+    if (only('integer', 'fraction')) return 'float64';
+    if (only('list')) return `list<${this.items?.type()}>`;
+    const names = [...this.fields.keys()];
+    const usable =
+      names.length > 0 && distinctNames(names).every((name, at) => name === names[at] && !name.includes('\0'));
+    if (!only('object') || !usable) return 'string';
+    return structType([...this.fields].map(([name, shape]) => ({ name, type: shape.type() })));
+  }
+
+  private addNumber(value: number): void {
+    if (Number.isSafeInteger(value)) this.kinds.add('integer');
+    else if (!Number.isInteger(value)) this.kinds.add('fraction');
+    else this.kinds.add(Math.abs(value) < 2 ** 63 ? 'long' : 'text');
+  }
+
+  private addList(values: unknown[]): void {
+    this.kinds.add('list');
+    this.items ??= new JsonShape();
+    for (const value of values) this.items.add(value);
+  }
+
+  private addObject(object: object): void {
+    this.kinds.add('object');
+    for (const [name, value] of Object.entries(object)) {
+      const shape = this.fields.get(name) ?? new JsonShape();
+      this.fields.set(name, shape);
+      shape.add(value);
+    }
+    if (this.fields.size > MOST_FIELDS) this.kinds.add('text');
+  }
+}

@@ -1,0 +1,72 @@
+export type DecimalMark = '.' | ',';
+
+export interface SpelledNumber {
+  /** As JSON would have it: `-1234.5`, `1.5e3`. */
+  text: string;
+  /** Spelled as phone numbers, codes and addresses also are, so that alone it makes no column a number. */
+  doubtful: boolean;
+}
+
+/** The commonest spelling by far, which needs no further look: it fits every type from int64 up. */
+export const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
+export const CURRENCY = /^([-(]?)(\p{Sc})\s?|\s?(\p{Sc})$/u;
+
+const grouped = (mark: string): string => String.raw`[1-9]\d{0,2}(?:${mark}\d{3})+`;
+const spelling = (mark: string, ...groupings: string[]): RegExp =>
+  new RegExp(
+    String.raw`^([-+]?)(0|[1-9]\d*|${[...groupings, grouped("[ '’]")].join('|')}|(?=[${mark}]\d))` +
+      String.raw`(?:[${mark}](\d*))?(?:[eE]([-+]?\d{1,3}))?$`,
+  );
+const SPELLINGS = {
+  '.': spelling('.', grouped(','), String.raw`[1-9]\d?(?:,\d\d)+,\d{3}`),
+  ',': spelling(',', grouped('\\.')),
+};
+const DOUBTFUL = /^\(|-$|\.$|^\+\d{7,}$|^\+?[\d ]+ \d+$|^\d\d+[eE]\d+$|^(?:[12]?\d?\d\.){3}[12]\d\d$/;
+const NOT_FINITE = /^[-+]?(?:nan|inf|infinity)$/i;
+
+/** Leading zeros make a code, not a number: 00501 is not read. */
+export function parseNumber(written: string, mark: DecimalMark): SpelledNumber | undefined {
+  if (written.length > 400) return undefined;
+  if (NOT_FINITE.test(written)) return { text: written.toLowerCase().replace(/^\+|^-(?=nan)/, ''), doubtful: true };
+  const parts = SPELLINGS[mark].exec(written) ?? SPELLINGS[mark].exec(usualSigns(written));
+  if (!parts) return undefined;
+  const [, sign, whole = '', fraction, exponent] = parts;
+  const digits = `${sign === '-' ? '-' : ''}${whole.replace(/\D/g, '') || '0'}`;
+  const text = `${digits}${fraction ? `.${fraction}` : ''}${exponent ? `e${exponent}` : ''}`;
+  return { text, doubtful: DOUBTFUL.test(written) };
+}
+
+/** Full-width digits, no-break spaces, the typographic minus and an accountant's negatives. */
+function usualSigns(written: string): string {
+  return written
+    .replace(/[\uff0b-\uff19\u00a0\u2009\u202f]/g, (character) => character.normalize('NFKC'))
+    .replace('\u2212', '-')
+    .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
+}
+
+export function isWhole(text: string): boolean {
+  return /^-?\d+$/.test(text);
+}
+
+/** The number times 10 to the power of `scale`, if that is a whole number. */
+export function scaled(text: string, scale: number): bigint | undefined {
+  const [, whole, fraction = '', exponent = '0'] = /^(-?\d+)(?:\.(\d+))?(?:e([-+]?\d{1,3}))?$/i.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  const digits = BigInt(whole + fraction);
+  const shift = scale + Number(exponent) - fraction.length;
+  if (shift >= 0) return digits * 10n ** BigInt(shift);
+  const divisor = 10n ** BigInt(-shift);
+  return digits % divisor === 0n ? digits / divisor : undefined;
+}
+
+/** A fraction is rounded to the nearest float64 by its nature, but a whole number must come back with every digit. */
+export function fitsFloat(text: string): boolean {
+  const value = Number(text);
+  if (!Number.isFinite(value)) return NOT_FINITE.test(text);
+  return Math.abs(value) < 2 ** 53 || !isWhole(text) || String(value) === text || BigInt(value) === BigInt(text);
+}
+
+export function fitsInteger(value: bigint, type: string): boolean {
+  const bits = Number(type.replace(/^u?int/, ''));
+  return value === (type.startsWith('u') ? BigInt.asUintN(bits, value) : BigInt.asIntN(bits, value));
+}
