@@ -1,0 +1,13 @@
+import type { Relation } from '../frame/relation.js';
+import type { Column } from '../schema/spec.js';
+
+/** A column with one value for all of a source's rows, such as a date from a file's name. */
+export interface ConstantColumn extends Column {
+  value: string | null;
+}
+
+/** A file, or rows that have their types already. Its constant columns are kept even if the schema lacks them. */
+export type IngestSource = { name: string; columns?: ConstantColumn[] } & (
+  | { location: string }
+  | { relation: Relation }
+);
