@@ -1,18 +1,8 @@
-import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { delimiter, join } from 'node:path';
 import { describe, it } from 'vitest';
+import { findProgram } from './find-program.mjs';
 
-// Debian keeps PostgreSQL's server programs off the PATH.
-const POSTGRES = '/usr/lib/postgresql';
-const folders = [
-  ...(process.env.PATH ?? '').split(delimiter),
-  ...(existsSync(POSTGRES) ? readdirSync(POSTGRES).map((version) => join(POSTGRES, version, 'bin')) : []),
-];
-
-export function findProgram(name) {
-  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
-}
+export { findProgram };
 
 /** A suite that needs system programs. Without them it is skipped, or fails when `CI=true`. */
 export function describeWith(programs, title, body) {
