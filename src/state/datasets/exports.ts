@@ -36,3 +36,8 @@ export async function hasPendingExports(db: Db, job: string): Promise<boolean> {
     .executeTakeFirst();
   return behind !== undefined;
 }
+
+/** Makes a dataset's exports due, whatever they hold. */
+export async function forgetExports(tx: Db, dataset: string): Promise<void> {
+  await tx.updateTable('exports').set({ version: 0 }).where('dataset', '=', dataset).execute();
+}

@@ -20,7 +20,12 @@ async function recordConsumed(tx: Db, job: string, commit: number, publication: 
   if (publication.rebuild) await current.set({ removed_in: commit }).execute();
   else for (const entry of publication.consumed) await matching(entry).set({ removed_in: commit }).execute();
   const rows = publication.consumed.map((entry, position) => ({ ...entry, job, added_in: commit, position }));
-  for (const batch of chunks(rows)) await tx.insertInto('consumed').values(batch).execute();
+  for (const batch of chunks(rows)) {
+    await tx.insertInto('consumed').values(batch).execute();
+    // A file that was delivered again is no longer set aside, and a rebuild must miss it if it goes.
+    const names = batch.map(({ name }) => name);
+    await tx.deleteFrom('set_aside').where('job', '=', job).where('name', 'in', names).execute();
+  }
 }
 
 /**
