@@ -9,7 +9,10 @@ export default defineJob({
   timeout: '30m',
   incremental: { version: 1 },
   inputs: {
-    investors: files('data/inbox/{delivered_at:YYYYMMDD_HHmmss}_new_investors.arrow', { schema: investor, trigger: true }),
+    investors: files('data/inbox/{delivered_at:YYYYMMDD_HHmmss}_new_investors.arrow', {
+      schema: investor,
+      trigger: true,
+    }),
   },
   outputs: { history: dataset('country_history', { schema: countryCount }) },
   transform: ({ investors }) => ({ history: investors.pipe(countPerCountry, toHistory) }),

@@ -9,5 +9,8 @@ export function countPerCountry(investors: Frame<Delivered>): Frame<Counted> {
 }
 
 export function toHistory(counts: Frame<Counted>) {
-  return counts.rename({ countries: 'country' }).select('country', 'investors', 'delivered_at').sort('delivered_at', 'country');
+  return counts
+    .rename({ countries: 'country' })
+    .select('country', 'investors', 'delivered_at')
+    .sort('delivered_at', 'country');
 }

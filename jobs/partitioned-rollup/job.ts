@@ -1,7 +1,12 @@
 import { dataset, defineJob, param, schema, sqlite, t } from 'tidemark';
 import { addPacking, addUnits } from './steps.js';
 
-export const shipment = schema({ day: t.date(), depot: t.string(), boxes: t.int64().min(0), units_per_box: t.int64().min(1) });
+export const shipment = schema({
+  day: t.date(),
+  depot: t.string(),
+  boxes: t.int64().min(0),
+  units_per_box: t.int64().min(1),
+});
 
 export default defineJob({
   name: 'partitioned-rollup',
@@ -18,7 +23,7 @@ export default defineJob({
     rollup: dataset('shipment_rollup', {
       mode: 'overwrite-partitions',
       partitionBy: ['day'],
-      export: { path: 'out/shipment_rollup', format: 'jsonl', gzip: true, partitionBy: ['day'] },
+      export: { path: 'data/out/shipment_rollup', format: 'jsonl', gzip: true, partitionBy: ['day'] },
     }),
   },
   transform: ({ shipments }) => ({ rollup: shipments.pipe(addPacking, addUnits) }),

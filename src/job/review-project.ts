@@ -4,11 +4,13 @@ import type { Project } from './project.js';
 function reviewJob(job: JobManifest, written: Set<string> | undefined): string[] {
   const warnings: string[] = [];
   for (const { name, kind, source } of job.inputs) {
-    if (kind === 'dataset' && written && !written.has(source)) warnings.push(`input "${name}": no job writes "${source}".`);
+    if (kind === 'dataset' && written && !written.has(source))
+      warnings.push(`input "${name}": no job writes "${source}".`);
   }
   const startsByItself = job.schedule || job.after.length > 0 || job.inputs.some((input) => input.trigger);
   for (const [name, spec] of Object.entries(job.params)) {
-    if (startsByItself && spec.default === undefined) warnings.push(`parameter "${name}" has no value for automatic runs.`);
+    if (startsByItself && spec.default === undefined)
+      warnings.push(`parameter "${name}" has no value for automatic runs.`);
   }
   if (startsByItself && !job.schedule && job.maxAgeMs === undefined) {
     warnings.push('it has neither a schedule nor a maxAge, so no alert will tell if it stops running.');
@@ -19,7 +21,8 @@ function reviewJob(job: JobManifest, written: Set<string> | undefined): string[]
 /** What loads, but is probably not what was meant. */
 export function reviewProject(project: Project, jobNames: string[], { jobs, broken }: ProjectJobs): string[] {
   // A broken job may be the writer.
-  const written = broken.length > 0 ? undefined : new Set(jobs.flatMap((job) => job.outputs.map(({ dataset }) => dataset)));
+  const written =
+    broken.length > 0 ? undefined : new Set(jobs.flatMap((job) => job.outputs.map(({ dataset }) => dataset)));
   const strangers = Object.keys(project.jobs).filter((name) => !jobNames.includes(name));
   return [
     ...strangers.map((name) => `the config file has settings for "${name}", which is no job.`),

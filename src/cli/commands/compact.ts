@@ -25,7 +25,9 @@ export function register(program: Command): void {
         const staged = await stageCompaction(latest, { root: project.datasetsRoot, catalog });
         if (!staged) return console.log(`${name} is compact already.`);
         const version = await store.transaction((tx) => recordCompaction(tx, latest, staged, store.now()));
-        console.log(`Merged ${staged.removed.length} files of ${name} into ${staged.added.length}, as version ${version}.`);
+        console.log(
+          `Merged ${staged.removed.length} files of ${name} into ${staged.added.length}, as version ${version}.`,
+        );
       });
     });
 }

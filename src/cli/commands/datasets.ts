@@ -17,7 +17,9 @@ export function register(program: Command): void {
     .command('datasets')
     .helpGroup('Data:')
     .summary("list datasets, or one dataset's versions")
-    .description('Lists the datasets. With a name, lists its retained versions, newest first, and where each came from.')
+    .description(
+      'Lists the datasets. With a name, lists its retained versions, newest first, and where each came from.',
+    )
     .argument('[dataset]')
     .option('--limit <count>', 'the most versions', positiveInteger, 20)
     .option('--json', 'print a JSON array')

@@ -38,10 +38,18 @@ export function register(program: Command): void {
       if (total === 0) return console.error('No row was rejected.');
       const wanted = Math.min(total, limit ?? (json ? total : TABLE_LIMIT));
       for (let after = 0; after < wanted; after += PAGE) {
-        const rejects = await readRejects(project.datasetsRoot, files, { after, limit: Math.min(PAGE, wanted - after) });
+        const rejects = await readRejects(project.datasetsRoot, files, {
+          after,
+          limit: Math.min(PAGE, wanted - after),
+        });
         if (json) for (const { number, ...reject } of rejects) console.log(JSON.stringify(reject));
         else {
-          const rows = rejects.map(({ file, position, reason, row }) => [file, position, reason, oneLine(JSON.stringify(row))]);
+          const rows = rejects.map(({ file, position, reason, row }) => [
+            file,
+            position,
+            reason,
+            oneLine(JSON.stringify(row)),
+          ]);
           printTable(['FILE', 'POSITION', 'REASON', 'ROW'], rows);
         }
       }

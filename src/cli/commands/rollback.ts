@@ -27,7 +27,12 @@ export function register(program: Command): void {
         const changed = await store.transaction(async (tx) => {
           const now = store.now();
           const rolledBack = await rollBack(tx, name, version, now);
-          await queueReaders(tx, rolledBack.map(({ dataset }) => dataset), now, now);
+          await queueReaders(
+            tx,
+            rolledBack.map(({ dataset }) => dataset),
+            now,
+            now,
+          );
           return rolledBack;
         });
         if (changed.length === 0) console.log(`${name} is at version ${version} already.`);

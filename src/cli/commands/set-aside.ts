@@ -55,12 +55,19 @@ async function missingFiles({ root }: Project, data: JobData): Promise<string[]>
   return [...names];
 }
 
-async function setFilesAside(project: Project, store: Store, job: string, data: JobData, names: string[]): Promise<void> {
+async function setFilesAside(
+  project: Project,
+  store: Store,
+  job: string,
+  data: JobData,
+  names: string[],
+): Promise<void> {
   const consumed = new Set(data.consumed.map(({ name }) => name));
   const stamps = new Map<string, string>();
   for (const name of names) {
     const file = await findFile(project.root, name);
-    if (!file && !consumed.has(name)) throw new NotFoundError(`There is no file ${name}, and ${job} has consumed none of that name.`);
+    if (!file && !consumed.has(name))
+      throw new NotFoundError(`There is no file ${name}, and ${job} has consumed none of that name.`);
     stamps.set(name, file ? stampOf(file) : '');
   }
   await store.transaction(async (tx) => {
@@ -74,7 +81,8 @@ async function setFilesAside(project: Project, store: Store, job: string, data: 
 
 async function takeFilesBack(store: Store, job: string, names: string[]): Promise<void> {
   await store.transaction(async (tx) => {
-    for (const name of names) if (!(await takeBack(tx, job, name))) throw new NotFoundError(`${name} is not set aside.`);
+    for (const name of names)
+      if (!(await takeBack(tx, job, name))) throw new NotFoundError(`${name} is not set aside.`);
   });
   for (const name of names) console.log(`${job} will read ${name}.`);
 }

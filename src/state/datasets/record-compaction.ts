@@ -6,7 +6,12 @@ import { recordVersion } from './record-version.js';
 import type { StoredVersion } from './versions.js';
 
 /** The same rows stand for the same consumed inputs, so the new version shares the old one's commit and exports. */
-export async function recordCompaction(tx: Db, old: StoredVersion, staged: StagedVersion, now: number): Promise<number> {
+export async function recordCompaction(
+  tx: Db,
+  old: StoredVersion,
+  staged: StagedVersion,
+  now: number,
+): Promise<number> {
   const { dataset, job, commit } = old;
   // A new version under its feet would fail that run.
   if ((await listLeases(tx)).some((lease) => lease.job === job)) {
@@ -14,6 +19,11 @@ export async function recordCompaction(tx: Db, old: StoredVersion, staged: Stage
   }
   const lineage = [{ input: 'compact', dataset, version: old.version }];
   const version = await recordVersion(tx, staged, { job, commit, runId: null, lineage, now });
-  await tx.updateTable('exports').set({ version }).where('dataset', '=', dataset).where('version', '=', old.version).execute();
+  await tx
+    .updateTable('exports')
+    .set({ version })
+    .where('dataset', '=', dataset)
+    .where('version', '=', old.version)
+    .execute();
   return version;
 }
