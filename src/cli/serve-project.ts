@@ -1,6 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { listJobFiles } from '../job/job-files.js';
 import type { Project } from '../job/project.js';
+import { openQueueExecutor } from '../scheduler/cluster/load-cluster.js';
+import type { Executor } from '../scheduler/executor.js';
 import { JobLoader } from '../scheduler/job-loader.js';
 import { LocalExecutor } from '../scheduler/local-executor.js';
 import { RunPool } from '../scheduler/process/run-pool.js';
@@ -29,7 +31,7 @@ export async function serve(project: Project, drainMs: number): Promise<void> {
 }
 
 async function serveUntilStopped(services: Services & { logger: Logger }, drainMs: number): Promise<void> {
-  const { project, clock, logger } = services;
+  const { project, logger } = services;
   const jobs = new JobLoader(services);
   const healthy = (): boolean => scheduler.isHealthy();
   const [, app] = await Promise.all([
@@ -37,8 +39,8 @@ async function serveUntilStopped(services: Services & { logger: Logger }, drainM
     createServer({ ...services, token: process.env.TIDEMARK_TOKEN || undefined, healthy }),
   ]);
 
-  const pool = new RunPool({ project, clock, keepSpare: true });
-  const scheduler: Scheduler = new Scheduler(services, new LocalExecutor(services, pool, () => scheduler.wake()), jobs);
+  const executor = await openExecutor(services, () => scheduler.wake());
+  const scheduler: Scheduler = new Scheduler(services, executor, jobs);
   let impatient = AbortSignal.abort();
   try {
     const stopping = shutdownSignal(logger, drainMs);
@@ -50,6 +52,13 @@ async function serveUntilStopped(services: Services & { logger: Logger }, drainM
     await scheduler.stop(impatient);
     await app.close();
   }
+}
+
+async function openExecutor(services: Services, onRoom: () => void): Promise<Executor> {
+  const databaseUrl = process.env.TIDEMARK_DATABASE_URL;
+  if (databaseUrl) return openQueueExecutor(services, databaseUrl);
+  const { project, clock } = services;
+  return new LocalExecutor(services, new RunPool({ project, clock, keepSpare: true }), onRoom);
 }
 
 async function listen(app: FastifyInstance, { host, port, env }: Project): Promise<void> {

@@ -1,3 +1,4 @@
+import { Option } from 'commander';
 import type { Services } from '../scheduler/services.js';
 import { CANCELLED, SHUT_DOWN } from '../scheduler/stops.js';
 import { formatDuration } from '../support/duration.js';
@@ -23,6 +24,12 @@ export function stopOnSignal(): AbortSignal {
     () => process.exit(1),
   );
   return stopping.signal;
+}
+
+export function drainOption(): Option {
+  return new Option('--drain <duration>', 'how long a stop waits for running runs')
+    .env('TIDEMARK_DRAIN')
+    .default('30s');
 }
 
 /** For a server: resolves at the first signal, with one that aborts when the drain is over or at a second signal. */

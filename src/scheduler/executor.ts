@@ -8,7 +8,7 @@ export interface Executor {
   prepare(job: string): void;
   /** Job files have changed. */
   reload(): void;
-  /** Whether this very process is supervising the run. */
+  /** Whether the run is taken to be alive, even if its lease has expired. */
   isRunning(runId: number): boolean;
   /** Waits for this process's runs, which it interrupts once `impatient` aborts. */
   close(impatient: AbortSignal): Promise<void>;

@@ -42,8 +42,8 @@ export class LocalExecutor implements Executor {
     return this.#running.has(runId);
   }
 
-  async close(impatient: AbortSignal): Promise<void> {
-    const interrupt = (): void => this.#stopping.abort(SHUT_DOWN);
+  async close(impatient: AbortSignal, stop = SHUT_DOWN): Promise<void> {
+    const interrupt = (): void => this.#stopping.abort(stop);
     if (impatient.aborted) interrupt();
     impatient.addEventListener('abort', interrupt);
     await Promise.all([...this.#running.values()].map((run) => run.ended));

@@ -23,8 +23,8 @@ describe('a run', () => {
     const { run } = await poolFor(
       `run: (ctx) => { console.log('plain'); ctx.log.error('two\\nlines'); process.stdout.write('open'); ctx.stat('n', 3); }`,
     );
-    let delivered = 0;
-    const end = await run({ finish: ({ lines }) => (delivered = lines.length) > 0 });
+    const linesAtFinish = vi.fn(({ lines }) => lines.length);
+    const end = await run({ finish: linesAtFinish });
     expect(end).toMatchObject({ cause: 'finished', reports: [{ status: 'succeeded', stats: { n: 3 } }] });
     expect(end.lines).toMatchObject([
       { source: 'stdout', level: 'info', message: 'plain' },
@@ -32,7 +32,7 @@ describe('a run', () => {
       { source: 'log', level: 'error', message: 'lines' },
       { source: 'stdout', level: 'info', message: 'open' },
     ]);
-    expect(delivered).toBe(4);
+    expect(linesAtFinish).toHaveReturnedWith(4);
   });
 
   it('fails if its report cannot be recorded', async () => {

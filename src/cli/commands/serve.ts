@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { parseDuration } from '../../support/duration.js';
 import { projectOf } from '../project-of.js';
+import { drainOption } from '../signals.js';
 
 interface Options {
   host?: string;
@@ -19,9 +20,7 @@ export function register(program: Command): void {
     )
     .option('--host <host>', 'the address to listen on (default: TIDEMARK_HOST, or 127.0.0.1)')
     .option('--port <port>', 'the port, 0 for any free one (default: TIDEMARK_PORT, or 8080)', parsePort)
-    .addOption(
-      new Option('--drain <duration>', 'how long a stop waits for running runs').env('TIDEMARK_DRAIN').default('30s'),
-    )
+    .addOption(drainOption())
     .addHelpText('after', '\nExample:\n  tidemark serve --port 9000 --drain 10m')
     .action(async ({ host, port, drain }: Options, command: Command) => {
       const drainMs = parseDuration(drain);

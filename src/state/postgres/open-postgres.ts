@@ -20,7 +20,7 @@ const DATABASE_TIME = sql`floor(extract(epoch from clock_timestamp()) * 1000)`;
 const SESSION = `set search_path = ${STATE_SCHEMA}; set idle_in_transaction_session_timeout = '5s';
   set tcp_user_timeout = '10s'; set default_transaction_isolation = 'read committed'`;
 
-export function connectionSettings(databaseUrl: string): pg.PoolConfig {
+export function connectionSettings(databaseUrl: string): Record<string, string | number | boolean> {
   return {
     connectionString: databaseUrl,
     application_name: 'tidemark',

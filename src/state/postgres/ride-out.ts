@@ -16,7 +16,11 @@ function isOutage(error: unknown): boolean {
 }
 
 /** Tries again while the database is away, for up to a minute from `since` (a `performance.now()`). */
-export async function rideOut<T>(attempt: () => Promise<T>, mayRetry: () => boolean, since: number): Promise<T> {
+export async function rideOut<T>(
+  attempt: () => Promise<T>,
+  mayRetry = (): boolean => true,
+  since = performance.now(),
+): Promise<T> {
   for (;;) {
     try {
       return await attempt();

@@ -1,0 +1,69 @@
+import { EventEmitter, once } from 'node:events';
+import type { RunHost } from '../../run/protocol.js';
+import { rideOut } from '../../state/postgres/ride-out.js';
+import { recordWorker, removeWorker, WORKER_BEAT_MS } from '../../state/workers.js';
+import { LocalExecutor } from '../local-executor.js';
+import { RunPool } from '../process/run-pool.js';
+import type { ReadyRun } from '../ready-runs.js';
+import { Routine } from '../routine.js';
+import type { Services } from '../services.js';
+import { SHUT_DOWN } from '../stops.js';
+import { takeOffers } from './run-queue.js';
+
+/** Executes the runs that schedulers offer, just as a scheduler on one machine executes its own. */
+export class ClusterWorker {
+  readonly #executor: LocalExecutor;
+  readonly #heartbeat: Routine;
+  readonly #events = new EventEmitter().setMaxListeners(0);
+  #claiming: Promise<unknown> = Promise.resolve();
+  #stopTaking: (() => Promise<void>) | undefined;
+  #isStopping = false;
+
+  constructor(private readonly services: Services) {
+    const { project, store, clock } = services;
+    const pool = new PatientPool({ project, clock, keepSpare: true });
+    this.#executor = new LocalExecutor(services, pool, () => this.#events.emit('ended'));
+    this.#heartbeat = new Routine(services, 'Reporting to the database', async () => {
+      await store.transaction((tx) => recordWorker(tx, store.holder(), store.now()));
+      return WORKER_BEAT_MS;
+    });
+  }
+
+  async start(databaseUrl: string): Promise<void> {
+    this.#stopTaking = await takeOffers(this.services, databaseUrl, (run) => this.#take(run));
+    this.#heartbeat.start();
+  }
+
+  /** Takes no more runs, and waits for those under way until `impatient` aborts. Other workers take up the rest. */
+  async stop(impatient: AbortSignal): Promise<void> {
+    const { store } = this.services;
+    this.#isStopping = true;
+    const drained = this.#claiming.then(() => this.#executor.close(impatient, { ...SHUT_DOWN, lost: true }));
+    await Promise.all([drained, this.#stopTaking?.(), this.#heartbeat.stop()]);
+    // If the database is away, the worker is forgotten as a dead one would be.
+    await removeWorker(store.db, store.holder()).catch(() => {});
+  }
+
+  /** Holds one of the queue's places until the run is over. An offer that is passed over comes again. */
+  async #take(run: ReadyRun): Promise<void> {
+    // One at a time, since whether there is room depends on the claim before.
+    const claimed = this.#claiming.then(() => (this.#isStopping ? undefined : this.#executor.dispatch([run])));
+    this.#claiming = claimed.catch(() => {});
+    await claimed;
+    while (this.#executor.isRunning(run.runId)) await once(this.#events, 'ended');
+  }
+}
+
+/** A run that asks for the state while the database restarts waits for it, and does not fail. */
+class PatientPool extends RunPool {
+  override run(...[request, manifest, host, options]: Parameters<RunPool['run']>): ReturnType<RunPool['run']> {
+    const patient: RunHost = {
+      ...host,
+      jobData: () => rideOut(() => host.jobData()),
+      version: (...args) => rideOut(() => host.version(...args)),
+      files: (...args) => rideOut(() => host.files(...args)),
+      appendedFiles: (...args) => rideOut(() => host.appendedFiles(...args)),
+    };
+    return super.run(request, manifest, patient, options);
+  }
+}
