@@ -26,7 +26,21 @@ export interface EngineSettings {
 }
 
 const DEFAULT_MEMORY_LIMIT_MB = 512;
-const MB_PER_THREAD = 64;
+// The least with which the engine's joins, sorts and windows can still spill.
+const MB_PER_THREAD = 128;
+
+const FIXED_SETTINGS = {
+  autoinstall_known_extensions: 'false',
+  autoload_known_extensions: 'false',
+  allow_community_extensions: 'false',
+  // Freed memory goes back to the system soon, where it would count against the process's limit.
+  allocator_flush_threshold: '16MB',
+  allocator_bulk_deallocation_flush_threshold: '16MB',
+  // The system caches files already.
+  enable_external_file_cache: 'false',
+  // It turns "the first row of each key" into an aggregate that cannot spill.
+  disabled_optimizers: 'top_n_window_elimination',
+};
 
 let settings: EngineSettings = {};
 let engine: Promise<Engine> | undefined;
@@ -64,9 +78,7 @@ async function startEngine(): Promise<Engine> {
   const [{ DuckDBInstance }, { jsValue }] = await Promise.all([import('@duckdb/node-api'), import('./js-value.js')]);
   const scratch = makeScratch();
   const instance = await DuckDBInstance.create(':memory:', {
-    autoinstall_known_extensions: 'false',
-    autoload_known_extensions: 'false',
-    allow_community_extensions: 'false',
+    ...FIXED_SETTINGS,
     temp_directory: join(scratch, 'spill'),
     ...limits(),
   });

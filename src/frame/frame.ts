@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import type { Table } from 'apache-arrow';
 import { isPlainObject } from '../schema/quote.js';
 import type { ColumnName, Untyped } from '../schema/row-types.js';
 import type { Column } from '../schema/spec.js';
@@ -163,6 +164,12 @@ export class Frame<Row = Untyped> {
   async collect(): Promise<Row[]> {
     const [engine, { sql }] = await Promise.all([getEngine(), relationOf(this, { ordered: true })]);
     return engine.rows<Row>(sql);
+  }
+
+  async toArrow(): Promise<Table> {
+    // The one import against the grain. It is lazy, so frames load without the formats.
+    const { toArrowTable } = await import('../formats/arrow/to-arrow-table.js');
+    return toArrowTable(await relationOf(this, { ordered: true }));
   }
 }
 

@@ -37,11 +37,10 @@ export class Schema<Row = Untyped> {
 
   /** Adds columns, or replaces those of the same name. */
   extend<F extends Fields>(fields: F): Schema<Omit<Row, keyof F> & RowOfFields<F>> {
-    const { rules, uniqueKeys } = this.spec;
     return atPlace('extend()', () => {
       const byName = new Map([...this.spec.columns, ...columnsOf(fields)].map((column) => [column.name, column]));
       checkNames([...byName.keys()]);
-      return new Schema({ columns: [...byName.values()], rules, uniqueKeys });
+      return new Schema({ ...this.spec, columns: [...byName.values()] });
     });
   }
 }

@@ -5,6 +5,8 @@ import { fieldsOf, itemTypeOf, kindOf, toSqlType } from './column-type.js';
 import { isPlainObject, quoteName, quoteValue } from './quote.js';
 import type { ColumnType } from './spec.js';
 
+// JSON has no other way to spell these.
+const NOT_FINITE = /^(NaN|-?Infinity)$/;
 const DAY = /^\d{4}-\d\d-\d\d/;
 const MOMENT = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 
@@ -25,7 +27,7 @@ function literalOf(value: unknown, type: ColumnType): string | undefined {
     case 'integer':
       return quoteIf(fitsInteger(value, type));
     case 'float':
-      return quoteIf(typeof value === 'number' || typeof value === 'bigint');
+      return quoteIf(typeof value === 'number' || typeof value === 'bigint' || NOT_FINITE.test(String(value)));
     case 'decimal':
       return fitsDecimal(String(value), type) ? quoteValue(String(value)) : undefined;
     case 'temporal':

@@ -217,3 +217,8 @@ it('prepares a deferred source once, and only when it is read', async () => {
   expect(await doubled.count()).toBe(8);
   expect(prepare).toHaveBeenCalledOnce();
 });
+
+it('becomes an Arrow table', async () => {
+  const table = await orders.sort('id').toArrow();
+  expect([...table.getChild('region')]).toEqual(['north', null, 'south', 'south']);
+});
