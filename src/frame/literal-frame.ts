@@ -18,16 +18,20 @@ export function frame(rows: readonly unknown[], schema?: Schema): Frame {
 }
 
 /** A value that is left out is null. */
-export function literalRelation(rows: readonly unknown[], declared?: Column[]): Relation {
-  if (!Array.isArray(rows) || !rows.every((row) => typeof row === 'object' && row !== null && !Array.isArray(row))) {
-    throw new TidemarkError('expected an array of objects, one for each row.');
-  }
+export function literalRelation(given: readonly unknown[], declared?: Column[]): Relation {
+  const rows = checkRows(given);
   if (rows.length === 0 && !declared) throw new TidemarkError('with no rows, a schema is needed to tell the columns.');
   const empty = emptyRelation(declared ?? inferColumns(rows));
   if (rows.length === 0) return empty;
   const { columns } = empty;
   const tuples = rows.map((row, at) => atPlace(`row ${at + 1}`, () => tupleOf(row, columns)));
   return { columns, sql: `SELECT * FROM (VALUES ${tuples.join(', ')}) AS literal(${quotedNames(columns).join(', ')})` };
+}
+
+export function checkRows(rows: unknown): Record<string, unknown>[] {
+  const isRow = (row: unknown): boolean => typeof row === 'object' && row !== null && !Array.isArray(row);
+  if (Array.isArray(rows) && rows.every(isRow)) return rows;
+  throw new TidemarkError('expected an array of objects, one for each row.');
 }
 
 function tupleOf(row: object, columns: Column[]): string {

@@ -55,6 +55,11 @@ export function isNumeric(type: ColumnType): boolean {
   return ['integer', 'float', 'decimal'].includes(kindOf(type));
 }
 
+/** Whether values of the two types can be compared as they are. */
+export function sameKind(a: ColumnType, b: ColumnType): boolean {
+  return kindOf(a) === kindOf(b) || (isNumeric(a) && isNumeric(b));
+}
+
 /** The type of a list's items, or undefined if the type is no list. */
 export function itemTypeOf(type: ColumnType): ColumnType | undefined {
   return /^list<(.+)>$/s.exec(type)?.[1];

@@ -1,0 +1,32 @@
+import type { LoadedJob } from '../../job/resolve-job.js';
+import { executeRun } from '../../run/execute.js';
+import type { RunHost } from '../../run/protocol.js';
+import type { RunEnvironment } from '../../run/scope.js';
+import { claimRun } from '../../scheduler/claim-run.js';
+import { releaseRun } from '../../scheduler/release-run.js';
+import { settleRun } from '../../scheduler/settle-run.js';
+import { requestOf } from '../../scheduler/supervise-run.js';
+import { createCatalog } from '../../state/datasets/catalog.js';
+import type { Store } from '../../state/store.js';
+import { TidemarkError } from '../../support/errors.js';
+
+type Surroundings = Pick<RunEnvironment, 'project' | 'clock' | 'scratch' | 'log'>;
+
+/** Takes a queued run through the scheduler's own claim, commit and release. Gives the id of an export run left due. */
+export async function runInProcess(
+  store: Store,
+  job: LoadedJob,
+  runId: number,
+  around: Surroundings,
+): Promise<number | undefined> {
+  const claim = await claimRun(store, runId);
+  if (!claim)
+    throw new TidemarkError(`Job "${job.manifest.name}" is still running here. Await one run before the next.`);
+  const host: RunHost = {
+    ...createCatalog(store, claim.run.job, runId),
+    finish: async (report) => (await settleRun(store, claim, report)).status === report.status,
+  };
+  const signal = new AbortController().signal;
+  await executeRun(job, requestOf(claim.run), { ...around, host, signal, captureOutput: true });
+  return (await store.transaction((tx) => releaseRun(tx, runId, store.now())))?.runId;
+}

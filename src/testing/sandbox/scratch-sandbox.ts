@@ -1,0 +1,148 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { readFile } from '../../formats/read-file.js';
+import type { ReadOptions } from '../../formats/read-options.js';
+import { checkOptions } from '../../frame/arguments.js';
+import type { Frame } from '../../frame/frame.js';
+import type { Project } from '../../job/project.js';
+import { checkOverrides, type LoadedJob } from '../../job/resolve-job.js';
+import { requestRun } from '../../scheduler/operations/request-run.js';
+import { registerJob } from '../../state/jobs/register-jobs.js';
+import { getRun } from '../../state/runs/read-runs.js';
+import { openStore, type Store } from '../../state/store.js';
+import { atPlace } from '../../support/at-place.js';
+import { TidemarkError } from '../../support/errors.js';
+import { Deliveries } from './deliveries.js';
+import { dumpState } from './dump-state.js';
+import type { JobToTest, RunOptions, Sandbox, TestRun } from './model.js';
+import { detached, readOutput, readRejects } from './read-results.js';
+import { relocate } from './relocate.js';
+import { runInProcess } from './run-in-process.js';
+import { seedOutputs } from './seed-outputs.js';
+import { TestClock, timeOf } from './test-clock.js';
+import type { TestProject } from './test-project.js';
+
+export const STATE_DUMP = 'state.json';
+
+export class ScratchSandbox implements Sandbox {
+  private readonly deliveries: Deliveries;
+  private readonly runIds: number[] = [];
+  private readonly remove = (): void => rmSync(this.root, { recursive: true, force: true });
+
+  private constructor(
+    readonly root: string,
+    private readonly tested: TestProject,
+    /** The project with its state and datasets moved into the sandbox. */
+    private readonly project: Project,
+    private readonly store: Store,
+    private readonly clock: TestClock,
+  ) {
+    this.deliveries = new Deliveries(root);
+    process.once('exit', this.remove);
+  }
+
+  /** Opens a sandbox for the work, and removes it afterwards whatever the outcome, unless it is to be kept. */
+  static async use<T>(tested: TestProject, keep: boolean, work: (sandbox: ScratchSandbox) => Promise<T>): Promise<T> {
+    const root = mkdtempSync(join(tmpdir(), 'tidemark-sandbox-'));
+    const stateDir = join(root, '.tidemark');
+    const project = { ...tested.project, stateDir, datasetsRoot: join(stateDir, 'datasets') };
+    const clock = new TestClock();
+    const sandbox = new ScratchSandbox(root, tested, project, await openStore(project, clock, {}), clock);
+    try {
+      return await work(sandbox);
+    } finally {
+      await sandbox.close(keep);
+    }
+  }
+
+  load(job: JobToTest): Promise<LoadedJob> {
+    return this.tested.load(job);
+  }
+
+  async run(job: JobToTest, options: RunOptions = {}): Promise<TestRun> {
+    return this.runLoaded(await this.load(job), options);
+  }
+
+  /** Relative paths in the options start at `from`. */
+  async runLoaded(job: LoadedJob, options: RunOptions, from = this.project.root): Promise<TestRun> {
+    checkOptions('run', options, ['inputs', 'previous', 'params', 'now', 'slot', 'full', 'mayFail']);
+    const { name } = job.manifest;
+    if (options.now !== undefined) this.clock.set(timeOf('now', options.now));
+    await this.store.transaction((tx) => registerJob(tx, job.manifest, this.store.now()));
+    await this.deliver(job, options, from);
+    const slot = options.slot === undefined ? undefined : timeOf('slot', options.slot);
+    const { runId } = await requestRun(this.store, name, { params: options.params, full: options.full, slot });
+    const run = await this.execute(this.confined(job), runId);
+    if (run.error === undefined || options.mayFail) return run;
+    throw new TidemarkError(`Job "${name}" failed: ${run.error}`);
+  }
+
+  async read(path: string, options?: ReadOptions): Promise<Frame> {
+    return detached(await readFile(join(this.root, relocate(path)), options, path));
+  }
+
+  private async deliver(job: LoadedJob, { inputs = {}, previous }: RunOptions, from: string): Promise<void> {
+    checkOverrides('input', inputs, job.inputs);
+    for (const input of job.inputs) {
+      const data = Object.hasOwn(inputs, input.name) ? inputs[input.name] : undefined;
+      if (data === undefined) continue;
+      await atPlace(`input "${input.name}"`, () => this.deliveries.deliver(job.manifest.name, input, data, from));
+    }
+    if (previous) await seedOutputs(this.store, this.project.datasetsRoot, job, previous);
+  }
+
+  /** The job with its inputs and exports moved into the sandbox. */
+  private confined(job: LoadedJob): LoadedJob {
+    const { name } = job.manifest;
+    return {
+      ...job,
+      inputs: job.inputs.map((input) => this.deliveries.inputFor(name, input, this.tested.standIn(name, input.name))),
+      outputs: job.outputs.map((output) => ({
+        ...output,
+        exports: output.exports.map((each) => ({ ...each, path: relocate(each.path) })),
+      })),
+    };
+  }
+
+  private async execute(job: LoadedJob, runId: number): Promise<TestRun> {
+    const { store, clock, project } = this;
+    const log: string[] = [];
+    const around = {
+      // A command needs the real project, which holds its script.
+      project: job.manifest.kind === 'data' ? { ...project, root: this.root } : project,
+      clock,
+      scratch: join(project.stateDir, 'scratch'),
+      log: (_: string, message: string) => log.push(message),
+    };
+    this.runIds.push(runId);
+    const exportId = await runInProcess(store, job, runId, around);
+    const { details, stats, drift, ...ended } = await getRun(store.db, runId);
+    // In service an export that failed is tried again by a run of its own. That run's failure is the test's too.
+    const retried = exportId !== undefined && !ended.error;
+    if (retried) await runInProcess(store, job, exportId, around);
+    const error = retried ? (await getRun(store.db, exportId)).error : ended.error;
+
+    const outputs: [string, Frame][] = [];
+    for (const output of job.outputs)
+      outputs.push([output.name, await readOutput(store.db, project.datasetsRoot, output)]);
+    return {
+      status: error ? 'failed' : ended.status,
+      error: error?.message,
+      outputs: Object.fromEntries(outputs),
+      stats,
+      drift,
+      rejects: await readRejects(project.datasetsRoot, details?.rejects ?? []),
+      notes: details?.notes ?? [],
+      rebuild: details?.rebuild,
+      log,
+    };
+  }
+
+  private async close(keep: boolean): Promise<void> {
+    if (keep) writeFileSync(join(this.root, STATE_DUMP), await dumpState(this.store.db, this.runIds));
+    await this.store.close();
+    process.off('exit', this.remove);
+    if (!keep) this.remove();
+  }
+}
