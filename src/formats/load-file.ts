@@ -33,6 +33,9 @@ export function loadRelation({ sql, columns }: Relation): LoadedFile {
 
 async function loadPlain(file: OpenFile, request: LoadRequest): Promise<LoadedFile> {
   const format = request.options.format ?? detectFormat(file.location, file.head);
+  if (file.head.length === 0 && format !== 'jsonl') {
+    throw new TidemarkError('it is empty: even a file with no rows names its columns. Check what wrote it.');
+  }
   if (format === 'arrow' || format === 'parquet') return loadTyped(file, format);
   if (format === 'xlsx') return (await import('./xlsx/load-xlsx.js')).loadXlsx(file.path, request);
   try {

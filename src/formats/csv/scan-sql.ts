@@ -56,7 +56,8 @@ export function scannedRows(table: string, columns: PlannedColumn[], anyOdd: boo
 
 function isOdd(text: string, value: string, type: ColumnType, declared: boolean): string {
   if (type === 'string') return `prefix(${text}, ' ') OR suffix(${text}, ' ')`;
-  const among = (words: Iterable<string>): string => `${text} IN (${[...words].map(quoteValue).join(', ')})`;
+  // A long IN list would become a join, which does not keep the order of rows.
+  const among = (words: Iterable<string>): string => `list_contains(${quoteValue([...words])}, ${text})`;
   const plain = type === 'boolean' && !declared ? among(BOOLEANS) : isPlain(text, value, type);
   return `CASE WHEN ${plain} THEN FALSE ELSE NOT ${among(NULL_WORDS)} END`;
 }

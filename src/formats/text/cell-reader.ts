@@ -15,6 +15,8 @@ export type CellReader = (cell: Cell) => string | null | Refusal;
 
 type ValueReader = (text: string, kind: Literal['kind'] | undefined) => string | Refusal;
 
+const SERIAL_DAY = /^[2-6]\d{4}(?:\.\d+)?$/;
+
 export function cellReader(reading: Reading): CellReader {
   const read = valueReader(reading);
   if (!read) return (cell) => (cell === null ? null : textOf(cell));
@@ -60,6 +62,7 @@ function numberFitter(type: string): (text: string) => string | Refusal {
   }
   const [precision, scale = 0] = kindOf(type) === 'decimal' ? (type.match(/\d+/g)?.map(Number) ?? []) : [];
   return (text) => {
+    if (!/\d/.test(text)) return tooBig;
     const units = scaled(text, scale);
     if (units === undefined) return { because: scale ? `has more than ${scale} decimals` : 'is not a whole number' };
     if (precision === undefined) return fitsInteger(units, type) ? String(units) : tooBig;
@@ -78,7 +81,10 @@ function dateReader({ type, format, order }: Reading): ValueReader {
     : `is not a ${type}, or needs the dateFormat option`;
   return (text, kind) => {
     const moment = parseMoment(text, kind === 'date' ? [YEAR_FIRST] : spellings);
-    if (!moment) return { because };
+    if (!moment)
+      return {
+        because: SERIAL_DAY.test(text) ? "looks like a spreadsheet's day number; format it as a date there" : because,
+      };
     if (type === 'timestamp') return `${moment.date} ${moment.time?.slice(0, 15) ?? '00:00:00'}`;
     return /[1-9]/.test(moment.time ?? '') ? { because: 'has a time of day, which a date would lose' } : moment.date;
   };

@@ -7,10 +7,10 @@ import {
   type DecimalMark,
   fitsFloat,
   fitsInteger,
-  isWhole,
   parseNumber,
   SHORT_INTEGER,
   type SpelledNumber,
+  wholeDigits,
 } from './numbers.js';
 import type { Cell, Literal } from './text-table.js';
 
@@ -30,6 +30,7 @@ class NumberTally {
   count = 0;
   /** One of them can be nothing but a number. */
   certain = false;
+  /** One is written with a point or an exponent, if only as 12.0. */
   fractions = false;
   beyondInt64 = false;
   beyondFloat = false;
@@ -38,8 +39,9 @@ class NumberTally {
     this.count++;
     this.certain ||= !doubtful;
     this.beyondFloat ||= !fitsFloat(text);
-    if (isWhole(text)) this.beyondInt64 ||= text.length > 18 && !fitsInteger(BigInt(text), 'int64');
-    else this.fractions = true;
+    const digits = wholeDigits(text);
+    this.fractions ||= digits !== text;
+    this.beyondInt64 ||= digits === undefined || (digits.length > 18 && !fitsInteger(BigInt(digits), 'int64'));
   }
 }
 
@@ -118,7 +120,7 @@ export class ColumnSurvey {
       this.shortIntegers++;
       return true;
     }
-    const currency = this.declared && CURRENCY.exec(written);
+    const currency = CURRENCY.exec(written);
     const text = currency ? written.replace(CURRENCY, '$1') : written;
     const [point, comma] = [parseNumber(text, '.'), parseNumber(text, ',')];
     if (!point && !comma) return false;

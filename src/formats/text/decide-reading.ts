@@ -60,7 +60,7 @@ function infer(survey: ColumnSurvey, hints: FileHints): Verdict {
   if (shortIntegers + Math.max(numbers['.'].count, numbers[','].count) === values) return inferNumber(survey, hints);
   // Codes such as zips are digits with and without leading zeros, and nobody wonders why they are text.
   if (!examples.text || survey.texts * 2 >= values || /^\d+$/.test(examples.text.text)) return { reading: TEXT };
-  return { reading: TEXT, remark: { text: `is read as text because ${cite(examples.text, hints)}.` } };
+  return asText(`is read as text because ${cite(examples.text, hints)}.`);
 }
 
 function inferNumber(survey: ColumnSurvey, hints: FileHints): Verdict {
@@ -71,24 +71,29 @@ function inferNumber(survey: ColumnSurvey, hints: FileHints): Verdict {
   if (survey.shortIntegers === 0 && !tally.certain) return { reading: TEXT };
   if (decimal === ',' && !hints.decimal && hints.delimiter === ',' && survey.examples.comma) {
     // Between commas, "1,5" is as likely a list as a number.
-    const text = `is read as text. If ${show(survey.examples.comma.text)} is a number, set the decimal option to ",".`;
-    return { reading: TEXT, remark: { text } };
+    return asText(
+      `is read as text. If ${show(survey.examples.comma.text)} is a number, set the decimal option to ",".`,
+    );
   }
-  if (tally.fractions ? tally.beyondFloat : tally.beyondInt64) {
-    return {
-      reading: TEXT,
-      remark: { text: 'is read as text, since its numbers have too many digits for a number type.' },
-    };
-  }
-  return { reading: { type: tally.fractions ? 'float64' : 'int64', decimal } };
+  if (survey.currencies.size > 1) return asText('is read as text, since its amounts are in several currencies.');
+  if (tally.fractions && !tally.beyondFloat) return readNumbers(survey, 'float64', decimal);
+  if (!tally.beyondInt64) return readNumbers(survey, 'int64', decimal);
+  return asText('is read as text, since its numbers have too many digits for a number type.');
 }
 
 function declaredNumber(survey: ColumnSurvey, type: ColumnType, hints: FileHints): Verdict {
   const decimal = chooseDecimal(survey, hints);
-  if (!decimal) return decimalDoubt(survey, hints);
-  const [currency, ...others] = survey.currencies;
+  return decimal ? readNumbers(survey, type, decimal) : decimalDoubt(survey, hints);
+}
+
+function readNumbers({ currencies }: ColumnSurvey, type: ColumnType, decimal: DecimalMark): Verdict {
+  const [currency] = currencies;
   // Amounts in several currencies must not be added up as if they were one.
-  return { reading: currency && others.length === 0 ? { type, decimal, currency } : { type, decimal } };
+  if (!currency || currencies.size > 1) return { reading: { type, decimal } };
+  return {
+    reading: { type, decimal, currency },
+    remark: { text: `is read as numbers, without the ${currency} signs.` },
+  };
 }
 
 function chooseDecimal({ numbers, examples }: ColumnSurvey, hints: FileHints): DecimalMark | undefined {
@@ -125,6 +130,10 @@ function readDates({ dates, examples, dateFormat }: ColumnSurvey, type: ColumnTy
   return dates.nanoseconds
     ? { reading, remark: { text: 'has times that were cut to whole microseconds.' } }
     : { reading };
+}
+
+function asText(text: string): Verdict {
+  return { reading: TEXT, remark: { text } };
 }
 
 function cite(example: Example | undefined, { unit }: FileHints): string {

@@ -44,8 +44,9 @@ function usualSigns(written: string): string {
     .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
 }
 
-export function isWhole(text: string): boolean {
-  return /^-?\d+$/.test(text);
+/** The digits of a number that is written as `12` or `12.0`. */
+export function wholeDigits(text: string): string | undefined {
+  return /^(-?\d+)(?:\.0+)?$/.exec(text)?.[1];
 }
 
 /** The number times 10 to the power of `scale`, if that is a whole number. */
@@ -63,7 +64,8 @@ export function scaled(text: string, scale: number): bigint | undefined {
 export function fitsFloat(text: string): boolean {
   const value = Number(text);
   if (!Number.isFinite(value)) return NOT_FINITE.test(text);
-  return Math.abs(value) < 2 ** 53 || !isWhole(text) || String(value) === text || BigInt(value) === BigInt(text);
+  const digits = Math.abs(value) < 2 ** 53 ? undefined : wholeDigits(text);
+  return digits === undefined || String(value) === digits || BigInt(value) === BigInt(digits);
 }
 
 export function fitsInteger(value: bigint, type: string): boolean {
