@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { mkdirSync, readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -33,6 +33,17 @@ describe('a run', () => {
       { source: 'stdout', level: 'info', message: 'open' },
     ]);
     expect(linesAtFinish).toHaveReturnedWith(4);
+  });
+
+  it('may write to its streams by name, as under cron', async () => {
+    const { run } = await poolFor(`command: ['sh', '-ec', 'echo careful > /dev/stderr']`);
+    expect(await run()).toMatchObject({ reports: [{ status: 'succeeded' }], messages: ['careful'] });
+  });
+
+  it('fails if its process cannot start', async () => {
+    const { run, root } = await poolFor('run: () => {}');
+    rmSync(root, { recursive: true });
+    expect((await run({ manifest })).error.message).toContain('could not be started');
   });
 
   it('fails if its report cannot be recorded', async () => {

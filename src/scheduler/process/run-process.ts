@@ -1,4 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync } from 'node:fs';
+import type { Readable } from 'node:stream';
 import type { Project } from '../../job/project.js';
 import type { ProcessCalls, SupervisorCalls } from '../../run/process-protocol.js';
 import type { RunHost } from '../../run/protocol.js';
@@ -8,6 +11,7 @@ import { TidemarkError } from '../../support/errors.js';
 import { built } from '../../support/install.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
 import { jobEnvironment } from './job-environment.js';
+import { openOutputPipes } from './output-pipes.js';
 import { sendSignal, sessionMembers } from './process-group.js';
 import { RunLog } from './run-log.js';
 import { newScratchPath, removeScratch } from './scratch.js';
@@ -23,35 +27,30 @@ export class RunProcess {
   readonly started: Promise<unknown>;
   readonly exited: Promise<void>;
   /** Resolves when the child has ended, and so has every process that shares its output. */
-  readonly outputClosed: Promise<void>;
+  readonly outputClosed: Promise<unknown>;
   /** False once the child has ended, or is about to. */
   isAlive = true;
   readonly #child: ChildProcess;
+  readonly #output: Readable[];
   readonly #scratch: string;
   readonly #unwatch: (() => void) | undefined;
   #destroyed: Promise<void> | undefined;
 
   constructor(project: Project, clock: Clock) {
-    const child = spawn(process.execPath, [built('run/main.js')], {
-      cwd: project.root,
-      env: jobEnvironment(process.env),
-      detached: true,
-      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-      serialization: 'advanced',
-    });
+    const { child, stdout, stderr } = spawnMain(project.root);
     this.#child = child;
     this.#unwatch = child.pid ? watchGroup(child.pid) : undefined;
     this.#scratch = newScratchPath(project.stateDir);
     this.log = new RunLog(clock);
-    for (const stream of ['stdout', 'stderr'] as const) {
-      child[stream]?.setEncoding('utf8').on('data', (piece: string) => this.log.write(stream, piece));
-    }
+    this.#output = [stdout, stderr].filter((stream) => stream !== null);
+    stdout?.setEncoding('utf8').on('data', (piece: string) => this.log.write('stdout', piece));
+    stderr?.setEncoding('utf8').on('data', (piece: string) => this.log.write('stderr', piece));
     // A message to a child that has died is lost, and its exit tells why.
     this.rpc = new Rpc((message) => child.connected && child.send(message, () => {}));
     child.on('message', (message) => this.rpc.receive(message as RpcMessage));
     this.serve({});
     this.exited = this.#whenExited();
-    this.outputClosed = new Promise((resolve) => child.once('close', () => resolve()));
+    this.outputClosed = Promise.allSettled([this.exited, ...this.#output.map((stream) => once(stream, 'close'))]);
     this.started = this.rpc.call('start', project, this.#scratch).catch(() => {});
   }
 
@@ -85,8 +84,7 @@ export class RunProcess {
       await resolvesWithin(this.outputClosed, OUTPUT_WAIT_MS);
     }
     this.#unwatch?.();
-    this.#child.stdout?.destroy();
-    this.#child.stderr?.destroy();
+    for (const stream of this.#output) stream.destroy();
     this.log.drain();
     await removeScratch(this.#scratch);
   }
@@ -109,6 +107,23 @@ export class RunProcess {
   #fail(error: Error): void {
     this.isAlive = false;
     this.rpc.close(error);
+  }
+}
+
+function spawnMain(cwd: string): Pick<ChildProcess, 'stdout' | 'stderr'> & { child: ChildProcess } {
+  const [out, err] = openOutputPipes();
+  try {
+    const child = spawn(process.execPath, [built('run/main.js')], {
+      cwd,
+      env: jobEnvironment(process.env),
+      detached: true,
+      stdio: ['ignore', out?.writer ?? 'pipe', err?.writer ?? 'pipe', 'ipc'],
+      serialization: 'advanced',
+    });
+    // With no descriptors left, Node sets no streams at all.
+    return { child, stdout: out?.reader ?? child.stdout ?? null, stderr: err?.reader ?? child.stderr ?? null };
+  } finally {
+    for (const pipe of [out, err]) if (pipe) closeSync(pipe.writer);
   }
 }
 
