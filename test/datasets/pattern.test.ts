@@ -5,7 +5,16 @@ import { parsePattern } from '../../src/datasets/pattern.js';
 import { TidemarkError } from '../../src/support/errors.js';
 import { scratch } from '../support/cli.js';
 
-const NAMES = ['in/a.csv', 'in/b.tsv', 'in/.a.csv', 'in/a.csv.part', 'in/2026/c.csv', 'in/a (1).csv', 'in/[x].csv', 'top.csv'];
+const NAMES = [
+  'in/a.csv',
+  'in/b.tsv',
+  'in/.a.csv',
+  'in/a.csv.part',
+  'in/2026/c.csv',
+  'in/a (1).csv',
+  'in/[x].csv',
+  'top.csv',
+];
 
 it.each([
   ['in/*.csv', ['in/[x].csv', 'in/a (1).csv', 'in/a.csv']],

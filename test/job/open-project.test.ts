@@ -34,7 +34,11 @@ it("merges an environment's values over the common ones, key by key", async () =
 it('lets options beat variables, and variables beat the file', async () => {
   const root = withConfig('{ port: 1000, concurrency: 2 }');
   const variables = { TIDEMARK_ENV: 'staging', TIDEMARK_PORT: '2000' };
-  expect(await openProject({ root, env: 'test', variables })).toMatchObject({ env: 'test', port: 2000, concurrency: 2 });
+  expect(await openProject({ root, env: 'test', variables })).toMatchObject({
+    env: 'test',
+    port: 2000,
+    concurrency: 2,
+  });
 });
 
 it('passes over the TIDEMARK_PORT that Kubernetes sets for a service', async () => {

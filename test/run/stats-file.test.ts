@@ -28,6 +28,7 @@ it.each(['rows', '1200', 'rows 1,200', 'rows NaN', 'rows 1e999', 'rows 0x10', 't
 
 it('gives only finite numbers, whatever the bytes', () => {
   const bytes = fc.oneof(fc.uint8Array(), fc.string({ unit: fc.constantFrom(...'a =\n\r#.e-+190\0') }));
-  const finite = (content) => parseStatsFile(Buffer.from(content)).stats.every(([name, value]) => name && Number.isFinite(value));
+  const finite = (content) =>
+    parseStatsFile(Buffer.from(content)).stats.every(([name, value]) => name && Number.isFinite(value));
   fc.assert(fc.property(bytes, finite), { seed: 1, numRuns: 3000 });
 });

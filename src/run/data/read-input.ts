@@ -6,12 +6,14 @@ import { parsePattern } from '../../datasets/pattern.js';
 import { getEngine } from '../../frame/engine.js';
 import { emptyRelation, type Relation } from '../../frame/relation.js';
 import { ingest } from '../../ingest/ingest.js';
+import type { IngestSource } from '../../ingest/source.js';
 import type { InputSummary } from '../../job/context.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { profileStats } from '../../stats/run-stats.js';
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { PermanentError, TidemarkError } from '../../support/errors.js';
+import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
 import type { Selection } from './input-plan.js';
 
@@ -24,7 +26,7 @@ async function firstReject(rejectsFile: string): Promise<string> {
   const { value } = await createInterface({ input })[Symbol.asyncIterator]().next();
   input.destroy();
   const { file, position, reason } = JSON.parse(value);
-  return `${file}, row ${position}: ${reason}`;
+  return `${file}:${position}: ${reason}`;
 }
 
 async function quarantine(rejectsFile: string, input: Input, rows: number, scope: RunScope): Promise<void> {
@@ -35,23 +37,19 @@ async function quarantine(rejectsFile: string, input: Input, rows: number, scope
   scope.recorder.details.rejects.push({ input: input.name, path, rows });
 }
 
-/** The columns of an input that has no file to read in this run. */
-async function withoutRows(input: Input, selection: Selection, rejectsFile: string): Promise<Relation> {
-  const declared = input.schema?.columns;
-  if (declared) {
+/** Stands in for an input that has no file to read in this run, so that its frame still has columns. */
+async function withoutRows(input: Input, selection: Selection, rejectsFile: string): Promise<IngestSource> {
+  const name = input.source;
+  if (input.schema) {
     const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
-    return emptyRelation([
-      ...declared,
-      ...fromNames.filter(({ name }) => !declared.some((each) => each.name === name)),
-    ]);
+    const own = input.schema.columns.filter((column) => !fromNames.some((each) => each.name === column.name));
+    return { name, relation: emptyRelation(own), columns: fromNames.map((column) => ({ ...column, value: null })) };
   }
   if (!selection.sample) {
-    throw new TidemarkError(
-      `no file matches ${input.source} yet, so its columns are unknown. Give the input a schema.`,
-    );
+    throw new TidemarkError(`no file matches ${name} yet, so its columns are unknown. Give the input a schema.`);
   }
   const { relation } = await ingest(await selection.sample(), { options: input.readOptions, rejectsFile });
-  return emptyRelation(relation.columns);
+  return { name, relation: emptyRelation(relation.columns) };
 }
 
 /** Reads, validates and measures one input. Bad rows are quarantined even if there are too many to go on. */
@@ -60,8 +58,7 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
   const engine = await getEngine();
   const rejectsFile = join(engine.scratch, `${engine.uniqueName('rejects')}.jsonl`);
   const opened = await selection.open();
-  const sources =
-    opened.length > 0 ? opened : [{ name: input.source, relation: await withoutRows(input, selection, rejectsFile) }];
+  const sources = opened.length > 0 ? opened : [await withoutRows(input, selection, rejectsFile)];
   const options = { schema: input.schema, options: input.readOptions, rejectsFile };
   const { relation, read, rejected, profile, notes } = await ingest(sources, options);
 
@@ -74,7 +71,9 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
     ...(read > 0 && { [`${input.name}.reject_rate`]: rejected / read }),
     ...profileStats(input.name, profile),
   });
-  recorder.log.info(`Read ${read} rows of "${input.name}"${rejected > 0 ? `, and rejected ${rejected}` : ''}.`);
+  recorder.log.info(
+    `Read ${plural(read, 'row')} of "${input.name}"${rejected > 0 ? `, and rejected ${rejected}` : ''}.`,
+  );
 
   if (rejected > 0) {
     const first = await firstReject(rejectsFile);

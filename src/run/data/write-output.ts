@@ -13,6 +13,7 @@ import type { SchemaSpec } from '../../schema/spec.js';
 import { uniqueKeysOf } from '../../schema/violations.js';
 import { profileRelation } from '../../stats/profile.js';
 import { profileStats } from '../../stats/run-stats.js';
+import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
 import { keepCompatible } from './keep-compatible.js';
 
@@ -69,13 +70,14 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   recorder.addStats({ [`${output.name}.records_written`]: profile.rows, ...profileStats(output.name, profile) });
   if (latest && profile.rows === 0 && rule.mode !== 'replace') return null;
 
-  const unbound = !latest || (target.mayBreak && rule.mode === 'replace');
+  // The types inferred from no rows at all bind nobody.
+  const unbound = !latest || (target.mayBreak && rule.mode === 'replace') || (latest.rows === 0 && !output.schema);
   const fitted = unbound
     ? withColumns(rows, rows.columns)
     : await keepCompatible({ rows, profile }, rule, latest, scope);
   const store = { root: project.datasetsRoot, catalog: host };
   const staged = await recorder.stage('write', () => stageVersion(fitted, rule, latest, store));
   await recorder.stage('validate', () => checkUnique(staged, target, scope));
-  recorder.log.info(`Wrote ${profile.rows} rows for dataset ${output.dataset} (${rule.mode}).`);
+  recorder.log.info(`Wrote ${plural(profile.rows, 'row')} for dataset ${output.dataset} (${rule.mode}).`);
   return staged;
 }
