@@ -1,15 +1,18 @@
 import { blend, clamp, toScale } from './arithmetic.js';
 import { type Forecast, forecast } from './forecast.js';
+import { learnNoise } from './learn-spread.js';
 import { learnDrifted, learnOrdinary, learnPatterns } from './learn-trend.js';
-import type { Baseline, Observation, Occasion, Range, StatisticKind, Trend, WarmUp } from './model.js';
+import type { Baseline, Moment, Observation, Occasion, Range, StatisticKind, Trend } from './model.js';
 import { echoesAt, visitSeason } from './seasons.js';
 import { visitDay } from './special-days.js';
-import { MIN_RUNS, moveLevel, startTrend } from './warm-up.js';
+import { moveLevel, restartSigned, warmUp } from './warm-up.js';
 
 /** Far beyond any real statistic, and small enough to square. */
 const LARGEST = 1e100;
 /** A statistic that has been negative this often is one that crosses zero, where ratios mean nothing. */
 const MOST_NEGATIVES = 3;
+
+type Cells = Baseline['cells'];
 
 export interface Detection {
   /** From earlier runs alone. Absent while there are too few. */
@@ -21,72 +24,60 @@ export interface Detection {
 /** The one drift detector: live runs and `backtest` both feed it their values in turn. */
 export function detect({ core, cells }: Baseline, occasion: Occasion, observation: Observation): Detection {
   const { moment } = occasion;
-  const value = clamp(observation.value, -LARGEST, LARGEST);
-  const visited: Baseline['cells'] = {};
-  for (const place of Object.values(moment.seasons)) {
-    visited[place.key] = { ...cells[place.key], visits: visitSeason(cells[place.key], place, value) };
-  }
-  if (!core || 'values' in core) {
-    return { learned: { core: warmUp(core, cells, occasion, { ...observation, value }), cells: visited } };
-  }
+  const seen = { ...observation, value: clamp(observation.value, -LARGEST, LARGEST) };
+  const echoes = echoesAt(cells, moment);
+  const visited = visitSeasons(cells, moment, seen.value);
+  if (!core || 'values' in core) return { learned: { core: warmUp(core, occasion, seen, echoes), cells: visited } };
 
   const today = moment.seasons.hour.turn;
   const trend = core.lastDay === today ? core : { ...core, lastDay: today, movedToday: 0 };
-  const expected = forecast(trend, cells, occasion);
-  const scaled = toScale(value, trend.knee);
-  const drifted = value < expected.range.low || value > expected.range.high;
+  const expected = forecast(trend, cells, echoes, occasion);
+  const drifted = seen.value < expected.range.low || seen.value > expected.range.high;
+  const scaled = toScale(seen.value, trend.knee);
+
   for (const place of moment.days) {
     visited[place.key] = { days: visitDay(cells[place.key], place, scaled - expected.centre + trend.movedToday) };
   }
   const { key } = moment.seasons.hour;
-  // One run an hour is enough to learn from, and keeps a frequent job's hour from seeming to last for weeks.
+  // Only an hour's first run counts, or one wild hour of a frequent job would outweigh the weeks before it.
   if (!drifted && cells[key]?.visits?.[0]?.[0] !== today) {
     visited[key] = { ...visited[key], noise: learnNoise(trend, expected, scaled) };
   }
-
-  const tuned = { ...trend, gains: learnPatterns(trend, expected, scaled) };
-  const next = drifted ? learnDrifted(tuned, expected, scaled, occasion) : learnOrdinary(tuned, expected, scaled);
-  const negatives = trend.negatives + Number(value < 0 && trend.knee !== null);
-  const learned: Trend = {
-    ...next,
-    runs: trend.runs + 1,
-    lastAt: moment.at,
-    gapMs: blend(trend.gapMs, Math.abs(moment.at - trend.lastAt), 0.05),
-    echoes: echoesAt(cells, moment),
-    movedToday: trend.movedToday + next.level + next.deviation - expected.level - trend.deviation,
-    whole: trend.whole && Number.isInteger(value),
-    reachesZero: next.reachesZero || (value === 0 && !drifted),
-    negatives,
-    stddev: drifted ? trend.stddev : learnStddev(trend, observation),
-  };
-  const restart: WarmUp = { values: [value], firstAt: moment.at, signed: true };
-  return { range: expected.range, learned: { core: negatives < MOST_NEGATIVES ? learned : restart, cells: visited } };
+  const next = { ...learn(trend, expected, occasion, seen, drifted), echoes };
+  const learned = next.negatives < MOST_NEGATIVES ? next : restartSigned(seen.value, moment.at);
+  return { range: expected.range, learned: { core: learned, cells: visited } };
 }
 
 /** Takes a drifted value as the new level at once. */
 export function acceptValue(core: Baseline['core'], kind: StatisticKind, value: number): Baseline['core'] {
   if (!core || 'values' in core) return core;
-  const level = toScale(clamp(value, -LARGEST, LARGEST), core.knee);
-  if (value < 0 && core.knee !== null) return { values: [value], firstAt: core.lastAt, signed: true };
-  return { ...moveLevel(core, kind, level), shift: undefined };
+  if (value < 0 && core.knee !== null) return restartSigned(value, core.lastAt);
+  return moveLevel(core, kind, toScale(clamp(value, -LARGEST, LARGEST), core.knee));
 }
 
-function warmUp(core: WarmUp | undefined, cells: Baseline['cells'], occasion: Occasion, seen: Observation): WarmUp | Trend {
-  const { kind, moment } = occasion;
-  const next = { firstAt: moment.at, signed: false, ...core, values: [...(core?.values ?? []), seen.value] };
-  if (next.values.length < MIN_RUNS) return next;
-  return { ...startTrend(next, kind, moment), echoes: echoesAt(cells, moment), stddev: seen.stddev };
+function visitSeasons(cells: Cells, moment: Moment, value: number): Cells {
+  const visited: Cells = {};
+  for (const place of Object.values(moment.seasons)) {
+    visited[place.key] = { ...cells[place.key], visits: visitSeason(cells[place.key], place, value) };
+  }
+  return visited;
 }
 
-function learnNoise({ spread }: Trend, expected: Forecast, value: number): number {
-  const usual = (spread.below + spread.above) / 2;
-  if (usual === 0) return expected.noise;
-  const seen = Math.min(Math.abs(value - expected.centre), expected.width) / usual;
-  // Pulled towards 1, or the noise of every hour could rise together while the spread sinks.
-  return clamp(blend(expected.noise, blend(seen, 1, 0.2), 0.05), 0.4, 4);
-}
-
-function learnStddev(trend: Trend, { stddev }: Observation): number | undefined {
-  if (stddev === undefined) return trend.stddev;
-  return blend(trend.stddev ?? stddev, Math.min(stddev, LARGEST), 0.2);
+function learn(trend: Trend, expected: Forecast, occasion: Occasion, seen: Observation, drifted: boolean): Trend {
+  const { at } = occasion.moment;
+  const scaled = toScale(seen.value, trend.knee);
+  const tuned = { ...trend, gains: learnPatterns(trend, expected, scaled) };
+  const next = drifted ? learnDrifted(tuned, expected, scaled, occasion) : learnOrdinary(tuned, expected, scaled);
+  const stddev = drifted || seen.stddev === undefined ? undefined : Math.min(seen.stddev, LARGEST);
+  return {
+    ...next,
+    runs: trend.runs + 1,
+    lastAt: at,
+    gapMs: blend(trend.gapMs, Math.abs(at - trend.lastAt), 0.05),
+    movedToday: trend.movedToday + (next.level - expected.level) + (next.deviation - trend.deviation),
+    whole: trend.whole && Number.isInteger(seen.value),
+    reachesZero: next.reachesZero || (seen.value === 0 && !drifted),
+    negatives: trend.negatives + Number(seen.value < 0 && trend.knee !== null),
+    stddev: stddev === undefined ? trend.stddev : blend(trend.stddev ?? stddev, stddev, 0.2),
+  };
 }

@@ -1,13 +1,18 @@
 import { clamp, fromScale, gainOf, nearest } from './arithmetic.js';
-import type { Baseline, Occasion, Range, Trend } from './model.js';
-import { echoesAt, patternsAt } from './seasons.js';
+import type { Baseline, Echoes, Occasion, Range, Sides, Trend } from './model.js';
+import { patternsAt } from './seasons.js';
 import { usualDeviations } from './special-days.js';
-import { floorAround, widths } from './tolerance.js';
+import { reachAround } from './tolerance.js';
 
-/** What is expected of a run. All but `range` is on the scale. */
+const SENSITIVITY = { low: 1.6, normal: 1, high: 0.6 };
+/** A precedent or a holiday nearer than this share of the reach is only noise, and must not widen the range. */
+const DISTINCT = 0.6;
+
+/** What is expected of a run. All but `range` and `noise` is on the scale. */
 export interface Forecast {
   range: Range;
   centre: number;
+  reach: Sides;
   /** The change that the daily pattern predicts, and what the weekly one adds, before their gains. */
   dayStep: number;
   weekStep: number;
@@ -17,13 +22,13 @@ export interface Forecast {
   precedents: number[];
   /** Where a holiday would take the value, leaving the level alone. */
   holidays: number[];
+  /** How much noisier than usual this hour of the day is. */
   noise: number;
-  width: number;
 }
 
-export function forecast(trend: Trend, cells: Baseline['cells'], occasion: Occasion): Forecast {
+export function forecast(trend: Trend, cells: Baseline['cells'], echoes: Echoes, occasion: Occasion): Forecast {
   const { moment } = occasion;
-  const { day, week } = patternsAt(trend, echoesAt(cells, moment), moment.at);
+  const { day, week } = patternsAt(trend, echoes, moment.at);
   const dayStep = day.step ?? 0;
   const afterDay = gainOf(trend.gains.day) * dayStep;
   const weekStep = (week.step ?? afterDay) - afterDay;
@@ -31,31 +36,34 @@ export function forecast(trend: Trend, cells: Baseline['cells'], occasion: Occas
   const centre = level + gainOf(trend.gains.carry) * trend.deviation;
 
   const noise = cells[moment.seasons.hour.key]?.noise ?? 1;
-  const { below, above } = widths(trend, occasion, noise);
-  const width = (below + above) / 2;
-  const distinct = (other: number): boolean => Math.abs(other - centre) > 0.6 * width;
+  const reach = reachAround(centre, trend, occasion, noise);
+  const distinct = (other: number): boolean =>
+    other < centre - DISTINCT * reach.below || other > centre + DISTINCT * reach.above;
   const precedents = [day, week]
     .flatMap((pattern) => (pattern.precedents.length > 0 ? nearest(pattern.precedents, centre) : []))
     .filter(distinct);
   const holidays = usualDeviations(cells, moment)
-    .map((deviation) => centre - trend.movedToday + deviation)
-    .filter(distinct);
+    .filter((deviation) => distinct(centre + deviation))
+    .map((deviation) => centre - trend.movedToday + deviation);
 
-  const value = (scaled: number): number => fromScale(scaled, trend.knee);
-  const lowest = Math.min(centre, ...precedents, ...holidays);
-  const highest = Math.max(centre, ...precedents, ...holidays);
-  const low = Math.min(value(lowest - below), floorAround(value(lowest), trend, occasion).low);
-  const high = Math.max(value(highest + above), floorAround(value(highest), trend, occasion).high);
-  const range = possible({ low, high }, trend, occasion);
-  return { range, centre, dayStep, weekStep, level, precedents, holidays, noise, width };
+  const all = [centre, ...precedents, ...holidays];
+  const low = fromScale(Math.min(...all) - SENSITIVITY[occasion.sensitivity] * reach.below, trend.knee);
+  const high = fromScale(Math.max(...all) + SENSITIVITY[occasion.sensitivity] * reach.above, trend.knee);
+  const range = rounded(possible({ low, high }, trend, occasion));
+  return { range, centre, reach, dayStep, weekStep, level, precedents, holidays, noise };
 }
 
-/** Cuts off what the statistic cannot be, and rounds outwards so that people can read it. */
-function possible({ low, high }: Range, trend: Trend, { kind }: Occasion): Range {
-  const least = trend.knee === null ? -Number.MAX_VALUE : 0;
-  const most = kind === 'rate' ? 1 : Number.MAX_VALUE;
+/** Cuts off what the statistic cannot be. */
+function possible({ low, high }: Range, { knee }: Trend, { kind }: Occasion): Range {
+  const least = knee === null ? -1e300 : 0;
+  const most = kind === 'rate' ? 1 : 1e300;
+  return { low: clamp(low, least, most), high: clamp(high, least, most) };
+}
+
+/** Outwards, to a thousandth or so of the width, so that people can read it. */
+function rounded({ low, high }: Range): Range {
   const unit = 10 ** Math.floor(Math.log10(high - low) - 3);
-  const rounded = (value: number, round: (value: number) => number): number =>
-    clamp(unit > 0 && Number.isFinite(unit) ? Number((round(value / unit) * unit).toPrecision(14)) : value, least, most);
-  return { low: rounded(low, Math.floor), high: rounded(high, Math.ceil) };
+  if (!(unit > 1e-300)) return { low, high };
+  const tidy = (units: number): number => Number((units * unit).toPrecision(14));
+  return { low: tidy(Math.floor(low / unit)), high: tidy(Math.ceil(high / unit)) };
 }

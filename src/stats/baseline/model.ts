@@ -59,10 +59,19 @@ export interface Cell {
 /** A running regression through the origin: how much of a predicted change comes true. */
 export type Gain = [xy: number, xx: number];
 
-/** The usual size of an error, on the scale. */
-export interface Spread {
+export interface Sides {
   below: number;
   above: number;
+}
+
+/** What the cells of a moment held for it, by the number of turns back. */
+export type Echoes = Record<Season, (number | null)[]>;
+
+export interface Spread {
+  /** The mean size of an error, on the scale. */
+  error: number;
+  /** How much further than normal ones the errors on each side reach. */
+  tails: Sides;
   /** The share of runs that began an incident. */
   incidents: number;
 }
@@ -83,9 +92,10 @@ export interface Trend {
   movedToday: number;
   gains: Record<'day' | 'week' | 'carry', Gain>;
   spread: Spread;
-  /** What the cells of the last run held for it, by the number of turns back. */
-  echoes: Record<Season, (number | null)[]>;
+  /** Those of the last run. */
+  echoes: Echoes;
   lastDay: number;
+  /** Every value so far was a whole number. */
   whole: boolean;
   reachesZero: boolean;
   negatives: number;

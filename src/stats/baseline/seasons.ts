@@ -1,13 +1,11 @@
 import { clamp, mean, nearest, quantile, toScale } from './arithmetic.js';
-import type { Baseline, Cell, Moment, Place, Season, SeasonVisit, Trend } from './model.js';
+import type { Baseline, Cell, Echoes, Moment, Place, Season, SeasonVisit, Trend } from './model.js';
 
 /** How many days, and how many weeks, are remembered. */
 const TURNS = 10;
 /** With fewer turns than this, one incident could pass for a pattern. */
 const ENOUGH = 3;
 const LONG_GAP = 3 * 3_600_000;
-
-type Echoes = Trend['echoes'];
 
 /** What the statistic was at this time of day and of the week, one turn back, two turns back and so on. */
 export function echoesAt(cells: Baseline['cells'], { seasons }: Moment): Echoes {
@@ -71,6 +69,6 @@ export function patternsAt(trend: Trend, echoes: Echoes, at: number): Record<'da
 /** The mean of the steps that agree with the middle one. */
 function usualStep(steps: number[], { spread }: Trend): number {
   const middle = nearest([quantile(steps, 0.499), quantile(steps, 0.501)], 0);
-  const reach = 2.5 * (spread.below + spread.above);
+  const reach = 5 * spread.error;
   return mean(steps.filter((step) => Math.abs(step - middle) <= reach));
 }

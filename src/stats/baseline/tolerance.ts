@@ -1,41 +1,51 @@
-import { clamp } from './arithmetic.js';
-import type { Occasion, Range, StatisticKind, Trend } from './model.js';
+import { clamp, fromScale, toScale } from './arithmetic.js';
+import type { Occasion, Sides, StatisticKind, Trend } from './model.js';
 
-const SENSITIVITY = { low: 1.6, normal: 1, high: 0.6 };
 const HOUR = 3_600_000;
 
+/** A value drifts only if it is the margin away even after this many mean errors are put down to chance. */
+const ERRORS_BEFORE_MARGIN = 2.1;
+
 /**
- * `errors` is the half-width of a range in mean errors; `down` and `up` are its floor, as shares of the expected value.
- * A job has a rate and a mean for each column, so each must be far less likely to alert than its one row count.
+ * `errors` is the least half-width of a range, in mean errors. `down` and `up` are the margins, as shares of the
+ * expected value. A job has a rate and a mean for each column, so each must be far quieter than its one row count.
  */
 const TOLERANCE: Record<StatisticKind, { errors: number; down: number; up: number }> = {
-  count: { errors: 4, down: 0.18, up: 0.3 },
-  other: { errors: 4, down: 0.18, up: 0.3 },
+  count: { errors: 3.1, down: 0.17, up: 0.33 },
+  other: { errors: 3.1, down: 0.17, up: 0.33 },
   rate: { errors: 7, down: 0.3, up: 0.4 },
   mean: { errors: 7, down: 0.15, up: 0.15 },
   duration: { errors: 6, down: 0.75, up: 1 },
 };
+/** Near zero a margin is nothing, and the errors alone must keep a statistic that crosses it quiet. */
+const LEAST_ERRORS_IF_SIGNED = 5;
 
-/** How far a value may be from the forecast on either side, on the scale. */
-export function widths(trend: Trend, { kind, sensitivity }: Occasion, noise: number): Record<'below' | 'above', number> {
-  const { below, above } = trend.spread;
+/** How far a value may be from the forecast at normal sensitivity. Both are on the scale. */
+export function reachAround(centre: number, trend: Trend, occasion: Occasion, noise: number): Sides {
+  const { knee, spread } = trend;
+  const { down, up, ...tolerance } = TOLERANCE[occasion.kind];
+  const errors = Math.max(tolerance.errors, knee === null ? LEAST_ERRORS_IF_SIGNED : 0);
   const fewRuns = 1 + 4 / trend.runs;
   // A job that runs every minute has 1,440 chances a day of a false alert.
-  const manyChances = 1 + 0.1 * Math.log(clamp(HOUR / trend.gapMs, 1, 3600));
-  const errors = TOLERANCE[kind].errors * SENSITIVITY[sensitivity] * fewRuns * manyChances * noise;
-  const both = (below + above) / 2;
-  return { below: (errors * (below + both)) / 2, above: (errors * (above + both)) / 2 };
-}
+  const manyChances = 1 + 0.2 * Math.log(clamp(HOUR / trend.gapMs, 1, 3600));
+  const expected = fromScale(centre, knee);
 
-/** The narrowest range around an expected value, however steady the history. */
-export function floorAround(expected: number, trend: Trend, occasion: Occasion): Range {
-  const { down, up } = TOLERANCE[occasion.kind];
-  const [size, slack] = [Math.abs(expected), slackOf(expected, trend, occasion)];
-  const oneMore = trend.whole && (occasion.kind === 'count' || occasion.kind === 'other') && size > 0.01 ? 1.01 : 0;
-  const factor = SENSITIVITY[occasion.sensitivity];
+  const reach = (sign: 1 | -1, tail: number, share: number, slack: number): number => {
+    const error = spread.error * tail * fewRuns * noise;
+    const distanceTo = (value: number): number => Math.abs(toScale(value, knee) - centre);
+    const margin = distanceTo(expected + sign * share * Math.abs(expected));
+    return Math.max(
+      error * errors * manyChances,
+      error * ERRORS_BEFORE_MARGIN + margin,
+      distanceTo(expected + sign * slack),
+    );
+  };
+  const slack = slackOf(expected, trend, occasion);
+  // One more of a thing that comes in ones and twos is no news. One fewer may be all of them.
+  const oneMore = trend.whole && ['count', 'other'].includes(occasion.kind) && expected > 0.01 ? 1.01 : 0;
   return {
-    low: expected - factor * Math.max(down * size, slack),
-    high: expected + Math.max(factor * Math.max(up * size, slack), oneMore),
+    below: reach(-1, spread.tails.below, down, slack),
+    above: reach(1, spread.tails.above, up, Math.max(slack, oneMore)),
   };
 }
 
@@ -46,7 +56,7 @@ function slackOf(expected: number, trend: Trend, { kind, rows = Number.POSITIVE_
       return 0;
     case 'rate': {
       const rate = clamp(expected, 0, 1);
-      return Math.max(0.02, 5 * Math.sqrt((rate * (1 - rate)) / rows) + Math.min(0.35, 3 / rows));
+      return Math.max(0.02, 5 * Math.sqrt((rate * (1 - rate)) / rows) + Math.min(0.3, 4 / rows));
     }
     case 'mean':
       return (6 * (trend.stddev ?? 0)) / Math.sqrt(rows);

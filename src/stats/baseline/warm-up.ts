@@ -1,11 +1,22 @@
 import { fromScale, quantile, toScale } from './arithmetic.js';
-import type { Moment, StatisticKind, Trend, WarmUp } from './model.js';
+import type { Echoes, Observation, Occasion, StatisticKind, Trend, WarmUp } from './model.js';
 
 /** The runs that a statistic needs before it has a range. */
 export const MIN_RUNS = 7;
 
+/** Adds a value to the first ones, and starts the trend once there are enough. */
+export function warmUp(core: WarmUp | undefined, occasion: Occasion, seen: Observation, echoes: Echoes): WarmUp | Trend {
+  const next = { firstAt: occasion.moment.at, signed: false, ...core, values: [...(core?.values ?? []), seen.value] };
+  return next.values.length < MIN_RUNS ? next : { ...startTrend(next, occasion, echoes), stddev: seen.stddev };
+}
+
+/** Starts again, by differences this time, for a statistic that turned out to cross zero. */
+export function restartSigned(value: number, at: number): WarmUp {
+  return { values: [value], firstAt: at, signed: true };
+}
+
 /** Starts a trend from the first values, by medians, so that an incident among them leaves no mark. */
-export function startTrend({ values, firstAt, signed }: WarmUp, kind: StatisticKind, moment: Moment): Trend {
+function startTrend({ values, firstAt, signed }: WarmUp, { kind, moment }: Occasion, echoes: Echoes): Trend {
   const whole = values.every(Number.isInteger);
   const linear = kind === 'mean' || signed || values.some((value) => value < 0);
   const knee = linear ? null : kneeFor(kind, quantile(values, 0.5), whole);
@@ -23,8 +34,8 @@ export function startTrend({ values, firstAt, signed }: WarmUp, kind: StatisticK
     deviation: 0,
     movedToday: 0,
     gains: { day: [0, 0], week: [0, 0], carry: [3 * error ** 2, 10 * error ** 2] },
-    spread: { below: error, above: error, incidents: 0 },
-    echoes: { hour: [], weekday: [], weekHour: [] },
+    spread: { error, tails: { below: 1, above: 1 }, incidents: 0 },
+    echoes,
     lastDay: moment.seasons.hour.turn,
     whole,
     reachesZero: values.includes(0),
@@ -38,7 +49,7 @@ export function moveLevel(trend: Trend, kind: StatisticKind, level: number): Tre
   // The knee only ever comes down: it must stay below the values for half to look like half.
   const knee = trend.knee === null ? null : Math.min(trend.knee, kneeFor(kind, value, trend.whole));
   const reachesZero = trend.reachesZero || value === 0;
-  return { ...trend, knee, level: toScale(value, knee), deviation: 0, reachesZero, streak: undefined };
+  return { ...trend, knee, level: toScale(value, knee), deviation: 0, reachesZero, streak: undefined, shift: undefined };
 }
 
 function kneeFor(kind: StatisticKind, usual: number, whole: boolean): number {
