@@ -15,7 +15,7 @@ export function judgeValue(
   name: string,
   value: number,
   learned: { low?: number; high?: number } | undefined,
-  { bounds }: DriftSettings,
+  { bounds }: Pick<DriftSettings, 'bounds'>,
 ): Statistic {
   const { min, max } = (Object.hasOwn(bounds, name) && bounds[name]) || {};
   // A learned side beyond the other side's fixed bound would leave no value in range.

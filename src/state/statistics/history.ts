@@ -11,12 +11,13 @@ export interface RunStatistics {
   statistics: Statistic[];
 }
 
-/** The job's latest judged runs, oldest first. */
-export async function statisticHistory(db: Db, job: string, limit: number): Promise<RunStatistics[]> {
+/** The job's latest judged runs, or the latest with an id below `before`, oldest first. */
+export async function statisticHistory(db: Db, job: string, limit: number, before?: number): Promise<RunStatistics[]> {
   const rows = await db
     .selectFrom('run_statistics')
     .select(['run_id as runId', 'slot as at', 'lane', 'statistics'])
     .where('job', '=', job)
+    .$if(before !== undefined, (query) => query.where('run_id', '<', before ?? 0))
     .orderBy('run_id', 'desc')
     .limit(limit)
     .execute();

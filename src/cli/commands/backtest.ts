@@ -1,0 +1,80 @@
+import { readFileSync, statSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { backtest, type Point, type Replayed, type Verdict } from '../../stats/backtest.js';
+import { MIN_RUNS } from '../../stats/baseline/warm-up.js';
+import { kindOf } from '../../stats/choose-statistics.js';
+import { formatNumber } from '../../stats/describe-drift.js';
+import type { DriftSettings } from '../../stats/drift-settings.js';
+import { parseSeries } from '../../stats/parse-series.js';
+import { NotFoundError } from '../../support/errors.js';
+import { checkZone } from '../../support/time-zone.js';
+
+interface Options {
+  stat?: string;
+  sensitivity?: DriftSettings['sensitivity'];
+  timezone?: string;
+  json?: boolean;
+}
+
+type Series = Replayed & { points: Point[] };
+
+export function register(program: Command): void {
+  program
+    .command('backtest')
+    .helpGroup('Test:')
+    .summary('replay the drift detector over a file or a job')
+    .description(
+      "Replays the drift detector over a CSV file of timestamp,value lines, or over a job's kept runs. " +
+        'Each point is judged from earlier ones only. Nothing is changed.',
+    )
+    .argument('<file|job>')
+    .option('--stat <name>', "the job's statistic, or what the file holds (default: the job's first)")
+    .addOption(
+      new Option('--sensitivity <level>', "(default: the job's, or normal)").choices(['low', 'normal', 'high']),
+    )
+    .option('--timezone <zone>', "the zone whose days and hours to learn (default: the job's, or UTC)")
+    .option('--json', 'print every point: [{ timestamp, value, low, high, drift }]')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  tidemark backtest rows.csv\n  tidemark backtest orders --stat orders.amount.mean',
+    )
+    .action(async (source: string, options: Options, command: Command) => {
+      if (options.timezone) checkZone(options.timezone);
+      const isFile = statSync(source, { throwIfNoEntry: false })?.isDirectory() === false;
+      const { points, ...series } = isFile ? readFile(source, options) : await readJob(source, options, command);
+      const drift = { ...series.drift, sensitivity: options.sensitivity ?? series.drift.sensitivity };
+      const verdicts = backtest(points, { ...series, drift });
+      if (options.json) console.log(JSON.stringify(verdicts));
+      else await printDrift(series.name, verdicts);
+    });
+}
+
+function readFile(file: string, { stat: name = 'value', timezone = 'UTC' }: Options): Series {
+  const points = parseSeries(readFileSync(file, 'utf8'), file, timezone);
+  return { name, kind: kindOf(name, name.split('.', 1)), drift: { sensitivity: 'normal', bounds: {} }, points };
+}
+
+/** Imports the state only here, so that replaying a file starts at once and needs no project. */
+async function readJob(job: string, { stat, timezone }: Options, command: Command): Promise<Series> {
+  if (/[./\\]/.test(job))
+    throw new NotFoundError(`There is no file "${job}". Name a timestamp,value CSV file, or a job.`);
+  const { projectOf } = await import('../project-of.js');
+  const { withState } = await import('../with-state.js');
+  const { jobSeries } = await import('../../state/statistics/job-series.js');
+  const series = await withState(await projectOf(command), (store) => jobSeries(store.db, job, stat));
+  return { ...series, points: series.points.map((point) => ({ ...point, zone: timezone ?? point.zone })) };
+}
+
+async function printDrift(name: string, verdicts: Verdict[]): Promise<void> {
+  const { printTable } = await import('../table.js');
+  const judged = verdicts.filter(({ low, high }) => low !== null || high !== null);
+  const drifted = verdicts.filter(({ drift }) => drift);
+  const show = (value: number | null): string => (value === null ? '' : formatNumber(value, 4));
+  const rows = drifted.map(({ timestamp, value, low, high }) => [timestamp, show(value), show(low), show(high)]);
+  if (rows.length > 0) printTable(['TIMESTAMP', 'VALUE', 'LOW', 'HIGH'], rows);
+  console.log(
+    judged.length === 0
+      ? `${name}: no range yet. One needs ${MIN_RUNS} earlier points, and there are ${verdicts.length} in all.`
+      : `${name}: ${drifted.length} of ${judged.length} judged points drifted.`,
+  );
+}
