@@ -6,6 +6,7 @@ import type { Executor } from '../scheduler/executor.js';
 import { JobLoader } from '../scheduler/job-loader.js';
 import { LocalExecutor } from '../scheduler/local-executor.js';
 import { RunPool } from '../scheduler/process/run-pool.js';
+import { seedSampleHistory } from '../scheduler/sample-history.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { Services } from '../scheduler/services.js';
 import { createServer } from '../server/server.js';
@@ -34,10 +35,11 @@ async function serveUntilStopped(services: Services & { logger: Logger }, drainM
   const { project, logger } = services;
   const jobs = new JobLoader(services);
   const healthy = (): boolean => scheduler.isHealthy();
-  const [, app] = await Promise.all([
+  const [loaded, app] = await Promise.all([
     jobs.load(),
     createServer({ ...services, token: process.env.TIDEMARK_TOKEN || undefined, healthy }),
   ]);
+  await seedSampleHistory(services.store, project, loaded.jobs);
 
   const executor = await openExecutor(services, () => scheduler.wake());
   const scheduler: Scheduler = new Scheduler(services, executor, jobs);
