@@ -1,30 +1,27 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import type { Store } from '../state/store.js';
-import { systemClock } from '../support/clock.js';
+import { resolvesWithin } from '../support/resolves-within.js';
 
 // Below the time that a probe waits, so that a hung database is reported rather than guessed at.
 const STORE_TIMEOUT_MS = 4000;
 
+const word = (ok: boolean): string => (ok ? 'ok' : 'failing');
+
 export function healthcheckRoute(app: FastifyInstance, store: Store, healthy: () => boolean): void {
   app.get('/healthcheck', async (request, reply) => {
-    const failure = await probe(store);
-    if (failure) request.log.warn({ err: failure }, 'The health check could not read the state');
-    const checks = { scheduler: healthy() ? 'ok' : 'failing', store: failure ? 'failing' : 'ok' };
-    const ok = Object.values(checks).every((check) => check === 'ok');
-    return reply.code(ok ? 200 : 503).send({ status: ok ? 'ok' : 'failing', checks });
+    const storeOk = await storeAnswers(store, request.log);
+    const schedulerOk = healthy();
+    const ok = storeOk && schedulerOk;
+    const checks = { scheduler: word(schedulerOk), store: word(storeOk) };
+    return reply.code(ok ? 200 : 503).send({ status: word(ok), checks });
   });
 }
 
-/** Gives what went wrong, if anything did. */
-async function probe(store: Store): Promise<unknown> {
-  const answered = new AbortController();
-  const silence = systemClock.sleep(STORE_TIMEOUT_MS, answered.signal).then(() => new Error('No answer in time'));
-  const query = store.db.selectFrom('jobs').select('name').limit(1).execute();
+async function storeAnswers({ db }: Store, log: FastifyBaseLogger): Promise<boolean> {
   try {
-    return await Promise.race([query.then(() => undefined), silence]);
+    return await resolvesWithin(db.selectFrom('jobs').select('name').limit(1).execute(), STORE_TIMEOUT_MS);
   } catch (error) {
-    return error;
-  } finally {
-    answered.abort();
+    log.warn({ err: error }, 'The health check could not read the state');
+    return false;
   }
 }

@@ -1,8 +1,11 @@
-import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { guard } from './access/guard.js';
+import { api } from './api/api.js';
 import type { ServerContext } from './context.js';
+import { DatasetReader } from './data/dataset-reader.js';
 import { healthcheckRoute } from './healthcheck.js';
 import { HttpError } from './http-error.js';
+import { metricsRoute } from './metrics-route.js';
 import { pages } from './pages/pages.js';
 import { sendError } from './send-error.js';
 import { compileValidator } from './validator.js';
@@ -27,7 +30,7 @@ const COMPILERS: object = { buildValidator: () => compileValidator, buildSeriali
 export async function createServer({ logger, healthy, ...context }: ServerOptions): Promise<FastifyInstance> {
   const app = Fastify({
     loggerInstance: logger,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     bodyLimit: 64 * 1024,
     requestTimeout: 30_000,
     // A download in progress must not hold up a shutdown.
@@ -44,7 +47,10 @@ export async function createServer({ logger, healthy, ...context }: ServerOption
     throw new HttpError(404, `Nothing answers ${method} ${url}. /api/v1/openapi.json lists the API's routes.`);
   });
 
+  metricsRoute(app, context);
   healthcheckRoute(app, context.store, healthy);
-  await app.register((scope) => pages(scope, context));
+  const reader = new DatasetReader(context.project);
+  await app.register((scope) => api(scope, context, reader), { prefix: '/api/v1' });
+  await app.register((scope) => pages(scope, context, reader));
   return app;
 }

@@ -5,7 +5,6 @@ import { found, UsageError } from '../support/errors.js';
 import type { Shape } from './api/shape.js';
 
 const PARTS: Record<string, string> = { querystring: 'query', params: 'path' };
-const DATE_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
 
 /** Loads Ajv and compiles a schema on its first request, which an idle scheduler never gets. */
 export const compileValidator: FastifySchemaCompiler<Shape> = ({ schema, httpPart = 'request' }) => {
@@ -21,21 +20,13 @@ export const compileValidator: FastifySchemaCompiler<Shape> = ({ schema, httpPar
 
 function createAjv(coerceTypes: boolean): Ajv {
   const library: typeof import('ajv') = createRequire(import.meta.url)('ajv');
-  const formats = { 'date-time': isDateTime };
   return new library.Ajv({
     coerceTypes,
-    formats,
     useDefaults: true,
     verbose: true,
     meta: false,
     validateSchema: false,
   });
-}
-
-function isDateTime(text: string): boolean {
-  const day = DATE_TIME.exec(text)?.[1];
-  // Date.parse takes 30 February for a day in March.
-  return day !== undefined && !Number.isNaN(Date.parse(text)) && new Date(day).toISOString().startsWith(day);
 }
 
 function explain(part: string, { instancePath, keyword, params, message, parentSchema, data }: ErrorObject): string {
@@ -46,8 +37,6 @@ function explain(part: string, { instancePath, keyword, params, message, parentS
       return `${where} has no field "${params.additionalProperty}" ${found(Object.keys(parentSchema?.properties))}.`;
     case 'enum':
       return `${where} must be one of ${params.allowedValues.join(', ')} ${given}.`;
-    case 'format':
-      return `${where} must be a time with its zone, such as 2026-01-31T09:00:00Z ${given}.`;
     default:
       return `${where} ${message} ${given}.`;
   }

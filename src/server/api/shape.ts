@@ -50,3 +50,13 @@ export function object<Always extends Fields, Optional extends Fields = Record<n
     additionalProperties: false,
   };
 }
+
+/** One object with the fields of two. */
+export function merge<A, B>(first: Shape<A>, second: Shape<B>): Shape<A & B> {
+  return {
+    type: 'object',
+    properties: Object.assign({}, first.properties, second.properties),
+    required: [first.required, second.required].flat(),
+    additionalProperties: false,
+  };
+}

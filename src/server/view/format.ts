@@ -1,15 +1,10 @@
+import { formatNumber } from '../../stats/describe-drift.js';
 import { formatDuration } from '../../support/duration.js';
 import { type Html, html } from './html.js';
 
 /** `2026-01-31 09:00:00 UTC` */
 export function formatTime(at: number): string {
   return `${new Date(at).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
-}
-
-/** Every digit of a whole number, and four that matter of a fraction. */
-export function formatNumber(value: number): string {
-  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
-  return value.toLocaleString('en-US', digits);
 }
 
 export function plural(count: number, noun: string): string {

@@ -1,0 +1,59 @@
+import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
+import { currentBackfill } from '../../state/runs/backfill-progress.js';
+import type { ServerContext } from '../context.js';
+import { neighbours } from '../data/neighbours.js';
+import { jobParams } from '../params.js';
+import type { Routes } from '../routes.js';
+import { backfillJson, backfillShape, iso, jobJson, jobShape, statisticShape } from './models.js';
+import { byName, limit, pageByName, pageOf, pageShape, serial } from './paging.js';
+import { integer, list, merge, nullable, object, text, time } from './shape.js';
+
+const LIST = { summary: 'List the jobs by name', querystring: byName, response: { 200: pageShape(jobShape) } };
+
+const DETAILS = object({ upstream: list(text()), downstream: list(text()), backfill: nullable(backfillShape) });
+const GET = {
+  summary: 'Get a job, its neighbours and its backfill in progress',
+  params: jobParams,
+  response: { 200: merge(jobShape, DETAILS) },
+};
+
+const STATISTICS = {
+  summary: "List a job's watched statistics with their expected ranges, newest run first",
+  params: jobParams,
+  querystring: object({ limit }, { before: serial('Only runs with a lower id.') }),
+  response: { 200: pageShape(object({ runId: integer(), at: time(), statistics: list(statisticShape) })) },
+};
+
+export function jobRoutes(app: Routes, { store }: ServerContext): void {
+  app.get('/jobs', { schema: LIST }, async (request) => {
+    const { items, next } = pageByName(request, await listJobs(store.db));
+    return { items: items.map((job) => jobJson(job, store.now())), next };
+  });
+
+  app.get('/jobs/:job', { schema: GET }, async ({ params }) => {
+    const job = await getJob(store.db, params.job);
+    const { upstream, downstream } = neighbours(job, await listJobs(store.db));
+    const backfill = await currentBackfill(store.db, job.name);
+    return {
+      ...jobJson(job, store.now()),
+      upstream: upstream.map(({ name }) => name),
+      downstream: downstream.map(({ name }) => name),
+      backfill: backfill ? backfillJson(backfill) : null,
+    };
+  });
+
+  app.get('/jobs/:job/statistics', { schema: STATISTICS }, async (request) => {
+    const { name } = await getJob(store.db, request.params.job);
+    const { limit, before } = request.query;
+    const rows = await store.db
+      .selectFrom('run_statistics')
+      .selectAll()
+      .where('job', '=', name)
+      .$if(before !== undefined, (query) => query.where('run_id', '<', before ?? 0))
+      .orderBy('run_id', 'desc')
+      .limit(limit + 1)
+      .execute();
+    const items = rows.map((row) => ({ runId: row.run_id, at: iso(row.slot), statistics: JSON.parse(row.statistics) }));
+    return pageOf(request, items, ({ runId }) => ({ before: runId }));
+  });
+}

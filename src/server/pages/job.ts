@@ -1,0 +1,96 @@
+import { listDatasets } from '../../state/datasets/versions.js';
+import type { JobState } from '../../state/jobs/job-state.js';
+import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
+import { type BackfillProgress, currentBackfill } from '../../state/runs/backfill-progress.js';
+import { listRuns } from '../../state/runs/read-runs.js';
+import type { RunStatus } from '../../state/runs/run.js';
+import { statisticHistory } from '../../state/statistics/history.js';
+import { latestStatistics } from '../../state/statistics/latest.js';
+import type { Store } from '../../state/store.js';
+import { formatTime, plural, relativeTime } from '../view/format.js';
+import { type Condition, conditionOf } from '../view/health.js';
+import { type Html, html } from '../view/html.js';
+import type { Page } from '../view/layout.js';
+import { action, card, facts, heading, jobLink, joined, notice, notices, remark, status } from '../view/parts.js';
+import { jobPath, runPath } from '../view/paths.js';
+import { runsTable } from '../view/runs.js';
+import { jobActions } from './job-actions.js';
+import { jobCharts } from './job-charts.js';
+import { jobConnections } from './job-connections.js';
+
+const RUNS_CHARTED = 80;
+const RUNS_LISTED = 15;
+const FILTERS: RunStatus[] = ['succeeded', 'failed', 'running'];
+
+export interface JobQuery {
+  statistic?: string;
+  status?: RunStatus;
+  before?: number;
+}
+
+export async function jobPage(store: Store, name: string, query: JobQuery): Promise<Page> {
+  const { db } = store;
+  const now = store.now();
+  const job = await getJob(db, name);
+  const all = await listJobs(db);
+  const canary = all.find((other) => other.manifest?.canaryOf === name);
+  const latest = await latestStatistics(db, name);
+  const condition = conditionOf(job, latest, canary, now);
+  const history = await statisticHistory(db, name, RUNS_CHARTED);
+  const backfill = await currentBackfill(db, name);
+  const written = new Set((await listDatasets(db)).map(({ dataset }) => dataset));
+
+  const lastBackfill = history.at(-1)?.lane === 'backfill' ? history.at(-1)?.statistics : [];
+  const drifted = [...latest.statistics, latest.duration, ...(lastBackfill ?? [])].some((each) => each?.drifted);
+  const causeId =
+    condition.status === 'drifted'
+      ? history.findLast(({ lane }) => lane === latest.lane)?.runId
+      : (condition.status === 'canary failing' ? canary : job)?.lastRunId;
+  const title = html`<h1>${name}</h1>${status(condition.tone, condition.status)}`;
+  const owner = job.manifest?.canaryOf;
+  const body = html`${heading(owner ? html`Canary of ${jobLink(owner)}` : 'Job', title, job.manifest?.description, jobActions(job, drifted))}
+    ${notices([!condition.ok && troubleNotice(condition, causeId), backfill && backfillNotice(name, backfill)])}
+    ${jobFacts(job, now)}
+    ${!owner && jobCharts(history, query.statistic)}
+    ${jobConnections(job, all, written, now)}
+    ${await runsCard(store, name, query)}`;
+  return { title: name, body, refreshMs: 5000 };
+}
+
+function troubleNotice({ status, tone, reason }: Condition, runId: number | null | undefined): Html {
+  const link = status !== 'broken' && runId && html`<p><a href="${runPath(runId)}">See run ${runId}</a></p>`;
+  return notice(tone, 'Needs attention', html`<p class="prose">${reason}</p>${link}`);
+}
+
+function backfillNotice(job: string, { from, to, total, done, failed }: BackfillProgress): Html {
+  const progress = `${done} of ${plural(total, 'slot')} done${failed > 0 ? `, ${failed} failed` : ''}`;
+  const body = html`<div class="heading">
+    <p>${progress}, from ${formatTime(from)} to ${formatTime(to)}.</p>
+    ${action(`${jobPath(job)}/backfill/cancel`, 'Cancel backfill')}
+  </div>`;
+  return notice('busy', 'Backfill in progress', body);
+}
+
+function jobFacts({ manifest, file, lastSuccessAt, nextSlot, deadline }: JobState, now: number): Html {
+  return facts({
+    Schedule: manifest?.schedule
+      ? html`<code>${manifest.schedule}</code> <span class="muted">${manifest.timezone}</span>`
+      : 'None',
+    'Last success': lastSuccessAt === null ? 'Never' : relativeTime(lastSuccessAt, now),
+    'Next slot': nextSlot !== null && relativeTime(nextSlot, now),
+    'Success due': deadline !== null && relativeTime(deadline, now),
+    Labels: joined(Object.entries(manifest?.labels ?? {}).map(([label, value]) => `${label}=${value}`)),
+    File: html`<code>${file}</code>`,
+  });
+}
+
+async function runsCard(store: Store, job: string, { status: only, before }: JobQuery): Promise<Html> {
+  const read = await listRuns(store.db, { job, status: only, before, limit: RUNS_LISTED + 1 });
+  const runs = read.slice(0, RUNS_LISTED);
+  const filter = (status?: RunStatus): Html =>
+    html`<a href="${jobPath(job)}${status && `?status=${status}`}#runs" aria-current="${String(status === only)}">${status ?? 'all'}</a>`;
+  const older = html`<a href="${jobPath(job)}?before=${runs.at(-1)?.runId}${only && `&status=${only}`}#runs">Older runs</a>`;
+  const body = runs.length > 0 ? runsTable(runs, store.now()) : remark(only ? `No ${only} runs.` : 'No runs yet.');
+  const filters = html`<nav id="runs" class="row filters" aria-label="Filter the runs">${[undefined, ...FILTERS].map(filter)}</nav>`;
+  return card('Runs', [body, read.length > runs.length && remark(older)], filters);
+}
