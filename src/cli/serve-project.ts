@@ -1,3 +1,4 @@
+import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { listJobFiles } from '../job/job-files.js';
 import type { Project } from '../job/project.js';
@@ -46,7 +47,8 @@ async function serveUntilStopped(services: Services & { logger: Logger }, drainM
   let impatient = AbortSignal.abort();
   try {
     const stopping = shutdownSignal(logger, drainMs);
-    await listen(app, project);
+    // With --port 0 only now is it known where alerts should link to.
+    project.port = await listen(app, project);
     scheduler.start();
     impatient = await stopping;
   } finally {
@@ -63,9 +65,10 @@ async function openExecutor(services: Services, onRoom: () => void): Promise<Exe
   return new LocalExecutor(services, new RunPool({ project, clock, keepSpare: true }), onRoom);
 }
 
-async function listen(app: FastifyInstance, { host, port, env }: Project): Promise<void> {
+async function listen(app: FastifyInstance, { host, port, env }: Project): Promise<number> {
   try {
     await app.listen({ host, port, listenTextResolver: (address) => `Serving ${env} at ${address}` });
+    return (app.server.address() as AddressInfo).port;
   } catch (error) {
     const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using it' : messageOf(error);
     throw new TidemarkError(

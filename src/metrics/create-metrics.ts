@@ -30,13 +30,12 @@ export function createMetrics(store: Store, project: Pick<Project, 'publicUrl' |
     labelNames: ['method', 'path'],
     registers: [registry],
   });
-  const info = renderInfo(project);
   return {
     contentType: registry.contentType,
     render: async () =>
       renderJobs(JOB_FAMILIES, await measuredJobs(store)) +
       (await renderQueue(store)) +
-      info +
+      renderInfo(project) +
       (await registry.metrics()),
     observeRequest({ method, path, code, seconds }) {
       requests.inc({ method, path, code });

@@ -19,6 +19,7 @@ export async function readyRuns(db: Db, now: number): Promise<ReadyRun[]> {
     .where('id', 'in', oldest)
     .where('holder', 'is', null)
     .where('load_error', 'is', null)
+    .where('removed', '=', 0)
     .where('wanted_until', '<=', now)
     .execute();
   if (runs.length === 0) return [];

@@ -1,12 +1,16 @@
 import { mkdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
+import type { SqliteDatabase, SqliteStatement } from 'kysely';
 import type { Clock } from '../../support/clock.js';
-import { messageOf, TidemarkError } from '../../support/errors.js';
+import { codeOf, messageOf, TidemarkError } from '../../support/errors.js';
 import type { Store } from '../store.js';
 import type { Tables } from '../tables.js';
 import { StateLocks } from './state-locks.js';
+
+// Its 250 files load in half the time as CommonJS, and every command waits for them.
+const { Kysely, SqliteDialect }: typeof import('kysely') = createRequire(import.meta.url)('kysely');
 
 export const STATE_FILE = 'state.db';
 
@@ -38,8 +42,9 @@ function openFile(path: string): Database.Database {
   let file: Database.Database | undefined;
   try {
     file = new Database(path, { timeout: BUSY_TIMEOUT_MS });
+    useWal(file);
     // FULL: exports and deletions follow a commit, so a power cut must not undo it.
-    file.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON');
+    file.exec('PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON');
     return file;
   } catch (error) {
     file?.close();
@@ -47,6 +52,18 @@ function openFile(path: string): Database.Database {
       `${path} cannot be opened: ${messageOf(error)}. Check its folder's permissions and free space; ` +
         'if the file is damaged, "tidemark restore" puts a backup in its place.',
     );
+  }
+}
+
+/** When two processes create the state at once, SQLite refuses one of them here instead of making it wait. */
+function useWal(file: Database.Database): void {
+  for (const until = Date.now() + BUSY_TIMEOUT_MS; ; ) {
+    try {
+      file.pragma('journal_mode = WAL');
+      return;
+    } catch (error) {
+      if (codeOf(error) !== 'SQLITE_BUSY' || Date.now() > until) throw error;
+    }
   }
 }
 
