@@ -15,7 +15,7 @@ export async function readyRuns(db: Db, now: number): Promise<ReadyRun[]> {
     .selectFrom('runs')
     .innerJoin('jobs', 'jobs.name', 'runs.job')
     .leftJoin('leases', 'leases.job', 'runs.job')
-    .select(['id as runId', 'runs.job', 'trigger', 'ready_at as readyAt'])
+    .select(['id as runId', 'runs.job', 'trigger', 'slot', 'ready_at as readyAt'])
     .where('id', 'in', oldest)
     .where('holder', 'is', null)
     .where('load_error', 'is', null)
@@ -24,7 +24,7 @@ export async function readyRuns(db: Db, now: number): Promise<ReadyRun[]> {
     .execute();
   if (runs.length === 0) return [];
 
-  const waiting = await waitingForUpstream(db, runs, now);
+  const waiting = await waitingForUpstream(db, runs);
   const isBackfill = (run: ReadyRun): number => Number(run.trigger === 'backfill');
   const byJob = new Map<string, ReadyRun>();
   for (const run of runs.sort((a, b) => isBackfill(a) - isBackfill(b) || a.runId - b.runId)) {
@@ -33,22 +33,21 @@ export async function readyRuns(db: Db, now: number): Promise<ReadyRun[]> {
   return [...byJob.values()];
 }
 
-/** A slot's run lets the jobs in its `after` go first, if they were due no later than it. */
-async function waitingForUpstream(db: Db, runs: ReadyRun[], now: number): Promise<Set<number>> {
-  if (!runs.some((run) => run.trigger === 'schedule' || run.trigger === 'catch-up')) return new Set();
-  const rows = await db
-    .selectFrom('runs as first')
-    .innerJoin('jobs', 'jobs.name', 'first.job')
-    .innerJoin('job_links as link', (join) => join.onRef('link.source', '=', 'first.job').on('link.kind', '=', 'job'))
-    .innerJoin('runs as second', 'second.job', 'link.job')
-    .select('second.id')
-    .where('first.status', 'in', ['queued', 'running'])
-    .where('first.trigger', '!=', 'backfill')
-    .where('first.ready_at', '<=', now)
-    .where('jobs.load_error', 'is', null)
-    .where('second.status', '=', 'queued')
-    .where('second.trigger', 'in', ['schedule', 'catch-up'])
-    .whereRef('first.slot', '<=', 'second.slot')
+/** A slot's run lets the jobs in its `after` go first, retries included, if they were due no later than it. */
+async function waitingForUpstream(db: Db, runs: (ReadyRun & Pick<Run, 'slot'>)[]): Promise<Set<number>> {
+  const slotRuns = runs.filter((run) => run.trigger === 'schedule' || run.trigger === 'catch-up');
+  if (slotRuns.length === 0) return new Set();
+  const upstream = await db
+    .selectFrom('runs')
+    .innerJoin('jobs', 'jobs.name', 'runs.job')
+    .innerJoin('job_links', (join) => join.onRef('source', '=', 'runs.job').on('kind', '=', 'job'))
+    .select(({ fn }) => ['job_links.job', fn.min('slot').as('slot')])
+    .where('status', 'in', ['queued', 'running'])
+    .where('trigger', '!=', 'backfill')
+    .where('load_error', 'is', null)
+    .groupBy('job_links.job')
     .execute();
-  return new Set(rows.map((row) => row.id));
+  const earliest = new Map(upstream.map(({ job, slot }) => [job, slot]));
+  const waiting = slotRuns.filter((run) => (earliest.get(run.job) ?? Number.POSITIVE_INFINITY) <= run.slot);
+  return new Set(waiting.map((run) => run.runId));
 }

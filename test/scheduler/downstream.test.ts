@@ -42,6 +42,19 @@ describe('after', () => {
     expect(await s.history('a')).toEqual(['03:00 schedule running']);
   });
 
+  it('keeps such a job waiting through the retries of its upstream, and no longer', async () => {
+    const [schedule, retry] = ['0 3 * * *', { retries: 1, delayMs: 1000, maxDelayMs: 1000 }];
+    const s = await testScheduler([manifestOf('a', { schedule, after: ['b'] }), manifestOf('b', { schedule, retry })]);
+    for (const time of ['03:00:00', '03:00:01']) {
+      await s.turn();
+      await s.turnAt(`2026-01-01T${time}Z`);
+      expect(s.running()).toEqual(['b']);
+      await s.finish('b', failure());
+    }
+    await s.turn();
+    expect(s.running()).toEqual(['a']);
+  });
+
   it('starts nothing from a backfill, or in a paused job', async () => {
     const s = await testScheduler([manifestOf('a'), manifestOf('b', { after: ['a'] })]);
     await finishRun(s.store, 'a', {}, { trigger: 'backfill' });

@@ -78,7 +78,7 @@ async function createRuns(db: Kysely<unknown>): Promise<void> {
     .execute();
   await db.schema.createIndex('runs_by_job').on('runs').columns(['job', 'id']).execute();
   await db.schema.createIndex('runs_by_status').on('runs').columns(['status', 'id']).execute();
-  await db.schema.createIndex('runs_by_job_status').on('runs').columns(['job', 'status', 'trigger', 'id']).execute();
+  await db.schema.createIndex('runs_by_job_status').on('runs').columns(['job', 'status', 'id']).execute();
   await db.schema.createIndex('runs_by_job_trigger').on('runs').columns(['job', 'trigger', 'slot']).execute();
   await db.schema.createIndex('runs_by_end').on('runs').column('ended_at').execute();
 
