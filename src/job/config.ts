@@ -1,3 +1,4 @@
+import type { RegistrySettings } from '../registry/model.js';
 import type { Json } from '../support/json.js';
 import type { JobOverrides, TestDataSource } from './project.js';
 
@@ -17,7 +18,7 @@ export interface EnvironmentConfig {
   /** Your own values, given to jobs as `ctx.settings`. */
   settings?: Record<string, Json>;
   jobs?: Record<string, JobOverrides>;
-  registry?: { path?: string; git?: string; ref?: string; compatibility?: string };
+  registry?: Partial<RegistrySettings>;
   testData?: Record<string, TestDataSource>;
 }
 

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { resolveSchema } from '../registry/resolve-schema.js';
 import { found, messageOf, NotFoundError, TidemarkError } from '../support/errors.js';
 import { canaryOf, jobBehind } from './canary.js';
 import { importUserFile } from './import-user-file.js';
@@ -16,7 +17,9 @@ function fileOf(project: Project, name: string): string {
 }
 
 async function readJobFile(project: Project, name: string, file: string): Promise<LoadedJob> {
-  const exported = await importUserFile(join(project.root, file)).catch((error) => {
+  const exported = await importUserFile(join(project.root, file), {
+    registeredSchema: (schema, options) => resolveSchema(project, schema, options),
+  }).catch((error) => {
     const [cause] = messageOf(error).replaceAll(`${project.root}/`, '').split('\nRequire stack:');
     throw new TidemarkError(`${file}: ${cause?.replace(/\s*\n\s*/g, ' ').trim()}`);
   });

@@ -1,3 +1,5 @@
+import type { ReadOptions } from '../formats/read-options.js';
+import type { RegistrySettings } from '../registry/model.js';
 import type { Json } from '../support/json.js';
 
 /** A project's settings for one environment. Plain data without secrets: every run's process is handed a copy. */
@@ -20,7 +22,7 @@ export interface Project {
   settings: Record<string, Json>;
   jobs: Record<string, JobOverrides>;
   /** Where named schemas live: a folder, or a git repository whose tags are releases. */
-  registry: { path: string; git?: string; ref?: string; compatibility?: string };
+  registry: RegistrySettings;
   testData: Record<string, TestDataSource>;
 }
 
@@ -36,8 +38,11 @@ export interface JobOverrides {
 export interface TestDataSource {
   /** Where the real files are: a pattern with a `{date:FORMAT}` part. */
   source: string;
-  /** The folder that downloads go to. */
+  /** The folder that downloads go to. `.tidemark/test-data/NAME` by default. */
   target?: string;
   description?: string;
+  /** Columns to mask, besides those that a job's schema marks `.sensitive()`. */
   sensitive?: string[];
+  /** How to read the files in order to mask or sample them. */
+  read?: ReadOptions;
 }

@@ -1,5 +1,7 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
+import { readOptionsSchema } from '../formats/read-options.js';
+import { COMPATIBILITIES } from '../schema/compatibility.js';
 import { messageOf, TidemarkError } from '../support/errors.js';
 import type { EnvironmentConfig } from './config.js';
 import { importUserFile } from './import-user-file.js';
@@ -20,7 +22,17 @@ const testDataSource = z.strictObject({
   target: text.optional(),
   description: z.string().optional(),
   sensitive: z.array(text).optional(),
+  read: readOptionsSchema.optional(),
 });
+
+const registry = z
+  .strictObject({
+    path: text,
+    git: text,
+    ref: z.string().regex(/^\w[^\s:*^~?[\\]*$/, 'expected the name of a tag, a branch or a commit'),
+    compatibility: z.enum(COMPATIBILITIES),
+  })
+  .partial();
 
 const environment = z
   .strictObject({
@@ -34,7 +46,7 @@ const environment = z
     retention: z.strictObject({ runs: duration, logs: duration, versions: duration }).partial(),
     settings: values,
     jobs: z.record(z.string(), jobOverrides),
-    registry: z.strictObject({ path: text, git: text, ref: text, compatibility: text }).partial(),
+    registry,
     testData: z.record(z.string(), testDataSource),
   })
   .partial();
