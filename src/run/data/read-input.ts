@@ -9,6 +9,7 @@ import { ingest } from '../../ingest/ingest.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { InputSummary } from '../../job/context.js';
 import type { Input } from '../../job/resolve-sources.js';
+import { withCategories } from '../../stats/categories.js';
 import { profileStats } from '../../stats/run-stats.js';
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
@@ -63,7 +64,7 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
   const { relation, read, rejected, profile, notes } = await ingest(sources, options);
 
   for (const note of notes) recorder.note(`input "${input.name}": ${note}`);
-  recorder.details.profiles[input.name] = profile;
+  recorder.details.profiles[input.name] = await withCategories(profile, relation, input.schema);
   recorder.addStats({
     [`${input.name}.records_read`]: read,
     [`${input.name}.records_rejected`]: rejected,
