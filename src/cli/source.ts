@@ -68,7 +68,7 @@ async function openDataset(reference: string, project: Project): Promise<Relatio
 }
 
 /** A signal's default action would skip the removal of the engine's scratch folder. */
-function exitOnSignals(): void {
+export function exitOnSignals(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.once(signal, () => process.exit(128 + constants.signals[signal]));
   }

@@ -23,8 +23,6 @@ import { seedOutputs } from './seed-outputs.js';
 import { TestClock, timeOf } from './test-clock.js';
 import type { TestProject } from './test-project.js';
 
-export const STATE_DUMP = 'state.json';
-
 export class ScratchSandbox implements Sandbox {
   private readonly deliveries: Deliveries;
   private readonly runIds: number[] = [];
@@ -140,7 +138,7 @@ export class ScratchSandbox implements Sandbox {
   }
 
   private async close(keep: boolean): Promise<void> {
-    if (keep) writeFileSync(join(this.root, STATE_DUMP), await dumpState(this.store.db, this.runIds));
+    if (keep) writeFileSync(join(this.root, 'state.json'), await dumpState(this.store.db, this.runIds));
     await this.store.close();
     process.off('exit', this.remove);
     if (!keep) this.remove();
