@@ -1,4 +1,3 @@
-import type { Frame } from '../frame/frame.js';
 import type { RunContext } from '../job/context.js';
 import type { Project } from '../job/project.js';
 import type { LoadedJob } from '../job/resolve-job.js';
@@ -17,8 +16,6 @@ export interface RunEnvironment {
   clock: Clock;
   /** A folder that the run may fill; the caller removes it. */
   scratch: string;
-  /** Frames that stand in for inputs, by name. They count as new in every run. */
-  frames?: ReadonlyMap<string, Frame>;
   /** Send a command's output to `log`, not to this process's own streams. */
   captureOutput?: boolean;
 }
