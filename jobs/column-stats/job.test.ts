@@ -16,7 +16,9 @@ it('marks only values beyond two standard deviations', async () => {
 
 it('summarises, with the number of rejects', async () => {
   const marked = frame([1, 3, 5].map((value) => ({ value, outlier: value === 5 })));
-  await assertFrameEqual(marked.pipe(summarise, addRejects(2)), [{ count: 3, mean: 3, stddev: 2, outliers: 1, rejects: 2 }]);
+  await assertFrameEqual(marked.pipe(summarise, addRejects(2)), [
+    { count: 3, mean: 3, stddev: 2, outliers: 1, rejects: 2 },
+  ]);
 });
 
 it('passes over the bad rows of the sample, and exports the result twice', async () => {

@@ -11,6 +11,7 @@ export default defineJob({
   inputs: {
     investors: files('data/inbox/{delivered_at:YYYYMMDD_HHmmss}_new_investors.arrow', {
       schema: investor,
+      maxRejected: 0.05,
       trigger: true,
     }),
   },

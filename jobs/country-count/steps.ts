@@ -1,6 +1,6 @@
 import { count, type Frame } from 'tidemark';
 
-type Delivered = { countries: string | null; delivered_at: Date };
+type Delivered = { countries: string; delivered_at: Date };
 type Counted = Delivered & { investors: bigint };
 
 /** Per delivery too, so that files read by one run stay apart. */

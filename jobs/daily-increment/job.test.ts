@@ -25,6 +25,12 @@ it('adds a day with each run, steps over 3 January, which has no rows, and then 
       const { status, outputs } = await sandbox.run(job, options);
       progress.push(`${status} ${(await daysOf(outputs.daily)).join('')}`);
     }
-    expect(progress).toEqual(['succeeded 11', 'succeeded 1122', 'succeeded 112244', 'succeeded 11224455', 'idle 11224455']);
+    expect(progress).toEqual([
+      'succeeded 11',
+      'succeeded 1122',
+      'succeeded 112244',
+      'succeeded 11224455',
+      'idle 11224455',
+    ]);
   });
 });

@@ -20,7 +20,7 @@ it('writes the chosen day, and overwrites it when run again', async () => {
     await rollUp('2026-01-05');
     await rollUp('2026-01-06');
     expect(await (await rollUp('2026-01-05')).outputs.rollup.count()).toBe(4);
-    await assertFrameEqual(await sandbox.read('data/out/shipment_rollup/day=2026-01-06/*.jsonl.gz'), [
+    await assertFrameEqual(await sandbox.read('data/out/shipment_rollup/day=2026-01-06/part-tidemark.jsonl.gz'), [
       { depot: 'north', boxes: 2, units_per_box: 6, packing: '2 x 6', units: 12 },
       { depot: 'west', boxes: 10, units_per_box: 12, packing: '10 x 12', units: 120 },
     ]);

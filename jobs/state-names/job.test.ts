@@ -12,7 +12,13 @@ const names = async (inputs) => {
 
 it('matches null to null, and keeps a store whose state is unknown', async () => {
   const states = frame([{ code: null, state_name: 'Nowhere' }], state);
-  const rows = frame([{ store: 'a', state: null }, { store: 'b', state: 'ZZ' }], store);
+  const rows = frame(
+    [
+      { store: 'a', state: null },
+      { store: 'b', state: 'ZZ' },
+    ],
+    store,
+  );
   await assertFrameEqual(rows.pipe(addStateName(states)), [
     { store: 'a', state: null, state_name: 'Nowhere' },
     { store: 'b', state: 'ZZ', state_name: null },

@@ -6,7 +6,21 @@ import { parseMemory } from './memory.js';
 import { checkedText, duration } from './options.js';
 
 // Prometheus, the alert rules and Tidemark's own metrics set these.
-const TAKEN_LABELS = ['job', 'job_name', 'instance', 'alertname', 'severity', 'stat', 'input', 'url'];
+const TAKEN_LABELS = [
+  'job',
+  'job_name',
+  'instance',
+  'alertname',
+  'severity',
+  'stat',
+  'input',
+  'status',
+  'stage',
+  'quantile',
+  'le',
+  'pod',
+  'alertstate',
+];
 
 const text = z.string().min(1);
 const callable = z.custom((value) => typeof value === 'function', 'expected a function');

@@ -17,7 +17,10 @@ async function planQuery(input: Input, _data: JobData, { project, context }: Run
     return [{ name: source, relation: await readSqlite(resolveLocation(project.root, source), query, values) }];
   };
   const lineage = { input: name, files: [source], fileCount: 1 };
-  return { input, select: async () => ({ arrived: true, consumed: [], restamped: [], files: [source], lineage, open }) };
+  return {
+    input,
+    select: async () => ({ arrived: true, consumed: [], restamped: [], files: [source], lineage, open }),
+  };
 }
 
 const PLANNERS = { files: planFiles, dataset: planDataset, sqlite: planQuery };
