@@ -72,15 +72,19 @@ async function brokenRules(relation: Relation, spec: SchemaSpec): Promise<string
       sql: [repeated, ...names.map((name) => `${name} IS NOT NULL`)].join(' AND '),
     };
   });
-  const numbered = `SELECT *, row_number() OVER () AS ${position} FROM (${relation.sql})`;
+  const numbered = engine.uniqueName('checked');
+  await engine.run(
+    `CREATE TEMP TABLE ${numbered} AS SELECT *, row_number() OVER () AS ${position} FROM (${relation.sql})`,
+  );
   const faults: string[] = [];
   for (const { reason, sql } of [...violations(spec), ...repeats]) {
     const [broken] = await engine.rows<{ rows: bigint; first: bigint }>(
       `SELECT count(*) AS rows, min(position) AS first
-       FROM (SELECT ${position} AS position, ${sql} AS broken FROM (${numbered})) WHERE broken`,
+       FROM (SELECT ${position} AS position, ${sql} AS broken FROM ${numbered}) WHERE broken`,
     );
     if (broken?.rows)
       faults.push(`row ${broken.first}${broken.rows > 1 ? ` and ${broken.rows - 1n} more` : ''}: ${reason}`);
   }
+  await engine.run(`DROP TABLE ${numbered}`);
   return faults;
 }
