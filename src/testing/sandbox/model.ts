@@ -56,18 +56,19 @@ export interface RejectedRow {
   file: string;
   position: number;
   reason: string;
-  row: Json;
+  row: Record<string, Json>;
 }
 
 export interface TestRun<Output extends string = string> {
   status: RunStatus;
+  /** With its stack, if the job's own code threw it. */
   error?: string;
   /** Each output's whole dataset after the run. These can still be read once the sandbox is gone. */
   outputs: Record<Output, Frame>;
   stats: Record<string, number>;
   /** Each statistic that left its bounds, in words. */
   drift: string[];
-  /** The first 1,000 of each input. */
+  /** The first 1,000. */
   rejects: RejectedRow[];
   notes: string[];
   /** Why the run rebuilt its outputs, if it did. */

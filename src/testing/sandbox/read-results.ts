@@ -1,7 +1,5 @@
-import { createReadStream } from 'node:fs';
-import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { datasetRelation } from '../../datasets/read.js';
+import { readRejects } from '../../datasets/rejects.js';
 import { getEngine } from '../../frame/engine.js';
 import { deferredFrame, type Frame, frameOf } from '../../frame/frame.js';
 import { emptyRelation, type Relation } from '../../frame/relation.js';
@@ -34,15 +32,7 @@ export async function readOutput(db: Db, datasetsRoot: string, { name, dataset, 
   return deferredFrame(() => Promise.reject(new TidemarkError(`No run has written output "${name}" yet.`)));
 }
 
-export async function readRejects(datasetsRoot: string, files: RunDetails['rejects']): Promise<RejectedRow[]> {
-  const rejects: RejectedRow[] = [];
-  for (const { input, path } of files) {
-    const stream = createReadStream(join(datasetsRoot, path));
-    const most = rejects.length + MOST_REJECTS;
-    for await (const line of createInterface({ input: stream })) {
-      if (rejects.push({ input, ...JSON.parse(line) }) === most) break;
-    }
-    stream.destroy();
-  }
-  return rejects;
+export async function firstRejects(datasetsRoot: string, files: RunDetails['rejects']): Promise<RejectedRow[]> {
+  const rejects = await readRejects(datasetsRoot, files, { after: 0, limit: MOST_REJECTS });
+  return rejects.map(({ number, ...reject }) => reject);
 }

@@ -16,7 +16,7 @@ import { TidemarkError } from '../../support/errors.js';
 import { Deliveries } from './deliveries.js';
 import { dumpState } from './dump-state.js';
 import type { JobToTest, RunOptions, Sandbox, TestRun } from './model.js';
-import { detached, readOutput, readRejects } from './read-results.js';
+import { detached, firstRejects, readOutput } from './read-results.js';
 import { relocate } from './relocate.js';
 import { runInProcess } from './run-in-process.js';
 import { seedOutputs } from './seed-outputs.js';
@@ -126,11 +126,11 @@ export class ScratchSandbox implements Sandbox {
       outputs.push([output.name, await readOutput(store.db, project.datasetsRoot, output)]);
     return {
       status: error ? 'failed' : ended.status,
-      error: error?.message,
+      error: error?.stack ?? error?.message,
       outputs: Object.fromEntries(outputs),
       stats,
       drift,
-      rejects: await readRejects(project.datasetsRoot, details?.rejects ?? []),
+      rejects: await firstRejects(project.datasetsRoot, details?.rejects ?? []),
       notes: details?.notes ?? [],
       rebuild: details?.rebuild,
       log,
