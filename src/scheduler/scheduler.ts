@@ -1,6 +1,6 @@
 import { createTask, type ScheduledTask } from 'node-cron';
 import type { Executor } from './executor.js';
-import { FileTriggers } from './file-triggers.js';
+import { FileTriggers } from './files/file-triggers.js';
 import type { JobLoader } from './job-loader.js';
 import { keepHouse } from './keep-house.js';
 import { Routine } from './routine.js';

@@ -2,7 +2,7 @@ import { appendFileSync, mkdirSync, rmSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { listFiles } from '../../src/datasets/listing.js';
-import { FileTriggers } from '../../src/scheduler/file-triggers.js';
+import { FileTriggers } from '../../src/scheduler/files/file-triggers.js';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
 import { manifestOf } from '../support/manifest.js';
 import { publicationOf } from '../support/publication.js';
@@ -82,6 +82,17 @@ describe('file triggers', () => {
     expect(await s.wait(70)).toBe(1);
     rmSync(s.pathOf('inbox/bad.csv'));
     expect(await s.wait(2)).toBe(2);
+  });
+
+  it('give a failing job one run to recover once no file is waiting', async () => {
+    const s = await watching();
+    s.write('inbox/bad.csv');
+    await s.wait(3);
+    await s.finish('a', failure());
+    rmSync(s.pathOf('inbox/bad.csv'));
+    expect(await s.wait(2)).toBe(2);
+    await s.finish('a', failure());
+    expect(await s.wait(70)).toBe(2);
   });
 
   it('notice a file that came during a run', async () => {

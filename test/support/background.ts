@@ -7,7 +7,9 @@ export function startTidemark(cwd, args, env = {}) {
   const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
-  const ended = new Promise((resolve) => child.on('close', (code, signal) => resolve({ code: code ?? signal, ...output })));
+  const ended = new Promise((resolve) =>
+    child.on('close', (code, signal) => resolve({ code: code ?? signal, ...output })),
+  );
   const kill = (signal = 'SIGKILL') => {
     child.kill(signal);
     return ended;

@@ -1,8 +1,8 @@
-import { isRunnable } from '../state/jobs/job-state.js';
-import { listJobs } from '../state/jobs/read-jobs.js';
-import { messageOf } from '../support/errors.js';
+import { isRunnable } from '../../state/jobs/job-state.js';
+import { listJobs } from '../../state/jobs/read-jobs.js';
+import { messageOf } from '../../support/errors.js';
+import type { Services } from '../services.js';
 import { FileWatch } from './file-watch.js';
-import type { Services } from './services.js';
 
 const PAUSE_MS = 1000;
 

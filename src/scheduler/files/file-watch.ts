@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { listFiles, type MatchedFile, unconsumed } from '../datasets/listing.js';
-import { parsePattern } from '../datasets/pattern.js';
-import type { InputManifest } from '../job/manifest.js';
-import { readJobData } from '../state/datasets/job-data.js';
-import { isRemote, resolveLocation } from '../storage/location.js';
+import { listFiles, type MatchedFile, unconsumed } from '../../datasets/listing.js';
+import { parsePattern } from '../../datasets/pattern.js';
+import type { InputManifest } from '../../job/manifest.js';
+import { readJobData } from '../../state/datasets/job-data.js';
+import { getJob } from '../../state/jobs/read-jobs.js';
+import { isRemote, resolveLocation } from '../../storage/location.js';
+import type { Services } from '../services.js';
 import { isAboutToRead, offerFiles } from './offer-files.js';
-import type { Services } from './services.js';
 
 /** How long a look may wait, and how many times its own cost it should. */
 const PACES = {
@@ -63,11 +64,15 @@ export class FileWatch {
     if (await isAboutToRead(store.db, this.job, store.now())) return false;
     const began = performance.now();
     this.#pace('blind', 0);
+    const hadWaiting = this.#seenAt.size > 0;
     const waiting = await this.#waitingFiles(await this.#list());
     const settled = this.#settled(waiting);
     const idle = this.#isSignalled ? 'signalled' : 'blind';
     this.#pace(this.#seenAt.size > 0 ? 'waiting' : idle, performance.now() - began);
-    return settled.length > 0 && offerFiles(store, this.job, hashOf(settled));
+    // With the file that failed it taken away, a job needs a run to show that it is healthy again.
+    const isCleared =
+      hadWaiting && this.#seenAt.size === 0 && (await getJob(store.db, this.job)).consecutiveFailures > 0;
+    return (settled.length > 0 || isCleared) && offerFiles(store, this.job, hashOf(settled));
   }
 
   #pace(pace: keyof typeof PACES, costMs: number): void {

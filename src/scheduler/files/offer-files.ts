@@ -1,7 +1,7 @@
-import { updateJob } from '../state/jobs/update-job.js';
-import { queueRun } from '../state/runs/queue-runs.js';
-import { unfinishedRuns } from '../state/runs/unfinished-runs.js';
-import type { Db, Store } from '../state/store.js';
+import { updateJob } from '../../state/jobs/update-job.js';
+import { queueRun } from '../../state/runs/queue-runs.js';
+import { unfinishedRuns } from '../../state/runs/unfinished-runs.js';
+import type { Db, Store } from '../../state/store.js';
 
 /** Whether a run of the job is under way or ready to start. */
 export async function isAboutToRead(db: Db, job: string, now: number): Promise<boolean> {
