@@ -2,8 +2,12 @@ import { messageOf, TidemarkError } from '../support/errors.js';
 
 const REMEDIES: [RegExp, string][] = [
   [/^Out of Memory/, "Raise the job's memory limit, or check that its scratch folder has room."],
+  [/^Conversion Error: Type INT128/, "A sum of integers must fit an int64: cast('decimal(38,0)') before adding up."],
   [/^Conversion/, 'Filter such values out first, or use tryCast() to turn them into null.'],
-  [/No function matches|Cannot compare|Cannot mix/, 'Check the types of the columns, and cast() where they differ.'],
+  [
+    /No function matches|Could not choose|Cannot compare|Cannot mix/,
+    'Check the types of the columns, and cast() where they differ.',
+  ],
   [/^Out of Range.*Overflow/, 'Cast to a wider type first.'],
 ];
 

@@ -10,7 +10,7 @@ export function foldName(name: string): string {
 export function columnNamed<C extends Column>(columns: C[], name: string): C {
   const column = columns.find((each) => each.name === name);
   if (column) return column;
-  if (typeof name !== 'string') throw new TidemarkError(`expected a column's name, found ${typeof name}.`);
+  if (typeof name !== 'string') throw new TidemarkError(`expected each column's name as text, found ${typeof name}.`);
   const names = columns.map((each) => each.name);
   const alike = names.find((each) => foldName(each) === foldName(name));
   throw new TidemarkError(`there is no column "${name}" ${found(names)}.${alike ? ` Did you mean "${alike}"?` : ''}`);

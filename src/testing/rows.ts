@@ -2,8 +2,10 @@ import { type Frame, isFrame, relationOf } from '../frame/frame.js';
 import { inferColumns } from '../frame/infer-type.js';
 import { checkRows, literalRelation } from '../frame/literal-frame.js';
 import type { Relation } from '../frame/relation.js';
+import { kindOf } from '../schema/column-type.js';
 import type { Column } from '../schema/spec.js';
 import { typedValue } from '../schema/typed-value.js';
+import { atPlace } from '../support/at-place.js';
 
 /** Rows as a test gives them. */
 export type Rows = Frame | readonly object[];
@@ -18,6 +20,7 @@ export async function relationOfRows(given: Rows, like: Column[] = []): Promise<
   if (isFrame(given)) return relationOf(given, { ordered: true });
   const rows = checkRows(given);
   if (rows.length === 0) return literalRelation([], like.length > 0 ? like : undefined);
+  refuseRounded(rows, like);
   const columns = inferColumns(rows).map((inferred) => {
     const candidates = [...like.filter(({ name }) => name === inferred.name), inferred];
     return candidates.find((column) => rows.every((row) => fits(row, column))) ?? { ...inferred, type: 'string' };
@@ -26,6 +29,14 @@ export async function relationOfRows(given: Rows, like: Column[] = []): Promise<
     rows.map((row) => withTextFor(row, columns)),
     columns,
   );
+}
+
+/** As a float such a number would match the wrong key, and the test would pass. */
+function refuseRounded(rows: Row[], like: Column[]): void {
+  for (const { name, type } of like.filter((column) => kindOf(column.type) === 'integer')) {
+    const rounded = rows.find((row) => Number.isInteger(row[name]) && !Number.isSafeInteger(row[name]));
+    if (rounded) atPlace(`"${name}"`, () => typedValue(rounded[name], type));
+  }
 }
 
 function fits(row: Row, { name, type }: Column): boolean {

@@ -143,7 +143,7 @@ describe('rows', () => {
         .agg({ x: col('x').sum() });
     expect(await sum(9007199254740992n, 1n).columns()).toEqual([{ name: 'x', type: 'int64' }]);
     expect(await sum(9007199254740992n, 1n).collect()).toEqual([{ x: 9007199254740993n }]);
-    await expect(sum(2n ** 63n - 1n, 1n).collect()).rejects.toThrow('out of range');
+    await expect(sum(2n ** 63n - 1n, 1n).collect()).rejects.toThrow('must fit an int64');
   });
 });
 

@@ -24,6 +24,10 @@ it('fails with the difference', async () => {
   await expect(assertFrameEqual(orders.select('id'), [{ id: 1 }, { id: 2.5 }])).rejects.toThrow('expected 2.5');
 });
 
+it('refuses an expected number that has lost digits', async () => {
+  await expect(assertFrameEqual(frame([{ id: 2n ** 53n + 1n }]), [{ id: 2 ** 53 }])).rejects.toThrow('as a bigint');
+});
+
 it('refuses a mistyped option, which would weaken the test unseen', async () => {
   await expect(assertFrameEqual(orders, rows, { orderd: true })).rejects.toThrow('orderd');
 });
