@@ -1,0 +1,14 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+# cron-job.yaml is the other way to run a job, with no runner that stays up. It is not meant to go with these.
+resources:
+  - volume.yaml
+  - deployment.yaml
+  - service.yaml
+  - service-monitor.yaml
+  - prometheus-rule.yaml
+images:
+  # Your image: FROM tidemark, with your jobs.
+  - name: tidemark-jobs
+    newName: registry.example.org/tidemark-jobs
+    newTag: '1'
