@@ -18,8 +18,9 @@ RUN node scripts/build.mjs \
  && rm -rf node_modules/better-sqlite3/deps node_modules/better-sqlite3/build/Release/obj*
 
 FROM ${BASE}
+# git is for a schema registry that is kept in another repository.
 RUN apt-get update \
- && apt-get install --yes --no-install-recommends tini \
+ && apt-get install --yes --no-install-recommends ca-certificates git tini \
  && rm -rf /var/lib/apt/lists/* \
  && ln -s /opt/tidemark/dist/cli/main.js /usr/local/bin/tidemark \
  && install -d -o 1000 -g 1000 /var/lib/tidemark /project/jobs /project/data

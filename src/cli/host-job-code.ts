@@ -1,4 +1,4 @@
-import { exitOnSignals } from './source.js';
+import { exitOnSignals } from './exit-on-signals.js';
 
 /**
  * Runs work that executes a job's code in this process, and exits 0 only if it gives true. Like a real run it works

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { constants } from 'node:os';
 import type { Command } from 'commander';
 import type { Relation } from '../frame/relation.js';
 import type { Project } from '../job/project.js';
@@ -7,6 +6,7 @@ import { resolveLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
 import { systemClock } from '../support/clock.js';
 import { NotFoundError, UsageError } from '../support/errors.js';
+import { exitOnSignals } from './exit-on-signals.js';
 import { projectOf } from './project-of.js';
 import { readOptionsOf } from './read-flags.js';
 
@@ -64,12 +64,5 @@ async function openDataset(reference: string, project: Project): Promise<Relatio
     return await datasetRelation(project.datasetsRoot, files, found.columns);
   } finally {
     await store.close();
-  }
-}
-
-/** A signal's default action would skip the removal of the engine's scratch folder. */
-export function exitOnSignals(): void {
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.once(signal, () => process.exit(128 + constants.signals[signal]));
   }
 }

@@ -16,6 +16,7 @@ import { Union } from 'apache-arrow/fb/union';
 import { UnionMode } from 'apache-arrow/fb/union-mode';
 import { TidemarkError } from '../../support/errors.js';
 import { distinctNames } from '../distinct-names.js';
+import { checkColumnCount, MAX_NESTING } from '../limits.js';
 import { damaged } from './fault.js';
 import { listOf, present } from './message.js';
 import * as scalar from './scalar.js';
@@ -37,8 +38,6 @@ type Layout =
 /** A column or a part of one: how Arrow lays it out, and the type that the engine gives it. */
 export type Field = Layout & { name: string; type: duckdb.DuckDBType; children: Field[] };
 
-const MOST_FIELDS = 10_000;
-const MOST_NESTING = 64;
 const SMALL = { width: 4, signed: true };
 const LARGE = { width: 8, signed: true };
 const INTEGER_TYPES = new Map([
@@ -52,8 +51,10 @@ export function readFields(schema: Schema): Field[] {
   let seen = 0;
   const readAll = (count: number, rawAt: (at: number) => RawField | null, depth: number): Field[] => {
     seen += count;
-    if (seen > MOST_FIELDS) throw overLimit(`more than ${MOST_FIELDS} columns and nested fields`);
-    if (count > 0 && depth > MOST_NESTING) throw overLimit(`more than ${MOST_NESTING} levels of nesting`);
+    checkColumnCount(seen);
+    if (count > 0 && depth > MAX_NESTING) {
+      throw new TidemarkError(`it nests more than ${MAX_NESTING} levels deep, which is the limit. Flatten it.`);
+    }
     const raws = listOf(count, rawAt);
     const names = distinctNames(raws.map((raw) => raw.name() ?? ''));
     return raws.map((raw, position) => {
@@ -62,10 +63,6 @@ export function readFields(schema: Schema): Field[] {
     });
   };
   return readAll(schema.fieldsLength(), (at) => schema.fields(at), 0);
-}
-
-function overLimit(what: string): TidemarkError {
-  return new TidemarkError(`it has ${what}, which is the limit. Split or flatten the data where it is written.`);
 }
 
 function encoded(raw: RawField, field: Field): Field {
