@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { bin, scratch, tidemark, writeFiles } from '../support/cli.js';
 
 const JOB = `import { dataset, defineJob, files } from 'tidemark';
@@ -50,17 +50,18 @@ describe('a file', () => {
   });
 
   it.each([
-    ['the reader leaves', (child) => child.stdout.destroy(), 0],
-    ['it is told to stop', (child) => child.kill(), 143],
-  ])('stops and cleans up when %s', async (_, stop, code) => {
+    ['the reader leaves', (child) => child.stdout.destroy(), [0, null]],
+    ['it is told to stop', (child) => child.kill(), [null, 'SIGTERM']],
+  ])('stops and cleans up when %s', async (_, stop, end) => {
     const [root, TMPDIR] = [scratch({ 'a.arrow': numbers(5_000_000) }), scratch()];
     const child = spawn(process.execPath, [bin, 'cat', join(root, 'a.arrow'), '--format', 'jsonl'], {
       env: { ...process.env, TMPDIR },
     });
+    onTestFinished(() => child.kill('SIGKILL'));
     child.stdout.on('data', () => {});
     await once(child.stdout, 'data');
     stop(child);
-    expect(await once(child, 'exit')).toEqual([code, null]);
+    expect(await once(child, 'exit')).toEqual(end);
     expect(readdirSync(TMPDIR)).toEqual([]);
   });
 });

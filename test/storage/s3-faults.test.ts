@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { createS3Storage } from '../../src/storage/s3-storage.js';
 import { scratch } from '../support/cli.js';
 import { startS3 } from '../support/s3.js';
@@ -11,10 +11,7 @@ import { startS3 } from '../support/s3.js';
 const content = randomBytes(2 ** 20);
 const local = (bytes) => join(scratch({ file: bytes }), 'file');
 
-let s3;
-beforeAll(async () => {
-  s3 = await startS3();
-});
+const s3 = await startS3();
 afterAll(() => s3.stop());
 
 /** Storage whose requests pass a proxy, where `fault` may return 'busy' or 'cut' for each. */

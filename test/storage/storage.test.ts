@@ -2,25 +2,23 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
-import { afterAll, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { joinLocation, resolveLocation } from '../../src/storage/location.js';
+import type { Storage } from '../../src/storage/model.js';
 import { storageFor } from '../../src/storage/storage.js';
 import { scratch } from '../support/cli.js';
 import { startS3 } from '../support/s3.js';
 
-let s3;
-beforeAll(async () => {
-  s3 = await startS3();
-  for (const [name, value] of Object.entries(s3.env)) vi.stubEnv(name, value);
-});
+const s3 = await startS3();
+for (const [name, value] of Object.entries(s3.env)) vi.stubEnv(name, value);
 afterAll(() => s3.stop());
 
 describe.each([
   ['a folder', () => scratch()],
   ['S3', () => `s3://bucket/${randomUUID()}`],
 ])('%s', (_, makeRoot) => {
-  let root;
-  let storage;
+  let root: string;
+  let storage: Storage;
   const at = (path) => joinLocation(root, path);
   const put = (path, content = path) => storage.put(join(scratch({ file: content }), 'file'), at(path));
   const paths = async (folder, options) => (await storage.list(folder, options)).map(({ path }) => path);

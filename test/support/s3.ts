@@ -4,22 +4,28 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort } from './system.js';
 
-const S3RVER = createRequire(import.meta.url).resolve('@20minutes/s3rver/bin/s3rver.js');
+const S3RVER = createRequire(import.meta.url).resolve('@20minutes/s3rver');
 
 /** A real S3 server process with the bucket `bucket`. `env` points a client at it, and at nothing else. */
 export async function startS3() {
   const folder = mkdtempSync(join(tmpdir(), 'tidemark-s3-'));
-  const port = await freePort();
-  const args = ['--directory', folder, '--address', '127.0.0.1', '--port', port, '--configure-bucket', 'bucket'];
+  const options = {
+    directory: folder,
+    address: '127.0.0.1',
+    port: 0,
+    silent: true,
+    configureBuckets: [{ name: 'bucket' }],
+  };
+  const script = `new (require(${JSON.stringify(S3RVER)}))(${JSON.stringify(options)}).run().then(({ port }) => process.send(port));
+    process.on('disconnect', () => process.exit());`;
   // The server makes the tokens of a paged listing with DES.
-  const server = spawn(process.execPath, ['--openssl-legacy-provider', S3RVER, ...args], {
-    stdio: ['ignore', 'pipe', 'inherit'],
+  const server = spawn(process.execPath, ['--openssl-legacy-provider', '-e', script], {
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
   const exited = once(server, 'exit');
-  await Promise.race([
-    new Promise((resolve) => server.stdout.on('data', (text) => String(text).includes('listening') && resolve())),
+  const [port] = await Promise.race([
+    once(server, 'message'),
     exited.then(() => Promise.reject(new Error('The S3 server did not start.'))),
   ]);
   return {

@@ -1,5 +1,4 @@
 import type { Writable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import duckdb from '@duckdb/node-bindings';
 import type { Relation } from '../../frame/relation.js';
 import { readBytes } from '../arrow/read-vector.js';
@@ -18,7 +17,12 @@ export async function writeRows(
   destination: Writable,
   options: CsvOptions = {},
 ): Promise<void> {
-  await pipeline(encodeRows(relation, format, options), destination, { end: false });
+  for await (const bytes of encodeRows(relation, format, options)) {
+    // No fetch runs ahead of a write: a process that exits on a closed pipe would wait for that fetch for ever.
+    await new Promise((resolve, reject) =>
+      destination.write(bytes, (error) => (error ? reject(error) : resolve(null))),
+    );
+  }
 }
 
 export async function* encodeRows(
