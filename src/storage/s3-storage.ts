@@ -10,14 +10,15 @@ import {
   GetObjectCommand,
   HeadObjectCommand,
   paginateListObjectsV2,
-  S3Client,
+  type S3Client,
   S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { messageOf, TidemarkError } from '../support/errors.js';
 import { byPath, type ListedFile, type Storage } from './model.js';
+import { createS3Client } from './s3-client.js';
 
-const ATTEMPTS = 5;
+const DOWNLOAD_ATTEMPTS = 5;
 const SMALLEST_PART = 8 * 2 ** 20;
 const MOST_PARTS = 10_000;
 
@@ -26,9 +27,8 @@ interface Address {
   Key: string;
 }
 
-/** Takes its credentials, region and endpoint from where every AWS tool does. */
 export function createS3Storage(): Storage {
-  const client = createClient(process.env);
+  const client = createS3Client(process.env);
 
   const download = async (location: string, folder: string): Promise<string> => {
     // The name is kept, since it may tell the format.
@@ -89,23 +89,6 @@ export function createS3Storage(): Storage {
   return storage;
 }
 
-function createClient(env: NodeJS.ProcessEnv): S3Client {
-  const common = {
-    maxAttempts: Number(env.AWS_MAX_ATTEMPTS) || ATTEMPTS,
-    requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
-  };
-  if (!env.AWS_ENDPOINT_URL_S3 && !env.AWS_ENDPOINT_URL)
-    return new S3Client({ ...common, followRegionRedirects: true });
-  // Other makers' servers seldom have a host name for each bucket, a region, or the newer checksums.
-  return new S3Client({
-    ...common,
-    region: env.AWS_REGION ?? 'us-east-1',
-    forcePathStyle: true,
-    requestChecksumCalculation: 'WHEN_REQUIRED',
-    responseChecksumValidation: 'WHEN_REQUIRED',
-  });
-}
-
 async function listObjects(
   client: S3Client,
   Bucket: string,
@@ -144,7 +127,7 @@ async function* resumable(client: S3Client, location: string, first: Readable, e
       }
       return;
     } catch (error) {
-      if (attempt === ATTEMPTS) throw explained(location, error);
+      if (attempt === DOWNLOAD_ATTEMPTS) throw explained(location, error);
     }
     const rest = await at(location, (address) =>
       client.send(new GetObjectCommand({ ...address, Range: `bytes=${received}-` })),
