@@ -1,12 +1,9 @@
-import type { JobManifest } from '../../job/manifest.js';
 import { acceptValue } from '../../stats/baseline/detector.js';
-import { kindOf } from '../../stats/choose-statistics.js';
 import { judgeValue, type Statistic } from '../../stats/statistic.js';
 import { getRunnableJob } from '../jobs/read-jobs.js';
 import type { Db, Store } from '../store.js';
 import { baselineOf, readBaselines, setBaseline, writeBaselines } from './baselines.js';
 import { statisticHistory } from './history.js';
-import { sourcesOf } from './judge-run.js';
 import { latestStatistics, writeLatestStatistics } from './latest.js';
 import type { Lane } from './tables.js';
 
@@ -29,8 +26,8 @@ export function acceptBaseline(store: Store, job: string): Promise<Acceptance> {
     // A backfill leaves the latest statistics alone, yet drift can block it too.
     const [lastRun] = await statisticHistory(tx, job, 1);
     const backfilled = lastRun?.lane === 'backfill' ? lastRun.statistics : [];
-    await moveLevels(tx, manifest, latest.lane, live.filter(isAcceptable));
-    await moveLevels(tx, manifest, 'backfill', backfilled.filter(isAcceptable));
+    await moveLevels(tx, job, latest.lane, live.filter(isAcceptable));
+    await moveLevels(tx, job, 'backfill', backfilled.filter(isAcceptable));
 
     const settled = (statistic: Statistic): Statistic => (statistic.drifted ? byBounds(statistic) : statistic);
     const duration = latest.duration && settled(latest.duration);
@@ -40,11 +37,11 @@ export function acceptBaseline(store: Store, job: string): Promise<Acceptance> {
   });
 }
 
-async function moveLevels(tx: Db, job: JobManifest, lane: Lane, statistics: Statistic[]): Promise<void> {
+async function moveLevels(tx: Db, job: string, lane: Lane, statistics: Statistic[]): Promise<void> {
   if (statistics.length === 0) return;
-  const baselines = await readBaselines(tx, job.name, lane, []);
+  const baselines = await readBaselines(tx, job, lane, []);
   for (const { name, value } of statistics) {
-    const core = acceptValue(baselineOf(baselines, name).core, kindOf(name, sourcesOf(job)), value);
+    const core = acceptValue(baselineOf(baselines, name).core, value);
     setBaseline(baselines, name, { core, cells: {} });
   }
   await writeBaselines(tx, baselines);

@@ -1,8 +1,8 @@
 import { blend, clamp, toScale } from './arithmetic.js';
 import { type Forecast, forecast } from './forecast.js';
 import { learnNoise } from './learn-spread.js';
-import { learnDrifted, learnOrdinary, learnPatterns } from './learn-trend.js';
-import type { Baseline, Moment, Observation, Occasion, Range, StatisticKind, Trend } from './model.js';
+import { learnDrifted, learnOrdinary } from './learn-trend.js';
+import type { Baseline, Moment, Observation, Occasion, Range, Trend } from './model.js';
 import { echoesAt, visitSeason } from './seasons.js';
 import { visitDay } from './special-days.js';
 import { moveLevel, restartSigned, warmUp } from './warm-up.js';
@@ -49,10 +49,10 @@ export function detect({ core, cells }: Baseline, occasion: Occasion, observatio
 }
 
 /** Takes a drifted value as the new level at once. */
-export function acceptValue(core: Baseline['core'], kind: StatisticKind, value: number): Baseline['core'] {
+export function acceptValue(core: Baseline['core'], value: number): Baseline['core'] {
   if (!core || 'values' in core) return core;
   if (value < 0 && core.knee !== null) return restartSigned(value, core.lastAt);
-  return moveLevel(core, kind, toScale(clamp(value, -LARGEST, LARGEST), core.knee));
+  return moveLevel(core, toScale(clamp(value, -LARGEST, LARGEST), core.knee));
 }
 
 function visitSeasons(cells: Cells, moment: Moment, value: number): Cells {
@@ -66,8 +66,7 @@ function visitSeasons(cells: Cells, moment: Moment, value: number): Cells {
 function learn(trend: Trend, expected: Forecast, occasion: Occasion, seen: Observation, drifted: boolean): Trend {
   const { at } = occasion.moment;
   const scaled = toScale(seen.value, trend.knee);
-  const tuned = { ...trend, gains: learnPatterns(trend, expected, scaled) };
-  const next = drifted ? learnDrifted(tuned, expected, scaled, occasion) : learnOrdinary(tuned, expected, scaled);
+  const next = drifted ? learnDrifted(trend, expected, scaled, occasion) : learnOrdinary(trend, expected, scaled);
   const stddev = drifted || seen.stddev === undefined ? undefined : Math.min(seen.stddev, LARGEST);
   return {
     ...next,

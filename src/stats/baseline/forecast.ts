@@ -1,5 +1,5 @@
 import { clamp, fromScale, gainOf, nearest } from './arithmetic.js';
-import type { Baseline, Echoes, Occasion, Range, Sides, Trend } from './model.js';
+import type { Baseline, Echoes, Gain, Occasion, Range, Sides, Trend } from './model.js';
 import { patternsAt } from './seasons.js';
 import { usualDeviations } from './special-days.js';
 import { reachAround } from './tolerance.js';
@@ -7,15 +7,23 @@ import { reachAround } from './tolerance.js';
 const SENSITIVITY = { low: 1.6, normal: 1, high: 0.6 };
 /** A precedent or a holiday nearer than this share of the reach is only noise, and must not widen the range. */
 const DISTINCT = 0.6;
+/** This much of a predicted change, in mean errors, may be the noise of earlier runs rather than a pattern. */
+const DOUBTFUL_ERRORS = 3;
+
+/** A predicted change. Its doubtful part is taken only as far as such parts have come true. */
+export interface Step {
+  sure: number;
+  doubtful: number;
+  taken: number;
+}
 
 /** What is expected of a run. All but `range` and `noise` is on the scale. */
 export interface Forecast {
   range: Range;
   centre: number;
   reach: Sides;
-  /** The change that the daily pattern predicts, and what the weekly one adds, before their gains. */
-  dayStep: number;
-  weekStep: number;
+  /** The change that the daily pattern predicts, and what the weekly one adds. */
+  steps: Record<'day' | 'week', Step>;
   /** The level once the patterns have moved it. */
   level: number;
   /** Levels that a pattern not yet confirmed would lead to. */
@@ -29,13 +37,13 @@ export interface Forecast {
 export function forecast(trend: Trend, cells: Baseline['cells'], echoes: Echoes, occasion: Occasion): Forecast {
   const { moment } = occasion;
   const { day, week } = patternsAt(trend, echoes, moment.at);
-  const dayStep = day.step ?? 0;
-  const afterDay = gainOf(trend.gains.day) * dayStep;
-  const weekStep = (week.step ?? afterDay) - afterDay;
-  const level = trend.level + afterDay + gainOf(trend.gains.week) * weekStep;
+  const noise = cells[moment.seasons.hour.key]?.noise ?? 1;
+  const doubt = DOUBTFUL_ERRORS * trend.spread.error * noise;
+  const byDay = weigh(day.step ?? 0, doubt, trend.gains.day);
+  const byWeek = weigh((week.step ?? byDay.taken) - byDay.taken, doubt, trend.gains.week);
+  const level = trend.level + byDay.taken + byWeek.taken;
   const centre = level + gainOf(trend.gains.carry) * trend.deviation;
 
-  const noise = cells[moment.seasons.hour.key]?.noise ?? 1;
   const reach = reachAround(centre, trend, occasion, noise);
   const distinct = (other: number): boolean =>
     other < centre - DISTINCT * reach.below || other > centre + DISTINCT * reach.above;
@@ -50,7 +58,12 @@ export function forecast(trend: Trend, cells: Baseline['cells'], echoes: Echoes,
   const low = fromScale(Math.min(...all) - SENSITIVITY[occasion.sensitivity] * reach.below, trend.knee);
   const high = fromScale(Math.max(...all) + SENSITIVITY[occasion.sensitivity] * reach.above, trend.knee);
   const range = rounded(possible({ low, high }, trend, occasion));
-  return { range, centre, reach, dayStep, weekStep, level, precedents, holidays, noise };
+  return { range, centre, reach, steps: { day: byDay, week: byWeek }, level, precedents, holidays, noise };
+}
+
+function weigh(step: number, doubt: number, gain: Gain): Step {
+  const doubtful = clamp(step, -doubt, doubt);
+  return { sure: step - doubtful, doubtful, taken: step - doubtful + gainOf(gain) * doubtful };
 }
 
 /** Cuts off what the statistic cannot be. */

@@ -1,5 +1,5 @@
-import { blend, clamp, gainOf, learnGain, nearest, quantile } from './arithmetic.js';
-import type { Forecast } from './forecast.js';
+import { blend, learnGain, nearest, quantile } from './arithmetic.js';
+import type { Forecast, Step } from './forecast.js';
 import { learnSpread } from './learn-spread.js';
 import type { Gain, Occasion, Trend } from './model.js';
 import { moveLevel } from './warm-up.js';
@@ -21,12 +21,13 @@ export function learnOrdinary(trend: Trend, expected: Forecast, value: number): 
   const deviation = blend(centre, value, 1 / Math.max(1, noise) ** 1.5) - level;
   const moved = Math.max(LEVEL_RATE, 1 / trend.runs) * deviation;
   const carry = learnGain(trend.gains.carry, trend.deviation / noise, (value - level) / noise);
-  return { ...next, level: level + moved, deviation: deviation - moved, gains: { ...trend.gains, carry } };
+  const gains = { ...learnPatterns(trend, expected, value), carry };
+  return { ...next, level: level + moved, deviation: deviation - moved, gains };
 }
 
 /** A drifted value leaves the level alone, unless it turns out to last. */
 export function learnDrifted(trend: Trend, expected: Forecast, value: number, occasion: Occasion): Trend {
-  const { kind, moment, holdLevel } = occasion;
+  const { moment, holdLevel } = occasion;
   const error = value - expected.level;
   const ongoing = trend.streak?.errors.every((other) => other * error > 0) ? trend.streak : undefined;
   const streak = {
@@ -40,23 +41,24 @@ export function learnDrifted(trend: Trend, expected: Forecast, value: number, oc
 
   const { shift } = trend;
   const isReturn = shift && moment.at <= shift.until && Math.abs(error + shift.by) < Math.abs(shift.by) / 3;
-  if (isReturn) return moveLevel(next, kind, value);
+  if (isReturn) return moveLevel(next, value);
 
   const lastedMs = Math.abs(moment.at - streak.since);
   // A young baseline has no better claim than a streak that is as old.
   if (streak.runs < LASTING_RUNS || lastedMs < Math.min(LASTING_MS, streak.since - trend.firstAt)) return next;
   const by = quantile(streak.errors, 0.5);
-  return { ...moveLevel(next, kind, expected.level + by), shift: { by, until: moment.at + 4 * lastedMs } };
+  return { ...moveLevel(next, expected.level + by), shift: { by, until: moment.at + 4 * lastedMs } };
 }
 
-/** Learns how far to trust each pattern. An incident can count against a pattern only as much as the pattern claimed. */
-export function learnPatterns(trend: Trend, { dayStep, weekStep, reach }: Forecast, value: number): Trend['gains'] {
-  const { day, week, carry } = trend.gains;
-  const change = value - trend.level - gainOf(carry) * trend.deviation;
-  const learn = (gain: Gain, step: number, seen: number): Gain => {
+/** Learns how far to trust each pattern, from a value that was in its range. */
+function learnPatterns(trend: Trend, { steps, centre, noise }: Forecast, value: number): Omit<Trend['gains'], 'carry'> {
+  const learn = (gain: Gain, { sure, doubtful, taken }: Step, missed: number): Gain =>
     // Within an hour the steps are next to nothing, and a frequent job's many runs must not erase the hourly ones.
-    if (Math.abs(step) <= (reach.below + reach.above) / 100) return gain;
-    return learnGain(gain, step, clamp(seen, Math.min(0, step) - reach.below, Math.max(0, step) + reach.above));
+    Math.abs(doubtful) <= trend.spread.error / 20
+      ? gain
+      : learnGain(gain, doubtful / noise, (missed + taken - sure) / noise);
+  return {
+    day: learn(trend.gains.day, steps.day, value - centre + steps.week.taken),
+    week: learn(trend.gains.week, steps.week, value - centre),
   };
-  return { day: learn(day, dayStep, change), week: learn(week, weekStep, change - gainOf(day) * dayStep), carry };
 }

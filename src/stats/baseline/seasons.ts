@@ -55,7 +55,7 @@ export function patternsAt(trend: Trend, echoes: Echoes, at: number): Record<'da
   const patternOf = (season: Season, steps: number[]): Pattern =>
     steps.length >= ENOUGH
       ? { step: usualStep(steps, trend), precedents: [] }
-      : { precedents: echoes[season].slice(0, 2).flatMap((value) => (value === null ? [] : scaled(value))) };
+      : { precedents: echoes[season].slice(0, ENOUGH).flatMap((value) => (value === null ? [] : scaled(value))) };
 
   const byHour = stepsOf('weekHour');
   // A job that runs about daily, at no fixed hour, seldom meets the same hour of the week twice.

@@ -1,5 +1,5 @@
-import { fromScale, quantile, toScale } from './arithmetic.js';
-import type { Echoes, Observation, Occasion, StatisticKind, Trend, WarmUp } from './model.js';
+import { quantile, toScale } from './arithmetic.js';
+import type { Echoes, Gain, Observation, Occasion, StatisticKind, Trend, WarmUp } from './model.js';
 
 /** The runs that a statistic needs before it has a range. */
 export const MIN_RUNS = 7;
@@ -24,6 +24,8 @@ function startTrend({ values, firstAt, signed }: WarmUp, { kind, moment }: Occas
   const level = quantile(scaled, 0.5);
   const distances = scaled.map((value) => Math.abs(value - level));
   const error = quantile(distances, 0.7);
+  // As sure as ten runs would make it.
+  const presumed = (gain: number): Gain => [10 * gain * error ** 2, 10 * error ** 2];
   return {
     runs: values.length,
     firstAt,
@@ -33,7 +35,7 @@ function startTrend({ values, firstAt, signed }: WarmUp, { kind, moment }: Occas
     level,
     deviation: 0,
     movedToday: 0,
-    gains: { day: [0, 0], week: [0, 0], carry: [3 * error ** 2, 10 * error ** 2] },
+    gains: { day: presumed(0.5), week: presumed(0.7), carry: presumed(0.3) },
     spread: { error, tails: { below: 1, above: 1 }, incidents: 0 },
     echoes,
     lastDay: moment.seasons.hour.turn,
@@ -43,17 +45,15 @@ function startTrend({ values, firstAt, signed }: WarmUp, { kind, moment }: Occas
   };
 }
 
-/** Moves a trend to a new level, given on its present scale. */
-export function moveLevel(trend: Trend, kind: StatisticKind, level: number): Trend {
-  const value = fromScale(level, trend.knee);
-  // The knee only ever comes down: it must stay below the values for half to look like half.
-  const knee = trend.knee === null ? null : Math.min(trend.knee, kneeFor(kind, value, trend.whole));
-  const reachesZero = trend.reachesZero || value === 0;
-  return { ...trend, knee, level: toScale(value, knee), deviation: 0, reachesZero, streak: undefined, shift: undefined };
+/** Moves a trend to a new level, given on its scale. */
+export function moveLevel(trend: Trend, level: number): Trend {
+  const reachesZero = trend.reachesZero || Math.abs(level) < 1e-9;
+  return { ...trend, level, deviation: 0, reachesZero, streak: undefined, shift: undefined };
 }
 
+/** Far enough below the values that half looks like half, even after they have shrunk. */
 function kneeFor(kind: StatisticKind, usual: number, whole: boolean): number {
   if (kind === 'rate') return 0.05;
   if (kind === 'duration') return 1;
-  return whole ? Math.max(2, 0.02 * usual) : 0.02 * (usual > 0 ? usual : 1);
+  return whole ? 2 : 0.01 * Math.max(usual || 1, 1e-100);
 }
