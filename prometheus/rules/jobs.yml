@@ -181,6 +181,6 @@ groups:
           summary: The canary of job {{ $labels.job_name }} fails.
           description: >-
             The deployed code of {{ $labels.job_name }} no longer gives the expected result for its fixture.
-            "tidemark runs {{ $labels.job_name }}.canary" shows the difference.
+            "tidemark logs {{ $labels.job_name }}.canary" shows the difference.
           page_url: *page
           runbook_url: docs/alerts.md#batchjobcanaryfailing
