@@ -1,19 +1,20 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { ServerContext } from './context.js';
-import { problemOf } from './http-error.js';
+import { HttpError, problemOf } from './http-error.js';
 import { signInPage } from './pages/sign-in.js';
 import { html } from './view/html.js';
 import { sendPage } from './view/layout.js';
 
-/** A browser gets a page; every other client gets the API's one error shape. */
+/** A browser that asked for a page gets one; all else gets the API's one error shape. */
 export function sendError(context: ServerContext, error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const { status, code, message } = problemOf(error);
-  if (status === 500) request.log.error({ err: error }, `${request.method} ${request.routeOptions.url} failed`);
+  if (status === 500 && !(error instanceof HttpError))
+    request.log.error({ err: error }, `${request.method} ${request.routeOptions.url} failed`);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   reply.code(status).removeHeader('content-disposition');
 
-  if (!request.headers.accept?.includes('text/html')) {
+  if (request.url.startsWith('/api/') || !request.headers.accept?.includes('text/html')) {
     reply.type('application/json').send({ error: { code, message } });
   } else if (status === 401) {
     sendPage(reply, context, signInPage(request.method === 'GET' ? request.url : '/'));

@@ -2,7 +2,6 @@ import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } 
 import { guard } from './access/guard.js';
 import { api } from './api/api.js';
 import type { ServerContext } from './context.js';
-import { DatasetReader } from './data/dataset-reader.js';
 import { healthcheckRoute } from './healthcheck.js';
 import { HttpError } from './http-error.js';
 import { metricsRoute } from './metrics-route.js';
@@ -27,7 +26,9 @@ const HEADERS = {
 // Fastify's own compilers would load at once and cost an idle scheduler 10 MB. Its types admit no others.
 const COMPILERS: object = { buildValidator: () => compileValidator, buildSerializer: () => () => JSON.stringify };
 
-export async function createServer({ logger, healthy, ...context }: ServerOptions): Promise<FastifyInstance> {
+export async function createServer({ logger, healthy, ...options }: ServerOptions): Promise<FastifyInstance> {
+  // A token that came from a file often ends in a line end, which no header could carry.
+  const context = { ...options, token: options.token?.trim() || undefined };
   const app = Fastify({
     loggerInstance: logger,
     logController: new LogController({ disableRequestLogging: true }),
@@ -49,8 +50,7 @@ export async function createServer({ logger, healthy, ...context }: ServerOption
 
   metricsRoute(app, context);
   healthcheckRoute(app, context.store, healthy);
-  const reader = new DatasetReader(context.project);
-  await app.register((scope) => api(scope, context, reader), { prefix: '/api/v1' });
-  await app.register((scope) => pages(scope, context, reader));
+  await app.register((scope) => api(scope, context), { prefix: '/api/v1' });
+  await app.register((scope) => pages(scope, context));
   return app;
 }

@@ -44,6 +44,11 @@ describe('with a token', () => {
     expect((await post(RUN, undefined, { authorization, host: 'runner.example' })).statusCode).toBe(status);
   });
 
+  it('ignores a line end after the configured token', async () => {
+    const { get } = await openTestServer({ token: `${token}\n` });
+    expect((await get('/', { authorization: `Bearer ${token}` })).statusCode).toBe(200);
+  });
+
   it('shows a browser the sign-in form, and nothing of the project', async () => {
     const { get } = await openTestServer({ jobs, token });
     const { statusCode, body } = await get('/runs/7', { accept: 'text/html' });

@@ -7,11 +7,12 @@ import { manualClock } from './clock.js';
 import { register } from './runs.js';
 import { openTestStore } from './store.js';
 
-/** A server over a fresh state with no scheduler behind it, so a queued run stays queued. */
+/** A server with no scheduler behind it, so a queued run stays queued. The state is fresh unless one is given. */
 export async function openTestServer({ jobs = [], broken = [], settings = {}, ...options } = {}) {
-  const project = { ...(await openProject({ root: scratch(), variables: {} })), ...settings };
-  const { store, clock } = await openTestStore(manualClock(), project.stateDir);
-  await register(store, jobs, broken);
+  const project = options.project ?? { ...(await openProject({ root: scratch(), variables: {} })), ...settings };
+  const clock = manualClock();
+  const store = options.store ?? (await openTestStore(clock, project.stateDir)).store;
+  if (!options.store) await register(store, jobs, broken);
   const logged = [];
   const logger = pino({}, { write: (line) => logged.push(JSON.parse(line)) });
   const app = await createServer({ project, store, clock, logger, healthy: () => true, ...options });

@@ -3,7 +3,6 @@ import type { FastifyRequest } from 'fastify';
 import { messageOf } from '../../support/errors.js';
 import { installedVersion } from '../../support/install.js';
 import type { ServerContext } from '../context.js';
-import type { DatasetReader } from '../data/dataset-reader.js';
 import { HttpError } from '../http-error.js';
 import type { Routes } from '../routes.js';
 import { actionRoutes } from './actions.js';
@@ -23,7 +22,7 @@ interface RequestBody {
 
 const ERROR = object({ error: object({ code: text(), message: text() }) });
 
-export async function api(app: Routes, context: ServerContext, reader: DatasetReader): Promise<void> {
+export async function api(app: Routes, context: ServerContext): Promise<void> {
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -49,7 +48,7 @@ export async function api(app: Routes, context: ServerContext, reader: DatasetRe
   jobRoutes(app, context);
   runRoutes(app, context);
   actionRoutes(app, context);
-  datasetRoutes(app, context, reader);
+  datasetRoutes(app, context);
 }
 
 /** The generator calls every body required, even one that needs no field. */

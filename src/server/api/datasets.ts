@@ -1,6 +1,6 @@
 import { listDatasets, listVersions, requireVersion } from '../../state/datasets/versions.js';
 import type { ServerContext } from '../context.js';
-import type { DatasetReader } from '../data/dataset-reader.js';
+import { DatasetReader } from '../data/dataset-reader.js';
 import { datasetParams } from '../params.js';
 import type { Routes } from '../routes.js';
 import { whileConnected } from '../while-connected.js';
@@ -15,6 +15,7 @@ const FORMATS = {
   arrow: { type: 'application/vnd.apache.arrow.stream', extension: 'arrows' },
 };
 
+const MOST_DOWNLOADS = 3;
 // A client that has stopped reading gives up its reader after this long.
 const STALL_MS = 120_000;
 
@@ -55,7 +56,9 @@ const ROWS = {
   },
 };
 
-export function datasetRoutes(app: Routes, { store: { db } }: ServerContext, reader: DatasetReader): void {
+export function datasetRoutes(app: Routes, { store: { db }, project }: ServerContext): void {
+  const reader = new DatasetReader(project, app.log, MOST_DOWNLOADS);
+
   app.get('/datasets', { schema: LIST }, async (request) =>
     pageByName(request, (await listDatasets(db)).map(versionJson)),
   );
@@ -76,7 +79,9 @@ export function datasetRoutes(app: Routes, { store: { db } }: ServerContext, rea
     const rows = await reader.read(stored, query, whileConnected(reply));
     const { type, extension } = FORMATS[query.format];
     const file = `${stored.dataset.replace(/[^\w.-]/g, '_')}-v${stored.version}.${extension}`;
-    reply.raw.setTimeout?.(STALL_MS);
+    reply.raw.setTimeout(STALL_MS);
+    // HTTP/1.0, which proxies still speak, has no mark for the end of a body: a plain close would pass for it.
+    rows.once('error', () => reply.raw.headersSent && reply.raw.socket?.resetAndDestroy());
     return reply.type(type).header('content-disposition', `attachment; filename="${file}"`).send(rows);
   });
 }

@@ -1,5 +1,6 @@
 import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import { currentBackfill } from '../../state/runs/backfill-progress.js';
+import { statisticHistory } from '../../state/statistics/history.js';
 import type { ServerContext } from '../context.js';
 import { neighbours } from '../data/neighbours.js';
 import { jobParams } from '../params.js';
@@ -44,16 +45,8 @@ export function jobRoutes(app: Routes, { store }: ServerContext): void {
 
   app.get('/jobs/:job/statistics', { schema: STATISTICS }, async (request) => {
     const { name } = await getJob(store.db, request.params.job);
-    const { limit, before } = request.query;
-    const rows = await store.db
-      .selectFrom('run_statistics')
-      .selectAll()
-      .where('job', '=', name)
-      .$if(before !== undefined, (query) => query.where('run_id', '<', before ?? 0))
-      .orderBy('run_id', 'desc')
-      .limit(limit + 1)
-      .execute();
-    const items = rows.map((row) => ({ runId: row.run_id, at: iso(row.slot), statistics: JSON.parse(row.statistics) }));
+    const history = await statisticHistory(store.db, name, request.query.limit + 1, request.query.before);
+    const items = history.toReversed().map(({ runId, at, statistics }) => ({ runId, at: iso(at), statistics }));
     return pageOf(request, items, ({ runId }) => ({ before: runId }));
   });
 }

@@ -1,4 +1,4 @@
-// Keeps a page up to date by fetching it again. Every page works without this script.
+// Keeps a page up to date by fetching it again, and closes menus on Escape. Every page works without this script.
 const main = document.querySelector('main');
 const outdated = document.getElementById('outdated');
 
@@ -42,6 +42,13 @@ async function refresh() {
   document.title = page.title;
   if (atEnd) followLog();
 }
+
+document.addEventListener('keydown', ({ key }) => {
+  const menu = key === 'Escape' && document.querySelector('.actions details[open]');
+  if (!menu) return;
+  menu.open = false;
+  menu.querySelector('summary').focus();
+});
 
 followLog();
 while (Number(main.dataset.refresh) > 0) {

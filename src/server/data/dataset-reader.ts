@@ -1,13 +1,13 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { PassThrough, type Readable } from 'node:stream';
+import type { FastifyBaseLogger } from 'fastify';
 import type { DatasetVersion } from '../../datasets/model.js';
 import type { Project } from '../../job/project.js';
 import { built } from '../../support/install.js';
 import { HttpError } from '../http-error.js';
 import { Places } from './places.js';
 
-const MOST_READERS = 3;
 const MOST_WAITING = 30;
 const KILL_GRACE_MS = 5000;
 
@@ -19,9 +19,15 @@ export interface ReadOptions {
 
 /** Reads datasets through `tidemark cat`, so that the data engine never enters the scheduler's process. */
 export class DatasetReader {
-  readonly #places = new Places(MOST_READERS, MOST_WAITING);
+  readonly #places: Places;
 
-  constructor(private readonly project: Project) {}
+  constructor(
+    private readonly project: Project,
+    private readonly log: FastifyBaseLogger,
+    mostAtOnce: number,
+  ) {
+    this.#places = new Places(mostAtOnce, MOST_WAITING);
+  }
 
   /**
    * Resolves once there is something to read, so that an early failure can still become an error response. The
@@ -58,8 +64,10 @@ export class DatasetReader {
     const [code, killedBy] = await once(child, 'close');
     signal.throwIfAborted();
     if (code === 0) return;
-    const why = complaint.trim().replace(/^tidemark: /, '') || `its reader ended with ${killedBy ?? code}.`;
-    throw new HttpError(500, `Version ${version.version} of dataset "${version.dataset}" could not be read: ${why}`);
+    const failure = `Version ${version.version} of dataset "${version.dataset}" could not be read`;
+    this.log.error({ code, signal: killedBy, output: complaint }, failure);
+    // Only a message that was written for users is passed on: a crash may print anything.
+    throw new HttpError(500, `${failure}: ${complaint.match(/^tidemark: (.*)/m)?.[1] ?? "the server's log says why."}`);
   }
 }
 

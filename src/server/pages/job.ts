@@ -4,8 +4,8 @@ import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import { type BackfillProgress, currentBackfill } from '../../state/runs/backfill-progress.js';
 import { listRuns } from '../../state/runs/read-runs.js';
 import type { RunStatus } from '../../state/runs/run.js';
-import { statisticHistory } from '../../state/statistics/history.js';
-import { latestStatistics } from '../../state/statistics/latest.js';
+import { type RunStatistics, statisticHistory } from '../../state/statistics/history.js';
+import { type LatestStatistics, latestStatistics } from '../../state/statistics/latest.js';
 import type { Store } from '../../state/store.js';
 import { formatTime, plural, relativeTime } from '../view/format.js';
 import { type Condition, conditionOf } from '../view/health.js';
@@ -20,7 +20,7 @@ import { jobConnections } from './job-connections.js';
 
 const RUNS_CHARTED = 80;
 const RUNS_LISTED = 15;
-const FILTERS: RunStatus[] = ['succeeded', 'failed', 'running'];
+const FILTERS: RunStatus[] = ['running', 'succeeded', 'failed', 'timed_out'];
 
 export interface JobQuery {
   statistic?: string;
@@ -40,25 +40,38 @@ export async function jobPage(store: Store, name: string, query: JobQuery): Prom
   const backfill = await currentBackfill(db, name);
   const written = new Set((await listDatasets(db)).map(({ dataset }) => dataset));
 
-  const lastBackfill = history.at(-1)?.lane === 'backfill' ? history.at(-1)?.statistics : [];
-  const drifted = [...latest.statistics, latest.duration, ...(lastBackfill ?? [])].some((each) => each?.drifted);
-  const causeId =
-    condition.status === 'drifted'
-      ? history.findLast(({ lane }) => lane === latest.lane)?.runId
-      : (condition.status === 'canary failing' ? canary : job)?.lastRunId;
+  const { description, canaryOf } = job.manifest ?? {};
+  const kind = canaryOf ? html`Canary of ${jobLink(canaryOf)}` : 'Job';
   const title = html`<h1>${name}</h1>${status(condition.tone, condition.status)}`;
-  const owner = job.manifest?.canaryOf;
-  const body = html`${heading(owner ? html`Canary of ${jobLink(owner)}` : 'Job', title, job.manifest?.description, jobActions(job, drifted))}
-    ${notices([!condition.ok && troubleNotice(condition, causeId), backfill && backfillNotice(name, backfill)])}
+  const trouble = !condition.ok && troubleNotice(condition, tellingRun(condition, { job, canary, history }));
+  const body = html`${heading(kind, title, description, jobActions(job, hasDriftToAccept(latest, history)))}
+    ${notices([trouble, backfill && backfillNotice(name, backfill)])}
     ${jobFacts(job, now)}
-    ${!owner && jobCharts(history, query.statistic)}
+    ${!canaryOf && jobCharts(history, query.statistic)}
     ${jobConnections(job, all, written, now)}
     ${await runsCard(store, name, query)}`;
   return { title: name, body, refreshMs: 5000 };
 }
 
-function troubleNotice({ status, tone, reason }: Condition, runId: number | null | undefined): Html {
-  const link = status !== 'broken' && runId && html`<p><a href="${runPath(runId)}">See run ${runId}</a></p>`;
+function hasDriftToAccept({ statistics, duration }: LatestStatistics, history: RunStatistics[]): boolean {
+  const last = history.at(-1);
+  const backfilled = last?.lane === 'backfill' ? last.statistics : [];
+  return [...statistics, duration, ...backfilled].some((statistic) => statistic?.drifted);
+}
+
+/** The run whose page shows the cause of the trouble. */
+function tellingRun(
+  { status }: Condition,
+  { job, canary, history }: { job: JobState; canary?: JobState; history: RunStatistics[] },
+): number | null | undefined {
+  if (status === 'failing') return job.lastRunId;
+  if (status === 'canary failing') return canary?.lastRunId;
+  if (status === 'drifted') return history.findLast(({ lane }) => lane === 'ordinary' || lane === 'rebuild')?.runId;
+  return undefined;
+}
+
+function troubleNotice({ tone, reason }: Condition, runId: number | null | undefined): Html {
+  const link = runId && html`<p><a href="${runPath(runId)}">See run ${runId}</a></p>`;
   return notice(tone, 'Needs attention', html`<p class="prose">${reason}</p>${link}`);
 }
 
@@ -88,9 +101,9 @@ async function runsCard(store: Store, job: string, { status: only, before }: Job
   const read = await listRuns(store.db, { job, status: only, before, limit: RUNS_LISTED + 1 });
   const runs = read.slice(0, RUNS_LISTED);
   const filter = (status?: RunStatus): Html =>
-    html`<a href="${jobPath(job)}${status && `?status=${status}`}#runs" aria-current="${String(status === only)}">${status ?? 'all'}</a>`;
+    html`<a href="${jobPath(job)}${status && `?status=${status}`}#runs" aria-current="${String(status === only)}">${status?.replace('_', ' ') ?? 'all'}</a>`;
   const older = html`<a href="${jobPath(job)}?before=${runs.at(-1)?.runId}${only && `&status=${only}`}#runs">Older runs</a>`;
-  const body = runs.length > 0 ? runsTable(runs, store.now()) : remark(only ? `No ${only} runs.` : 'No runs yet.');
+  const body = runs.length > 0 ? runsTable(runs, store.now()) : remark(only ? 'No runs match.' : 'No runs yet.');
   const filters = html`<nav id="runs" class="row filters" aria-label="Filter the runs">${[undefined, ...FILTERS].map(filter)}</nav>`;
   return card('Runs', [body, read.length > runs.length && remark(older)], filters);
 }

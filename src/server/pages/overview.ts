@@ -10,7 +10,7 @@ import { clip, plural, relativeTime } from '../view/format.js';
 import { byUrgency, type Condition, conditionOf } from '../view/health.js';
 import { type Content, type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
-import { card, datasetLink, heading, jobLink, NONE, remark, status } from '../view/parts.js';
+import { card, datasetLink, heading, jobLink, remark, status } from '../view/parts.js';
 import { runStrip } from '../view/runs.js';
 import { table } from '../view/table.js';
 
@@ -62,14 +62,15 @@ function summary(rows: JobRow[], troubled: number): string {
 }
 
 function jobsTable(rows: JobRow[], now: number): Html {
-  const time = (at: number | null): Html => (at === null ? NONE : relativeTime(at, now));
+  const time = (at: number | null, otherwise: string): Html =>
+    at === null ? html`<span class="muted">${otherwise}</span>` : relativeTime(at, now);
   return table(
     rows,
     [
-      { head: 'Status', cell: ({ condition }) => status(condition.tone, condition.status) },
+      { head: 'Status', cell: ({ condition }) => status(condition.tone, condition.status), style: 'corner' },
       { head: 'Job', cell: (row) => [jobLink(row.job.name), explanation(row)], style: 'fill' },
-      { head: 'Last success', cell: ({ job }) => time(job.lastSuccessAt), style: 'labelled' },
-      { head: 'Next slot', cell: ({ job }) => time(job.nextSlot), style: 'labelled' },
+      { head: 'Last success', cell: ({ job }) => time(job.lastSuccessAt, 'never'), style: 'labelled' },
+      { head: 'Next slot', cell: ({ job }) => time(job.nextSlot, 'none'), style: 'labelled' },
       { head: 'Recent runs', cell: ({ runs }) => runStrip(runs), style: 'number' },
     ],
     'stacked',

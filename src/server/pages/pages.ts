@@ -3,7 +3,7 @@ import { RUN_STATUSES } from '../../state/runs/run.js';
 import { serial } from '../api/paging.js';
 import { object, oneOf, type Shape, text } from '../api/shape.js';
 import type { ServerContext } from '../context.js';
-import type { DatasetReader } from '../data/dataset-reader.js';
+import { DatasetReader } from '../data/dataset-reader.js';
 import { preview } from '../data/preview.js';
 import { datasetParams, jobParams, runParams } from '../params.js';
 import type { Routes } from '../routes.js';
@@ -16,6 +16,8 @@ import { overviewPage } from './overview.js';
 import { runPage } from './run.js';
 import { signInPages } from './sign-in.js';
 
+const MOST_PREVIEWS = 2;
+
 // Mail and chat programs add parameters of their own to a link.
 const lenient = <T>(query: Shape<T>): Shape<T> => ({ ...query, additionalProperties: true });
 
@@ -26,8 +28,11 @@ const JOB = {
 const RUN = { params: runParams, querystring: lenient(object({}, { log: oneOf(['all']) })) };
 const DATASET = { params: datasetParams, querystring: lenient(object({}, { version: serial(), before: serial() })) };
 
-export async function pages(app: Routes, context: ServerContext, reader: DatasetReader): Promise<void> {
-  const { store } = context;
+export async function pages(app: Routes, context: ServerContext): Promise<void> {
+  const { store, project } = context;
+  // Apart from the API's, so that slow downloads never hold up a page.
+  const reader = new DatasetReader(project, app.log, MOST_PREVIEWS);
+
   app.addContentTypeParser(
     'application/x-www-form-urlencoded',
     { parseAs: 'string' },

@@ -7,12 +7,13 @@ import { formatDuration } from '../../support/duration.js';
 import { messageOf } from '../../support/errors.js';
 import { clip, plural } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
-import { card, datasetLink, NONE, remark, status } from '../view/parts.js';
+import { card, datasetLink, remark, status } from '../view/parts.js';
 import { apiPath, jobPath, runPath } from '../view/paths.js';
 import { formatRange, formatStatistic } from '../view/statistics.js';
 import { type TableColumn, table } from '../view/table.js';
 
 const REJECTS_SHOWN = 20;
+const STATISTICS_SHOWN = 8;
 
 export function stagesCard(stages: RunDetails['stages']): Content {
   const longest = Math.max(1e-6, ...Object.values(stages));
@@ -59,50 +60,39 @@ function rejectsTable(rejects: Reject[]): Html {
   return table(
     rejects,
     [
-      { head: 'File', cell: ({ file }) => html`<code>${file}</code>` },
+      { head: 'File', cell: ({ file }) => html`<code>${file}</code>`, style: 'wrap' },
       { head: 'Position', cell: ({ position }) => position, style: 'number labelled' },
-      { head: 'Reason', cell: ({ reason }) => clip(reason, 400), style: 'fill' },
-      { head: 'Row', cell: ({ row }) => html`<code>${clip(JSON.stringify(row), 400)}</code>`, style: 'fill' },
+      { head: 'Reason', cell: ({ reason }) => clip(reason, 400), style: 'wrap' },
+      { head: 'Row', cell: ({ row }) => html`<code>${clip(JSON.stringify(row), 400)}</code>`, style: 'wrap' },
     ],
     'stacked',
   );
 }
 
-/** The watched statistics, the drifted first, and all others folded away. */
+/** The drifted statistics come first, then the other watched ones. The rest are folded away. */
 export function statisticsCard({ job, stats }: Run, watched: Statistic[]): Content {
   const names = new Set(watched.map(({ name }) => name));
-  const others = Object.entries(stats).flatMap(([name, value]) => (names.has(name) ? [] : { name, value }));
-  if (watched.length + others.length === 0) return false;
-  const watchedTable = table(
-    watched.toSorted((a, b) => Number(b.drifted) - Number(a.drifted)),
-    [
-      {
-        head: 'Watched',
-        cell: ({ name }) => html`<a href="${jobPath(job)}?statistic=${encodeURIComponent(name)}">${name}</a>`,
-        style: 'fill',
-      },
-      valueColumn(),
-      {
-        head: 'Expected',
-        cell: (row) => formatRange(row) ?? html`<span class="muted">no range yet</span>`,
-        style: 'number labelled',
-      },
-      { head: 'Verdict', cell: verdictOf, style: 'number' },
-    ],
-    'stacked',
+  const others = Object.entries(stats).flatMap(([name, value]) =>
+    names.has(name) ? [] : { name, value, drifted: false },
   );
-  const folded = html`<details class="more">
-    <summary>${plural(others.length, 'statistic')} without a range</summary>
-    ${table(others, [{ head: 'Statistic', cell: ({ name }) => name, style: 'fill' }, valueColumn()])}
-  </details>`;
-  return card('Statistics', [watched.length > 0 && watchedTable, others.length > 0 && folded]);
+  const all: Statistic[] = [...watched.toSorted((a, b) => Number(b.drifted) - Number(a.drifted)), ...others];
+  const chartLink = (name: string): Html =>
+    html`<a href="${jobPath(job)}?statistic=${encodeURIComponent(name)}">${name}</a>`;
+  const unknown = (name: string): Html =>
+    html`<span class="muted">${names.has(name) ? 'no range yet' : 'not watched'}</span>`;
+  const columns: TableColumn<Statistic>[] = [
+    { head: 'Statistic', cell: ({ name }) => (names.has(name) ? chartLink(name) : name), style: 'fill' },
+    { head: 'Value', cell: shownValue, style: 'number' },
+    { head: 'Expected', cell: (row) => formatRange(row) ?? unknown(row.name), style: 'number' },
+  ];
+  const folded = all.slice(STATISTICS_SHOWN);
+  const more = html`<details class="more"><summary>${folded.length} more</summary>${table(folded, columns)}</details>`;
+  return (
+    all.length > 0 && card('Statistics', [table(all.slice(0, STATISTICS_SHOWN), columns), folded.length > 0 && more])
+  );
 }
 
-function valueColumn<Row extends { name: string; value: number }>(): TableColumn<Row> {
-  return { head: 'Value', cell: ({ name, value }) => formatStatistic(name, value), style: 'number' };
-}
-
-function verdictOf(statistic: Statistic): Html {
-  if (statistic.drifted) return status('warn', 'out of range');
-  return formatRange(statistic) ? html`<span class="muted">in range</span>` : NONE;
+function shownValue({ name, value, drifted }: Statistic): Content {
+  const text = formatStatistic(name, value);
+  return drifted ? status('warn', `${text}, out of range`) : text;
 }

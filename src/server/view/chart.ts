@@ -51,7 +51,7 @@ function caption(points: Point[]): Html {
   if (!last) return html``;
   const range = formatRange(last);
   const live = points.filter(({ sample }) => !sample).length;
-  const missing = live <= MIN_RUNS ? `no range yet: ${live} of ${MIN_RUNS} runs seen` : 'no range yet';
+  const missing = live <= MIN_RUNS ? `no range yet: it takes ${MIN_RUNS} earlier runs` : 'no range yet';
   return html`<span class="muted">
     <strong class="${last.drifted ? 'toned warn' : 'plain'}">${formatStatistic(last.name, last.value)}</strong>
     · ${range ? `expected ${range}` : missing}
@@ -80,7 +80,7 @@ function sampleArea(points: Point[], { x }: Plot): Html | false {
   const end = points.findLastIndex(({ sample }) => sample) + 1;
   return (
     end > 0 &&
-    html`<rect class="sample" width="${x(end)}%" height="100%"/><text x="${x(end)}%" dy="-4" text-anchor="end">sample history</text>`
+    html`<rect class="sample" width="${x(end)}%" height="100%"/><text dy="-5">sample history (made up)</text>`
   );
 }
 

@@ -15,10 +15,10 @@ export function absoluteTime(at: number): Html {
   return html`<time datetime="${new Date(at).toISOString()}">${formatTime(at)}</time>`;
 }
 
-/** `3m 20s ago` or `in 2h`, with the full time on hover. */
+/** `3m ago` or `in 2h`, with the full time on hover. */
 export function relativeTime(at: number, now: number): Html {
   const seconds = Math.round(Math.abs(now - at) / 1000);
-  const span = formatDuration(seconds * 1000);
+  const span = formatDuration(1000 * (seconds < 60 ? seconds : seconds - (seconds % 60)));
   const words = seconds === 0 ? 'now' : at < now ? `${span} ago` : `in ${span}`;
   return html`<time datetime="${new Date(at).toISOString()}" title="${formatTime(at)}">${words}</time>`;
 }

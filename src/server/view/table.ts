@@ -4,8 +4,8 @@ export interface TableColumn<Row> {
   head: Content;
   cell(row: Row): Content;
   /**
-   * `number` is set to the right; `fill` takes the spare width and wraps; `labelled` repeats its head when the table
-   * is stacked; `wide` is left out on a phone.
+   * `number` is set to the right; `wrap` breaks long words; `fill` does too, and takes the spare width; `wide` is left
+   * out on a phone. In a stacked table, `labelled` repeats its head and `corner` goes to the top right.
    */
   style?: string;
 }
