@@ -4,7 +4,7 @@ kind: CronJob
 metadata:
   name: country-count
 spec:
-  schedule: '*/5 * * * *'
+  schedule: "*/5 * * * *"
   timeZone: Etc/UTC
   concurrencyPolicy: Forbid
   jobTemplate:
@@ -24,7 +24,7 @@ spec:
           containers:
             - name: run
               image: registry.example.org/tidemark-jobs:1
-              args: [run, country-count, --push, 'http://pushgateway:9091']
+              args: [run, country-count, --push, "http://pushgateway:9091"]
               resources:
                 limits: { memory: 768Mi }
               securityContext:

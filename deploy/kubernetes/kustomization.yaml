@@ -11,4 +11,4 @@ images:
   # Your image: FROM tidemark, with your jobs.
   - name: tidemark-jobs
     newName: registry.example.org/tidemark-jobs
-    newTag: '1'
+    newTag: "1"
