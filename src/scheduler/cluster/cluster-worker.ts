@@ -1,7 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import type { RunHost } from '../../run/protocol.js';
-import { rideOut } from '../../state/postgres/ride-out.js';
+import { Patience } from '../../state/postgres/patience.js';
 import { recordWorker, removeWorker, WORKER_BEAT_MS } from '../../state/workers.js';
+import { resolvesWithin } from '../../support/resolves-within.js';
 import { LocalExecutor } from '../local-executor.js';
 import { RunPool } from '../process/run-pool.js';
 import type { ReadyRun } from '../ready-runs.js';
@@ -9,6 +10,8 @@ import { Routine } from '../routine.js';
 import type { Services } from '../services.js';
 import { SHUT_DOWN } from '../stops.js';
 import { takeOffers } from './run-queue.js';
+
+const LAST_BEAT_MS = 2000;
 
 /** Executes the runs that schedulers offer, just as a scheduler on one machine executes its own. */
 export class ClusterWorker {
@@ -39,8 +42,9 @@ export class ClusterWorker {
     const { store } = this.services;
     this.#isStopping = true;
     const drained = this.#claiming.then(() => this.#executor.close(impatient, { ...SHUT_DOWN, lost: true }));
-    await Promise.all([drained, this.#stopTaking?.(), this.#heartbeat.stop()]);
-    // If the database is away, the worker is forgotten as a dead one would be.
+    await Promise.all([drained, this.#stopTaking?.()]);
+    // If the database is away, the worker does not wait for it, and is forgotten as a dead one would be.
+    await resolvesWithin(this.#heartbeat.stop(), LAST_BEAT_MS);
     await removeWorker(store.db, store.holder()).catch(() => {});
   }
 
@@ -57,12 +61,13 @@ export class ClusterWorker {
 /** A run that asks for the state while the database restarts waits for it, and does not fail. */
 class PatientPool extends RunPool {
   override run(...[request, manifest, host, options]: Parameters<RunPool['run']>): ReturnType<RunPool['run']> {
+    const patience = new Patience();
     const patient: RunHost = {
       ...host,
-      jobData: () => rideOut(() => host.jobData()),
-      version: (...args) => rideOut(() => host.version(...args)),
-      files: (...args) => rideOut(() => host.files(...args)),
-      appendedFiles: (...args) => rideOut(() => host.appendedFiles(...args)),
+      jobData: () => patience.rideOut(() => host.jobData()),
+      version: (...args) => patience.rideOut(() => host.version(...args)),
+      files: (...args) => patience.rideOut(() => host.files(...args)),
+      appendedFiles: (...args) => patience.rideOut(() => host.appendedFiles(...args)),
     };
     return super.run(request, manifest, patient, options);
   }

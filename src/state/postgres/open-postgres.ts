@@ -9,7 +9,7 @@ import type { Tables } from '../tables.js';
 import { correctedOffset } from './clock-offset.js';
 import { describeDatabase } from './database-url.js';
 import { numberTypes, StateDialect } from './dialect.js';
-import { rideOut } from './ride-out.js';
+import { Patience } from './patience.js';
 
 export const STATE_SCHEMA = 'tidemark';
 
@@ -59,6 +59,7 @@ function connect(databaseUrl: string): Db {
 
 class PostgresStore implements Store {
   readonly #holder = `${hostname()}:${process.pid}:${randomUUID().slice(0, 8)}`;
+  readonly #patience = new Patience();
   #offset = 0;
   #lastInLine: Promise<unknown> = Promise.resolve();
   #closing: Promise<void> | undefined;
@@ -81,7 +82,6 @@ class PostgresStore implements Store {
    * that freezes has at most one claim on the lock.
    */
   transaction<T>(work: (tx: Db) => Promise<T>): Promise<T> {
-    const since = performance.now();
     let isCommitting = false;
     const attempt = (): Promise<T> =>
       this.db.transaction().execute(async (tx) => {
@@ -93,7 +93,7 @@ class PostgresStore implements Store {
         return result;
       });
     // A commit whose answer was lost may have happened, so it is never repeated.
-    const result = this.#lastInLine.then(() => rideOut(attempt, () => !isCommitting && !this.#closing, since));
+    const result = this.#lastInLine.then(() => this.#patience.rideOut(attempt, () => !isCommitting && !this.#closing));
     this.#lastInLine = result.catch(() => {});
     return result;
   }

@@ -15,18 +15,22 @@ function isOutage(error: unknown): boolean {
   return OUTAGE_CODE.test(codeOf(error) ?? '') || OUTAGE_MESSAGE.test(messageOf(error));
 }
 
-/** Tries again while the database is away, for up to a minute from `since` (a `performance.now()`). */
-export async function rideOut<T>(
-  attempt: () => Promise<T>,
-  mayRetry = (): boolean => true,
-  since = performance.now(),
-): Promise<T> {
-  for (;;) {
-    try {
-      return await attempt();
-    } catch (error) {
-      if (!isOutage(error) || !mayRetry() || performance.now() - since > PATIENCE_MS) throw error;
-      await setTimeout(RETRY_MS);
+/** Waits for a database that is away. All callers share one minute for each outage, so their waits do not add up. */
+export class Patience {
+  #awaySince: number | undefined;
+
+  async rideOut<T>(attempt: () => Promise<T>, mayRetry = (): boolean => true): Promise<T> {
+    for (;;) {
+      try {
+        const result = await attempt();
+        this.#awaySince = undefined;
+        return result;
+      } catch (error) {
+        if (!isOutage(error) || !mayRetry()) throw error;
+        this.#awaySince ??= performance.now();
+        if (performance.now() - this.#awaySince > PATIENCE_MS) throw error;
+        await setTimeout(RETRY_MS);
+      }
     }
   }
 }
