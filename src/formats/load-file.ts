@@ -3,12 +3,12 @@ import type { Relation } from '../frame/relation.js';
 import { TidemarkError } from '../support/errors.js';
 import { loadCsv } from './csv/load-csv.js';
 import { detectFormat, detectTextFormat } from './detect-format.js';
-import { jsonTable } from './json/json-table.js';
+import { loadJson } from './json/load-json.js';
 import { checkColumnCount } from './limits.js';
 import type { LoadedFile, LoadRequest } from './loaded-file.js';
 import { readParquet } from './parquet.js';
-import { detectEncoding, NotUtf8Error, readSample } from './text/decode.js';
-import { loadTable } from './text/load-table.js';
+import { detectEncoding, NotUtf8Error, readSample, type TextSource } from './text/decode.js';
+
 import { type PlainFile, withPlainFile } from './with-plain-file.js';
 
 interface OpenFile extends PlainFile {
@@ -55,11 +55,13 @@ async function loadText(
 ): Promise<LoadedFile> {
   const { options } = request;
   const text = { path: file.path, encoding: detectEncoding(file.head, options.encoding) };
-  const sample = await readSample(text);
-  const format = options.format ?? detectTextFormat(named, sample.text);
-  if (format === 'json' || format === 'jsonl')
-    return loadTable(jsonTable(text, sample, { ...options, format }), request);
-  return loadCsv(text, sample, request, (use) => withPlainFile(file.location, ({ path }) => use(path)));
+  const source: TextSource = {
+    ...text,
+    sample: await readSample(text),
+    reopen: (use) => withPlainFile(file.location, ({ path }) => use(path)),
+  };
+  const format = options.format ?? detectTextFormat(named, source.sample.text);
+  return format === 'json' || format === 'jsonl' ? loadJson(source, format, request) : loadCsv(source, request);
 }
 
 async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | 'parquet'): Promise<LoadedFile> {

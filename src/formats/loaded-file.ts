@@ -28,6 +28,10 @@ export interface BadRow {
   row: Record<string, string | null>;
 }
 
+export interface Positions {
+  positionOf(key: number): number;
+}
+
 export interface LoadedFile {
   /** A SELECT of the rows that could be read, in the file's order. It may give more than `columns`. */
   sql: string;
@@ -37,7 +41,7 @@ export interface LoadedFile {
   /** An expression over `sql` that rises with each row. */
   key: string;
   /** How to get from a key to a position, where they differ. Finding out may take a pass over the file. */
-  positions?: () => Promise<(key: number) => number>;
+  positions?: () => Promise<Positions>;
   /** A JSON Lines file of `BadRow`s, in order. */
   badRows?: string | undefined;
   /** The engine's table behind `sql`, to be dropped once the rows have been copied. */

@@ -49,13 +49,15 @@ function parse(source: string, { type, format }: Target): { value: string; exact
   if (kindOf(type) === 'nested') return parseJson(source, type);
   if (format !== undefined) {
     const moment = `CAST(try_strptime(${source}, ${quoteValue(strftimeFormat(format))}) AS TIMESTAMP)`;
-    return convert(moment, 'timestamp', type);
+    const { value, exact } = convert(moment, 'timestamp', type);
+    // The engine takes 26 for a four-digit year.
+    return { value, exact: `${exact} AND year(${moment}) >= 1000` };
   }
   const value = plainValue(source, type);
   return { value, exact: isPlain(source, value, type) };
 }
 
-/** Read with text in place of every number, the value must be the same before and after. */
+/** Read with floats in place of exact numbers, the value must be the same before and after. */
 function parseJson(source: string, type: ColumnType): { value: string; exact: string } {
   const json = `TRY_CAST(${source} AS JSON)`;
   const value = `TRY(from_json_strict(${json}, ${structure(type)}))`;

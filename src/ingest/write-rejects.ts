@@ -1,6 +1,6 @@
 import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { BadRow, LoadedFile } from '../formats/loaded-file.js';
+import type { BadRow, LoadedFile, Positions } from '../formats/loaded-file.js';
 import { readBadRows } from '../formats/read-bad-rows.js';
 
 import { FAULT, KEY, SOURCE } from './part.js';
@@ -47,13 +47,13 @@ async function* ruleBreakers(origins: Origin[], table: string | undefined): Asyn
   if (table === undefined) return;
   const { streamChunks } = await import('../formats/export/stream-chunks.js');
   const chunks = streamChunks(`SELECT ${SOURCE}, ${KEY}, ${FAULT}.reason, ${FAULT}."row" FROM ${table} ORDER BY 1, 2`);
-  let current: { source: number; positionOf: (key: number) => number } | undefined;
+  let current: { source: number; positions: Positions | undefined } | undefined;
   for await (const chunk of chunks) {
     for (const [index, key, reason, row] of chunk.getRows()) {
       const source = Number(index);
-      if (current?.source !== source)
-        current = { source, positionOf: (await origins[source]?.positions?.()) ?? Number };
-      yield { source, position: current.positionOf(Number(key)), reason: String(reason), row: JSON.parse(String(row)) };
+      if (current?.source !== source) current = { source, positions: await origins[source]?.positions?.() };
+      const position = current.positions?.positionOf(Number(key)) ?? Number(key);
+      yield { source, position, reason: String(reason), row: JSON.parse(String(row)) };
     }
   }
 }

@@ -1,7 +1,7 @@
 import { TidemarkError } from '../../support/errors.js';
 import type { LoadRequest, Remark } from '../loaded-file.js';
 import type { Sample } from '../text/decode.js';
-import { findHeader, type Header, isBlank, looksLikeData } from '../text/find-header.js';
+import { findHeader, type Header, isBlank, isComment, looksLikeData } from '../text/find-header.js';
 import { show, type TextRow } from '../text/text-table.js';
 import { type Dialect, Tokenizer } from './tokenizer.js';
 
@@ -72,12 +72,15 @@ function tryDialect(
 function score(rows: TextRow[], { names, end, matches, remarks }: Header): number {
   const fit = ({ cells, problem }: TextRow): number => {
     if (problem) return 0;
+    const isShort = cells.length > 1 && cells.length < names.length;
+    const whole = cells.length === names.length ? 1 : isShort ? 0.5 : 0;
     // A quote that is left in a cell suggests that its field was cut at the wrong place.
-    const whole = cells.length === names.length ? 1 : cells.length > 1 && cells.length < names.length ? 0.5 : 0;
     return cells.some((cell) => typeof cell === 'string' && cell.startsWith('"')) ? whole * 0.8 : whole;
   };
-  const data = rows.filter((row) => row.position > end && !isBlank(row));
-  const share = data.length > 0 ? data.reduce((sum, row) => sum + fit(row), 0) / data.length : 1;
+  // Skipping a row costs as much as not fitting it, or any row could pass for a header.
+  const others = rows.filter((row) => row.position !== end && !isBlank(row) && !isComment(row));
+  const fits = others.map((row) => (row.position > end ? fit(row) : 0));
+  const share = fits.length > 0 ? fits.reduce((sum, each) => sum + each) / fits.length : 1;
   const named = { position: end, cells: names };
   return matches + share - 0.3 * remarks.length - (looksLikeData(named) ? 0.3 : 0) - (1 - fit(named));
 }

@@ -1,5 +1,5 @@
 import { TidemarkError } from '../../support/errors.js';
-import { checkRowSize } from '../limits.js';
+import { checkRowSize, nextTry } from '../limits.js';
 import { countLineEnds } from '../text/decode.js';
 import { findUnescaped } from '../text/find-unescaped.js';
 import type { Cell, TextRow } from '../text/text-table.js';
@@ -29,6 +29,7 @@ export class Tokenizer {
   private text = '';
   private line = 1;
   private final = false;
+  private enough = 0;
   private readonly lineEndOrQuote: RegExp;
   private readonly fieldEnd: RegExp;
 
@@ -46,6 +47,7 @@ export class Tokenizer {
   push(piece: string, final = false): TextRow[] {
     this.text += piece;
     this.final = final;
+    if (!final && this.text.length < this.enough) return [];
     const rows: TextRow[] = [];
     let at = 0;
     while (at < this.text.length) {
@@ -55,6 +57,7 @@ export class Tokenizer {
     }
     this.text = this.text.slice(at);
     this.checkSize(this.text.length);
+    this.enough = nextTry(this.text.length);
     return rows;
   }
 

@@ -1,5 +1,5 @@
 import { found, TidemarkError } from '../../support/errors.js';
-import { checkRowSize } from '../limits.js';
+import { checkRowSize, nextTry } from '../limits.js';
 import { countLineEnds } from '../text/decode.js';
 import { show } from '../text/text-table.js';
 import { endOfValue, parseValue, skipSpace } from './syntax.js';
@@ -12,19 +12,24 @@ export interface JsonText {
 const WRAPPED_ADVICE = 'If its rows are an array inside an object, set the rowsAt option to that key.';
 
 /** Each line that is not blank, with its number. */
-export async function* splitLines(pieces: AsyncIterable<string> | string[]): AsyncGenerator<JsonText[]> {
+export async function* splitLines(
+  pieces: AsyncIterable<string> | string[],
+  wanted: (line: number) => boolean = () => true,
+): AsyncGenerator<JsonText[]> {
   let rest = '';
   let line = 0;
   const number = (lines: string[]): JsonText[] =>
-    lines.map((text) => ({ text, position: ++line })).filter(({ text }) => skipSpace(text, 0) < text.length);
+    lines
+      .map((text) => ({ text, position: ++line }))
+      .filter(({ text, position }) => skipSpace(text, 0) < text.length && wanted(position));
   for await (const piece of pieces) {
     // A carriage return at the very end may be half of a line end.
-    const lines = (rest + piece).split(/\r\n|\n|\r(?!$)/);
+    const lines = /[\r\n]/.test(piece) ? (rest + piece).split(/\r\n|\n|\r(?!$)/) : [rest + piece];
     checkRowSize(lines[0]?.length ?? 0, line + 1, WRAPPED_ADVICE);
     rest = lines.pop() ?? '';
     yield number(lines);
   }
-  yield number([rest]);
+  yield number(rest.split('\r'));
 }
 
 /** The items of an array, or values that follow one another, numbered from 1. No more than a piece is held at once. */
@@ -34,7 +39,7 @@ export async function* splitValues(
 ): AsyncGenerator<JsonText[]> {
   const splitter = new ValueSplitter(rowsAt);
   for await (const piece of pieces) yield splitter.push(piece);
-  splitter.end();
+  yield splitter.end();
 }
 
 class ValueSplitter {
@@ -42,27 +47,33 @@ class ValueSplitter {
   private at = 0;
   private line = 1;
   private count = 0;
+  private enough = 0;
   private expects: 'value' | 'member' | 'item' | 'comma' | 'nothing' = 'value';
   private readonly keys: string[] = [];
 
   constructor(private readonly rowsAt: string | undefined) {}
 
   push(piece: string): JsonText[] {
-    this.line += countLineEnds(this.text.slice(0, this.at));
-    this.text = this.text.slice(this.at) + piece;
-    this.at = 0;
+    this.text += piece;
+    return this.text.length < this.enough ? [] : this.split();
+  }
+
+  end(): JsonText[] {
+    const values = this.split();
+    if (this.expects === 'nothing' || (this.expects === 'value' && this.text === '')) return values;
+    throw new TidemarkError(`its JSON breaks off after line ${this.line}. It may have been cut short: get it again.`);
+  }
+
+  private split(): JsonText[] {
     const values: JsonText[] = [];
     do this.at = this.expects === 'nothing' ? this.text.length : skipSpace(this.text, this.at);
     while (this.at < this.text.length && this.step(values));
-    checkRowSize(this.text.length - this.at, this.currentLine(), WRAPPED_ADVICE);
+    this.line = this.currentLine();
+    this.text = this.text.slice(this.at);
+    this.at = 0;
+    checkRowSize(this.text.length, this.line, WRAPPED_ADVICE);
+    this.enough = nextTry(this.text.length);
     return values;
-  }
-
-  end(): void {
-    if (this.expects === 'nothing' || (this.expects === 'value' && this.at === this.text.length)) return;
-    throw new TidemarkError(
-      `its JSON breaks off after line ${this.currentLine()}. It may have been cut short: get it again.`,
-    );
   }
 
   /** False if it needs more text. */

@@ -57,6 +57,18 @@ export function parseObject(text: string): [string, Cell][] | undefined {
   return text[at] === '}' && skipSpace(text, at + 1) === text.length ? members : undefined;
 }
 
+/** An array's items, or undefined if the text is not one. */
+export function parseArray(text: string): Cell[] | undefined {
+  if (text[0] !== '[' || parseValue(text) === undefined) return undefined;
+  const items: Cell[] = [];
+  for (let at = skipSpace(text, 1); at < text.length && text[at] !== ']'; ) {
+    const end = endOfValue(text, at) ?? text.length;
+    items.push(parseValue(text.slice(at, end)) ?? null);
+    at = skipSpace(text, skipSpace(text, end) + 1);
+  }
+  return items;
+}
+
 export function parseValue(text: string): Cell | undefined {
   if (text[0] === '"' && !text.includes('\\')) return text.slice(1, -1);
   if (NUMBER.test(text)) return { kind: 'number', text };

@@ -2,7 +2,9 @@ import { isNumeric, kindOf } from '../../schema/column-type.js';
 import { NULL_WORDS } from './column-survey.js';
 import { dateSpellings, parseMoment, YEAR_FIRST } from './dates.js';
 import type { Reading } from './decide-reading.js';
-import { CURRENCY, fitsFloat, fitsInteger, parseNumber, SHORT_INTEGER, scaled } from './numbers.js';
+import { nestedReader } from './nested-reader.js';
+import { CURRENCY, fitsFloat, fitsInteger, parseNumber, SHORT_FRACTION, SHORT_INTEGER, scaled } from './numbers.js';
+import { remember } from './remember.js';
 import { type Cell, type Literal, textOf } from './text-table.js';
 
 /** Why a cell is no value of its column. It follows the cell's text in a message. */
@@ -31,8 +33,19 @@ export function cellReader(reading: Reading): CellReader {
 function valueReader(reading: Reading): ValueReader | undefined {
   if (isNumeric(reading.type)) return numberReader(reading);
   if (kindOf(reading.type) === 'temporal') return dateReader(reading);
-  if (kindOf(reading.type) === 'nested') return (text) => text;
+  if (kindOf(reading.type) === 'nested') return reading.fits ? (text) => text : listOrStructReader(reading.type);
   return reading.type === 'boolean' ? readBoolean : undefined;
+}
+
+function listOrStructReader(type: string): ValueReader {
+  const read = nestedReader(type, (leafType) => {
+    const readLeaf = cellReader({ type: leafType });
+    return (cell) => {
+      const value = readLeaf(cell);
+      return value === null || typeof value === 'string' ? JSON.stringify(value) : undefined;
+    };
+  });
+  return (text) => read(text) ?? { because: `does not fit ${type}` };
 }
 
 function readBoolean(text: string): string | Refusal {
@@ -45,6 +58,7 @@ function numberReader({ type, decimal = '.', currency }: Reading): ValueReader {
   const takesShortIntegers = type === 'int64' || type === 'float64';
   return (written, kind) => {
     if (takesShortIntegers && SHORT_INTEGER.test(written)) return written;
+    if (type === 'float64' && decimal === '.' && SHORT_FRACTION.test(written)) return written;
     if (kind === 'number') return fit(written);
     const text = currency && written.includes(currency) ? written.replace(CURRENCY, '$1') : written;
     const number = parseNumber(text, decimal);
@@ -79,8 +93,9 @@ function dateReader({ type, format, order }: Reading): ValueReader {
   const because = format
     ? `is not a ${type} in the format ${format}`
     : `is not a ${type}, or needs the dateFormat option`;
+  const parse = remember((text) => parseMoment(text, spellings));
   return (text, kind) => {
-    const moment = parseMoment(text, kind === 'date' ? [YEAR_FIRST] : spellings);
+    const moment = kind === 'date' ? parseMoment(text, [YEAR_FIRST]) : parse(text);
     if (!moment)
       return {
         because: SERIAL_DAY.test(text) ? "looks like a spreadsheet's day number; format it as a date there" : because,

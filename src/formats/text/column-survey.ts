@@ -1,6 +1,6 @@
 import { isNumeric, kindOf } from '../../schema/column-type.js';
 import type { ColumnSpec } from '../../schema/spec.js';
-import { BY_ORDER, dateSpellings, type Moment, parseMoment, YEAR_FIRST } from './dates.js';
+import { BY_ORDER, type DateOrder, dateSpellings, type Moment, parseMoment, YEAR_FIRST } from './dates.js';
 import { JsonShape } from './json-shape.js';
 import {
   CURRENCY,
@@ -8,10 +8,12 @@ import {
   fitsFloat,
   fitsInteger,
   parseNumber,
+  SHORT_FRACTION,
   SHORT_INTEGER,
   type SpelledNumber,
   wholeDigits,
 } from './numbers.js';
+import { remember } from './remember.js';
 import type { Cell, Literal } from './text-table.js';
 
 /** They mean null among numbers, dates and booleans. Among text they are text: NA is Namibia. */
@@ -61,7 +63,7 @@ export class ColumnSurvey {
   /** The first value of each kind that a message may need to show. */
   readonly examples: Partial<Record<'text' | 'twoWayNumber' | 'comma' | 'date', Example>> = {};
 
-  private readonly spellings: RegExp[];
+  private readonly parseCertain: (text: string) => Moment | undefined;
   private readonly seeks: { numbers: boolean; dates: boolean };
 
   constructor(
@@ -73,7 +75,8 @@ export class ColumnSurvey {
       numbers: declared ? isNumeric(declared.type) : !stringsAreText,
       dates: !declared || kindOf(declared.type) === 'temporal',
     };
-    this.spellings = this.seeks.dates ? dateSpellings({ format: dateFormat, declared: declared !== undefined }) : [];
+    const spellings = this.seeks.dates ? dateSpellings({ format: dateFormat, declared: declared !== undefined }) : [];
+    this.parseCertain = remember((text) => parseMoment(text, spellings));
   }
 
   add(cell: Cell, position: number): void {
@@ -99,7 +102,10 @@ export class ColumnSurvey {
     if (kind === 'boolean') this.booleans++;
     if (kind === 'date') this.addMoment('certain', parseMoment(text, [YEAR_FIRST]));
     if (kind === 'number' && SHORT_INTEGER.test(text)) this.shortIntegers++;
-    else if (kind === 'number') for (const tally of Object.values(this.numbers)) tally.add({ text, doubtful: false });
+    else if (kind === 'number') {
+      this.numbers['.'].add({ text, doubtful: false });
+      this.numbers[','].add({ text, doubtful: false });
+    }
     if (kind !== 'nested') return;
     this.nested++;
     this.shape.add(JSON.parse(text));
@@ -120,6 +126,10 @@ export class ColumnSurvey {
       this.shortIntegers++;
       return true;
     }
+    if (SHORT_FRACTION.test(written)) {
+      this.numbers['.'].add({ text: written, doubtful: false });
+      return true;
+    }
     const currency = CURRENCY.exec(written);
     const text = currency ? written.replace(CURRENCY, '$1') : written;
     const [point, comma] = [parseNumber(text, '.'), parseNumber(text, ',')];
@@ -134,7 +144,7 @@ export class ColumnSurvey {
 
   private addDate(text: string, position: number): boolean {
     if (!this.seeks.dates) return false;
-    if (this.addMoment('certain', parseMoment(text, this.spellings))) return true;
+    if (this.addMoment('certain', this.parseCertain(text))) return true;
     if (this.dateFormat !== undefined) return false;
     const dayFirst = parseMoment(text, [BY_ORDER['day-first']]);
     const monthFirst = parseMoment(text, [BY_ORDER['month-first']]);
@@ -145,7 +155,7 @@ export class ColumnSurvey {
     );
   }
 
-  private addMoment(kind: 'certain' | 'day-first' | 'month-first' | 'either', moment: Moment | undefined): boolean {
+  private addMoment(kind: 'certain' | DateOrder, moment: Moment | undefined): boolean {
     if (!moment) return false;
     this.dates[kind]++;
     if (moment.time === undefined) return true;

@@ -1,6 +1,7 @@
 import { formatPattern, MONTH_NAME, ZONE } from './date-format.js';
 
-export type DateOrder = 'day-first' | 'month-first';
+/** `either` is for dates such as 01/01/2026, whose day and month are equal. */
+export type DateOrder = 'day-first' | 'month-first' | 'either';
 
 export interface Moment {
   /** `2026-04-03`, in UTC. */
@@ -31,6 +32,7 @@ const CERTAIN = [
 export const BY_ORDER: Record<DateOrder, RegExp> = {
   'day-first': numeric(DAY, MONTH, YEAR),
   'month-first': numeric(MONTH, DAY, YEAR),
+  either: numeric(DAY, MONTH, YEAR),
 };
 const COMPACT = whole(formatPattern('YYYYMMDD'));
 

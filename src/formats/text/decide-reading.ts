@@ -10,6 +10,10 @@ import { show } from './text-table.js';
 export interface Reading {
   type: ColumnType;
   empty?: boolean;
+  /** It is text only for want of evidence, which any further value may bring. */
+  provisional?: boolean;
+  /** A nested type that was inferred from the values, so that none needs checking. */
+  fits?: boolean;
   decimal?: DecimalMark;
   currency?: string;
   order?: DateOrder;
@@ -32,6 +36,7 @@ export interface FileHints {
 }
 
 const TEXT: Reading = { type: 'string' };
+const PROVISIONAL: Reading = { type: 'string', provisional: true };
 
 export function decideReading(survey: ColumnSurvey, hints: FileHints): Verdict {
   const type = survey.declared?.type;
@@ -39,7 +44,7 @@ export function decideReading(survey: ColumnSurvey, hints: FileHints): Verdict {
   if (isNumeric(type)) return declaredNumber(survey, type, hints);
   if (type === 'date' || type === 'timestamp') return readDates(survey, type, hints);
   // The engine casts text to the rarer types afterwards.
-  return { reading: kindOf(type) === 'boolean' ? { type } : TEXT };
+  return { reading: type === 'boolean' || kindOf(type) === 'nested' ? { type } : TEXT };
 }
 
 /** The decimal mark that a column's own values show, if it is a column of numbers. */
@@ -51,9 +56,9 @@ export function shownDecimal({ numbers, shortIntegers, values }: ColumnSurvey): 
 
 function infer(survey: ColumnSurvey, hints: FileHints): Verdict {
   const { values, dates, numbers, shortIntegers, examples } = survey;
-  if (values === 0) return { reading: survey.nullWords > 0 ? TEXT : { ...TEXT, empty: true } };
+  if (values === 0) return { reading: survey.nullWords > 0 ? PROVISIONAL : { ...TEXT, empty: true } };
   if (survey.booleans === values) return { reading: { type: 'boolean' } };
-  if (survey.nested === values) return { reading: { type: survey.shape.type() } };
+  if (survey.nested === values) return { reading: { type: survey.shape.type(), fits: true } };
   if (dates.certain + dates.either + dates['day-first'] + dates['month-first'] === values) {
     return readDates(survey, dates.times ? 'timestamp' : 'date', hints);
   }
@@ -68,7 +73,7 @@ function inferNumber(survey: ColumnSurvey, hints: FileHints): Verdict {
   if (!decimal) return decimalDoubt(survey, hints);
   const tally = survey.numbers[decimal];
   if (survey.shortIntegers + tally.count < survey.values) return { reading: TEXT };
-  if (survey.shortIntegers === 0 && !tally.certain) return { reading: TEXT };
+  if (survey.shortIntegers === 0 && !tally.certain) return { reading: PROVISIONAL };
   if (decimal === ',' && !hints.decimal && hints.delimiter === ',' && survey.examples.comma) {
     // Between commas, "1,5" is as likely a list as a number.
     return asText(
@@ -99,8 +104,8 @@ function readNumbers({ currencies }: ColumnSurvey, type: ColumnType, decimal: De
 function chooseDecimal({ numbers, examples }: ColumnSurvey, hints: FileHints): DecimalMark | undefined {
   if (hints.decimal) return hints.decimal;
   if (numbers['.'].count !== numbers[','].count) return numbers['.'].count > numbers[','].count ? '.' : ',';
-  if (!examples.twoWayNumber) return '.';
   if (hints.usualDecimal) return hints.usualDecimal;
+  if (!examples.twoWayNumber) return '.';
   // Those who write decimal commas separate fields with semicolons.
   if (hints.delimiter === ',') return '.';
   return hints.delimiter !== ';' && examples.twoWayNumber.text.includes('.') ? '.' : undefined;
@@ -126,7 +131,8 @@ function readDates({ dates, examples, dateFormat }: ColumnSurvey, type: ColumnTy
   }
   const reading: Reading = { type };
   if (dateFormat !== undefined) reading.format = dateFormat;
-  if (dayFirst || monthFirst || dates.either > 0) reading.order = monthFirst ? 'month-first' : 'day-first';
+  if (dayFirst || monthFirst) reading.order = dayFirst ? 'day-first' : 'month-first';
+  else if (dates.either > 0) reading.order = 'either';
   return dates.nanoseconds
     ? { reading, remark: { text: 'has times that were cut to whole microseconds.' } }
     : { reading };

@@ -12,7 +12,7 @@ const MARKS: [string, string][] = [
   ['feff', 'utf-16be'],
 ];
 
-export interface TextFile {
+interface TextFile {
   path: string;
   encoding: string;
 }
@@ -21,6 +21,12 @@ export interface Sample {
   text: string;
   /** It is all of the file. */
   whole: boolean;
+}
+
+export interface TextSource extends TextFile {
+  sample: Sample;
+  /** Gets the file again, after a downloaded or unpacked copy of it is gone. */
+  reopen<T>(use: (path: string) => Promise<T>): Promise<T>;
 }
 
 export class NotUtf8Error extends TidemarkError {

@@ -117,6 +117,6 @@ function isValue(cell: Cell | undefined): boolean {
   return VALUE.test(textOf(cell).trim());
 }
 
-function isComment({ cells }: TextRow): boolean {
+export function isComment({ cells }: TextRow): boolean {
   return /^(?:#+|\/\/) /.test(textOf(cells[0]));
 }

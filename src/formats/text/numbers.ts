@@ -9,6 +9,8 @@ export interface SpelledNumber {
 
 /** The commonest spelling by far, which needs no further look: it fits every type from int64 up. */
 export const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
+/** The next commonest. With other than three decimals, its point cannot separate thousands. */
+export const SHORT_FRACTION = /^-?(?:0|[1-9]\d{0,14})\.(?:\d\d?|\d{4,20})$/;
 export const CURRENCY = /^([-(]?)(\p{Sc})\s?|\s?(\p{Sc})$/u;
 
 const grouped = (mark: string): string => String.raw`[1-9]\d{0,2}(?:${mark}\d{3})+`;
@@ -28,7 +30,7 @@ const NOT_FINITE = /^[-+]?(?:nan|inf|infinity)$/i;
 export function parseNumber(written: string, mark: DecimalMark): SpelledNumber | undefined {
   if (written.length > 400) return undefined;
   if (NOT_FINITE.test(written)) return { text: written.toLowerCase().replace(/^\+|^-(?=nan)/, ''), doubtful: true };
-  const parts = SPELLINGS[mark].exec(written) ?? SPELLINGS[mark].exec(usualSigns(written));
+  const parts = SPELLINGS[mark].exec(/[(\u00a0-\uffff]|-$/.test(written) ? usualSigns(written) : written);
   if (!parts) return undefined;
   const [, sign, whole = '', fraction, exponent] = parts;
   const digits = `${sign === '-' ? '-' : ''}${whole.replace(/\D/g, '') || '0'}`;

@@ -2,7 +2,7 @@ import { kindOf, toSqlType } from '../../schema/column-type.js';
 import { quoteValue } from '../../schema/quote.js';
 import type { ColumnType } from '../../schema/spec.js';
 
-const CLOCK = String.raw`[1-9]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?`;
+const CLOCK = String.raw`[1-9]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?`;
 const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteValue(pattern)})`;
 
 /** SQL for the value of some text, or null. The engine's casts take almost anything, so it counts only if `isPlain`. */

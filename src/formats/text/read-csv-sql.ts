@@ -10,5 +10,10 @@ export function readCsvSql(path: string, sqlTypes: string[], settings: Record<st
     ...settings,
   };
   const named = Object.entries(all).map(([name, value]) => `${name} = ${quoteValue(value)}`);
-  return `read_csv(${quoteValue(path.replace(/[*?[]/g, '[$&]'))}, ${named.join(', ')})`;
+  return `read_csv(${literalPath(path)}, ${named.join(', ')})`;
+}
+
+/** The engine takes a path for a pattern. */
+export function literalPath(path: string): string {
+  return quoteValue(path.replace(/[*?[]/g, '[$&]'));
 }

@@ -1,4 +1,4 @@
-/** On which line each row of a CSV file starts. Only the places where rows and lines fall out of step are kept. */
+/** On which line each row of a file starts. Only the places where rows and lines fall out of step are kept. */
 export class LineIndex {
   rows = 0;
   private readonly firstRows: number[] = [];
@@ -14,12 +14,12 @@ export class LineIndex {
     this.rows++;
   }
 
-  /** Rows count from 0. */
-  lineOf(row: number): number {
-    return translate(row, this.firstRows, this.firstLines);
+  /** A row's key is its number from 0. */
+  positionOf(key: number): number {
+    return translate(key, this.firstRows, this.firstLines);
   }
 
-  rowOf(line: number): number {
+  keyOf(line: number): number {
     return translate(line, this.firstLines, this.firstRows);
   }
 }
