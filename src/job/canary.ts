@@ -12,15 +12,15 @@ export function jobBehind(name: string): string {
 
 /** A canary is a job of its own that runs `tidemark test`, so it cannot reach the real datasets. */
 export function canaryOf({ definition, manifest }: LoadedJob, project: Project): LoadedJob | undefined {
-  const { name, canary, timezone, timeout = '10m', memoryLimit, labels } = definition;
+  const { name, canary, timezone, labels } = definition;
   if (!canary) return undefined;
   const test: CommandJob = {
     name,
     description: `Sends the fixture "${canary.fixture}" through ${name}.`,
     schedule: canary.schedule,
     timezone,
-    timeout,
-    memoryLimit,
+    // The job's own limits suit its real work, and leave no room for the start of a test in a second process.
+    timeout: '10m',
     labels,
     drift: false,
     command: [

@@ -47,15 +47,18 @@ async function test(job: string | undefined, _: TestOptions, command: Command): 
   });
   const suites = chooseSuites(root, job, fixture);
   const { runFixture } = await import('../../testing/fixture/run-fixture.js');
+  const { realismOf } = await import('../../testing/realism/fixture-realism.js');
 
   await hostJobCode(root, async () => {
     const passed: boolean[] = [];
     for (const suite of suites) {
+      const realism = realismOf(root, suite.job);
       for (const name of suite.fixtures) {
-        passed.push(
-          report(`${suite.job}/${name}`, await runFixture({ root, job: suite.job, fixture: name, env, keep })),
-        );
+        const result = await runFixture({ root, job: suite.job, fixture: name, env, keep, realism });
+        passed.push(report(`${suite.job}/${name}`, result));
       }
+      const problems = fixture === undefined ? realism?.uncovered() : undefined;
+      if (problems?.length) passed.push(report(`${suite.job}: its fixtures do not cover production`, { problems }));
     }
     const failed = passed.filter((each) => !each).length;
     console.log(`\n${passed.length - failed} passed, ${failed} failed`);

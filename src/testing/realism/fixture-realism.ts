@@ -1,48 +1,62 @@
 import { type Frame, relationOf } from '../../frame/frame.js';
-import { checkOverrides } from '../../job/resolve-job.js';
+import type { DataJob } from '../../job/define-job.js';
+import { checkOverrides, type LoadedJob } from '../../job/resolve-job.js';
 import { atPlace } from '../../support/at-place.js';
+import { section } from '../report.js';
 import { Coverage } from './coverage.js';
 import type { OddRows } from './odd-rows.js';
-import { profileFile, readSavedProfile, savedInputOf } from './saved-profile.js';
+import { profileFile, readSavedProfile, type SavedProfile, savedInputOf } from './saved-profile.js';
 import { unlikeProduction } from './unlike-production.js';
-
-/** Holds one job's fixtures against its saved profile. */
-export interface Realism {
-  /** How the inputs of one run are unlike production. */
-  inspect(inputs: Record<string, Frame>, odd?: Record<string, OddRows>): Promise<string[]>;
-  /** What production has and none of the inspected inputs had. */
-  uncovered(): string[];
-}
 
 /** Nothing for a job that has no saved profile. */
 export function realismOf(root: string, job: string): Realism | undefined {
   const profile = readSavedProfile(root, job);
-  if (!profile) return undefined;
-  const coverages = new Map<string, Coverage>();
-  return {
-    async inspect(inputs, odd = {}) {
-      const names = Object.keys(inputs).map((name) => ({ name }));
-      atPlace('odd', () => checkOverrides('input', odd, names));
-      const exempt = new Map(Object.entries(odd));
-      const problems: string[] = [];
+  return profile && new Realism(profile, profileFile(job));
+}
+
+/** Holds one job's fixtures against its saved profile. */
+export class Realism {
+  private readonly coverages = new Map<string, Coverage>();
+
+  constructor(
+    private readonly profile: SavedProfile,
+    private readonly file: string,
+  ) {}
+
+  /**
+   * The job with a look at what its transform is handed: the rows that passed the schema, as in the profile.
+   * `problems` fills as it runs.
+   */
+  watch(job: LoadedJob, odd: Record<string, OddRows> = {}): { job: LoadedJob; problems: string[] } {
+    atPlace('odd', () => checkOverrides('input', odd, job.inputs));
+    const { definition } = job;
+    const problems: string[] = [];
+    if (!('transform' in definition)) return { job, problems };
+    const exempt = new Map(Object.entries(odd));
+    const transform: DataJob['transform'] = async (inputs, context) => {
       for (const [name, frame] of Object.entries(inputs)) {
-        const saved = savedInputOf(profile, name);
-        if (!saved) continue;
-        const rows = await relationOf(frame, { ordered: true });
-        const coverage = coverages.get(name) ?? new Coverage(saved);
-        coverages.set(name, coverage);
-        await coverage.add(rows);
-        const unlike = await unlikeProduction(rows, saved, exempt.get(name));
-        problems.push(...unlike.map((problem) => `input "${name}": ${problem}.`));
+        const unlike = await this.inspect(name, frame, exempt.get(name));
+        problems.push(...section(`input "${name}" does not look like ${this.file}`, unlike));
       }
-      const advice = `See ${profileFile(job)}. List a row that is odd on purpose under "odd" in the fixture.`;
-      return problems.length > 0 ? [...problems, advice] : [];
-    },
-    uncovered() {
-      const gaps = [...coverages].flatMap(([name, coverage]) =>
-        coverage.gaps().map((gap) => `input "${name}": ${gap}.`),
-      );
-      return gaps.length > 0 ? [...gaps, `Add that to a fixture, or take it out of ${profileFile(job)}.`] : [];
-    },
-  };
+      if (problems.length > 0) problems.push('If a row is odd on purpose, list it under "odd" in the fixture.');
+      return definition.transform(inputs, context);
+    };
+    return { job: { ...job, definition: { ...definition, transform } }, problems };
+  }
+
+  /** What production has and none of the watched runs had. */
+  uncovered(): string[] {
+    const gaps = [...this.coverages].flatMap(([name, coverage]) => section(`input "${name}"`, coverage.gaps()));
+    return gaps.length > 0 ? [...gaps, `Add that to a fixture, or take it out of ${this.file}.`] : [];
+  }
+
+  private async inspect(input: string, frame: Frame, odd?: OddRows): Promise<string[]> {
+    const saved = savedInputOf(this.profile, input);
+    if (!saved) return [];
+    const rows = await relationOf(frame, { ordered: true });
+    const coverage = this.coverages.get(input) ?? new Coverage(saved);
+    this.coverages.set(input, coverage);
+    await coverage.add(rows);
+    return unlikeProduction(rows, saved, odd);
+  }
 }
