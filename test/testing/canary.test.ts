@@ -25,7 +25,11 @@ function contents(folder) {
 }
 
 it('turns its metric when a bug is deployed, and never touches the real data', async () => {
-  const root = scratch({ ...job(2), 'jobs/orders/fixtures/basic.json': JSON.stringify(FIXTURE), 'inbox/a.csv': 'amount\n5\n' });
+  const root = scratch({
+    ...job(2),
+    'jobs/orders/fixtures/basic.json': JSON.stringify(FIXTURE),
+    'inbox/a.csv': 'amount\n5\n',
+  });
   const env = { TIDEMARK_DATASETS: join(root, 'out/datasets') };
   expect(await tidemark(root, ['run', 'orders'], env)).toMatchObject({ code: 0 });
   writeFiles(root, { 'inbox/b.csv': 'amount\n7\n' });
@@ -33,7 +37,9 @@ it('turns its metric when a bug is deployed, and never touches the real data', a
 
   const serve = await startServe(root, [], env);
   const canaryIs = (value) =>
-    expect.poll(serve.metrics, { interval: 250 }).toContain(`job_canary_success{job_name="orders",team="sales"} ${value}`);
+    expect
+      .poll(serve.metrics, { interval: 250 })
+      .toContain(`job_canary_success{job_name="orders",team="sales"} ${value}`);
   await canaryIs(1);
   writeFiles(root, job(3));
   await canaryIs(0);

@@ -6,8 +6,8 @@ import { exportRelation } from '../../src/formats/export/export-relation.js';
 import { readFile } from '../../src/formats/read-file.js';
 import { frameOf, relationOf } from '../../src/frame/frame.js';
 import { frame } from '../../src/index.js';
-import { startS3 } from '../support/s3.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
+import { startS3 } from '../support/s3.js';
 
 const DAYS = ['2026-03-01', '2026-03-31'];
 const PEOPLE = 'Customer ID,email,price\n4711,ada@example.com,1.50\n815,grace@example.com,2.00\n';
@@ -69,7 +69,8 @@ describe('masking', () => {
   it("follows a schema's marks, and gives files that the job reads as it reads the real ones", async () => {
     const root = scratch({
       ...people({ sensitive: undefined, read: { decimal: ',' } }),
-      'real/20260301.csv': 'zip;born;seen;wage;price\n00501;28.02.1990;31.01.2026;1234,5;1,50\n;;30.01.2026;;2\na;b;c;d;e;f\n',
+      'real/20260301.csv':
+        'zip;born;seen;wage;price\n00501;28.02.1990;31.01.2026;1234,5;1,50\n;;30.01.2026;;2\na;b;c;d;e;f\n',
       'jobs/a.ts': `import { dataset, defineJob, files, schema, t } from 'tidemark';
         const day = t.date().format('DD.MM.YYYY');
         const person = schema({ zip: t.string().pattern(/\\d{5}/).nullable().sensitive(), seen: day,
@@ -88,7 +89,11 @@ describe('masking', () => {
 
   it('stops at a file that lacks a listed column, and leaves no real value behind', async () => {
     const real = scratch({ '20260301.csv': PEOPLE, '20260302.csv.gz': gzipSync(PEOPLE.replace('email', 'mail')) });
-    const root = scratch({ ...people({ source: `${real}/{date:YYYYMMDD}*` }), 'copy/20260301.csv': PEOPLE, 'tmp/.keep': '' });
+    const root = scratch({
+      ...people({ source: `${real}/{date:YYYYMMDD}*` }),
+      'copy/20260301.csv': PEOPLE,
+      'tmp/.keep': '',
+    });
     expect(await download(root, [], { TMPDIR: join(root, 'tmp') })).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('20260302.csv.gz: there is no column "email" (found: Customer ID, mail, price)'),
@@ -117,7 +122,10 @@ describe('masking', () => {
 it('samples rows, or the same values of a column in every file', async () => {
   const ids = Array.from({ length: 1000 }, (_, at) => at);
   const root = scratch(people({ sensitive: undefined }));
-  writeFiles(root, { 'real/20260301.csv': `id\n${ids.join('\n')}`, 'real/20260302.csv': `ID\n${ids.toReversed().join('\n')}` });
+  writeFiles(root, {
+    'real/20260301.csv': `id\n${ids.join('\n')}`,
+    'real/20260302.csv': `ID\n${ids.toReversed().join('\n')}`,
+  });
   const kept = async (path) => (await rowsOf(root, path)).map((row) => Number(Object.values(row)[0]));
 
   await download(root, ['--sample', '10%', '--by', 'id']);

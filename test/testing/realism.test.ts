@@ -15,7 +15,9 @@ const JOB = `import { dataset, defineJob, files, schema, t } from 'tidemark';
   export default defineJob({ name: 'orders', inputs: { orders: files('inbox.csv', { schema: order }) },
     outputs: { all: dataset('all') }, transform: ({ orders }) => ({ all: orders }) });`;
 
-const delivery = (...rows) => ({ 'inbox.csv': `region,amount,tier,wage\n${rows.map((row) => `${row},gold,73519\n`).join('')}` });
+const delivery = (...rows) => ({
+  'inbox.csv': `region,amount,tier,wage\n${rows.map((row) => `${row},gold,73519\n`).join('')}`,
+});
 const FIRST = delivery('north,10', 'north,20', 'south,30', 'south,40');
 const order = (region, amount) => ({ region, amount, tier: 'any', wage: 1 });
 const fixture = (name, orders, rest = {}) => ({
@@ -79,7 +81,9 @@ describe('assertRealistic', () => {
     { name: 'day', type: 'date', nulls: false },
   ];
   const check = (rows, options = {}, input = 'a.rows') => {
-    const project = scratch({ 'jobs/a/profile.json': JSON.stringify({ inputs: { rows: { ignore: ['id'], columns } } }) });
+    const project = scratch({
+      'jobs/a/profile.json': JSON.stringify({ inputs: { rows: { ignore: ['id'], columns } } }),
+    });
     return assertRealistic(rows, input, { project, ...options });
   };
 
@@ -89,7 +93,9 @@ describe('assertRealistic', () => {
     await check(realistic.rows(3));
     await check(realistic.frame(3));
     await check([]);
-    await expect(check(builder(row).rows(5))).rejects.toThrow(/"region" has .* in row 3 and 2 more; production has only/);
+    await expect(check(builder(row).rows(5))).rejects.toThrow(
+      /"region" has .* in row 3 and 2 more; production has only/,
+    );
   });
 
   it.each([
@@ -107,7 +113,15 @@ describe('assertRealistic', () => {
   it('exempts the odd row, and no other', async () => {
     const odd = [{ id: 1 }];
     await check([{ id: 1, count: -1 }], { odd });
-    await expect(check([{ id: 1, count: -1 }, { id: 2, count: -2 }], { odd })).rejects.toThrow(/has -2 in row 2;/);
+    await expect(
+      check(
+        [
+          { id: 1, count: -1 },
+          { id: 2, count: -2 },
+        ],
+        { odd },
+      ),
+    ).rejects.toThrow(/has -2 in row 2;/);
     await expect(check([{ id: 1 }], { odd: [{ idd: 1 }] })).rejects.toThrow('odd: there is no column "idd"');
   });
 

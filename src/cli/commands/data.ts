@@ -47,7 +47,7 @@ export function register(program: Command): void {
     .command('profile')
     .description("Saves what a job's real inputs look like to jobs/JOB/profile.json, for its tests to be held against.")
     .argument('<job>')
-    .option('--last <count>', 'how many of the latest successful runs to take', positiveInteger, 10)
+    .option('--last <count>', 'how many of the latest successful runs to take', positiveInteger, 1)
     .addOption(new Option('--run <id>', 'take this run alone').argParser(positiveInteger).conflicts('last'))
     .option('--server <url>', 'ask a running server, with TIDEMARK_TOKEN, and not the local state')
     .action(profile);

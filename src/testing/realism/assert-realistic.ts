@@ -1,4 +1,3 @@
-import { AssertionError } from 'node:assert';
 import { resolve } from 'node:path';
 import { type Frame, isFrame, relationOf } from '../../frame/frame.js';
 import { inferColumns } from '../../frame/infer-type.js';
@@ -8,13 +7,14 @@ import { kindOf } from '../../schema/column-type.js';
 import type { Column } from '../../schema/spec.js';
 import { typedValue } from '../../schema/typed-value.js';
 import { found, NotFoundError } from '../../support/errors.js';
+import { assertNone } from '../report.js';
 import { Coverage } from './coverage.js';
 import type { OddRows } from './odd-rows.js';
 import { profileFile, readSavedProfile, type SavedInput, savedInputOf } from './saved-profile.js';
 import { unlikeProduction } from './unlike-production.js';
 
 export interface RealisticOptions {
-  /** The project's folder. By default `TIDEMARK_PROJECT`, or the current folder. */
+  /** The project's folder. The current one by default. */
   project?: string;
   /** Rows that have the values of one of these objects are unlike production on purpose. */
   odd?: Exclude<OddRows, true>;
@@ -29,7 +29,7 @@ export async function assertRealistic(
   { project, odd, cover }: RealisticOptions = {},
 ): Promise<void> {
   const [job = '', name = ''] = input.split('.');
-  const profile = readSavedProfile(resolve(project || process.env.TIDEMARK_PROJECT || '.'), job);
+  const profile = readSavedProfile(resolve(project ?? '.'), job);
   if (!profile)
     throw new NotFoundError(`There is no ${profileFile(job)}. Save it with "tidemark data profile ${job}".`);
   const saved = savedInputOf(profile, name);
@@ -45,9 +45,7 @@ export async function assertRealistic(
     await coverage.add(relation);
     problems.push(...coverage.gaps());
   }
-  if (problems.length === 0) return;
-  const message = `The rows do not look like ${input} in ${profileFile(job)}:\n  ${problems.join('\n  ')}`;
-  throw new AssertionError({ message, stackStartFn: assertRealistic });
+  assertNone(`The rows do not look like ${input} in ${profileFile(job)}`, problems);
 }
 
 /** Dates and decimals are text in JavaScript, so text takes production's type wherever it is a value of that type. */

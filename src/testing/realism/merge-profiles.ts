@@ -20,7 +20,7 @@ export function mergeProfiles(runs: Profile[], { sensitive, earlier }: MergeOpti
     const all = runs.flatMap((run) => (Object.hasOwn(run.columns, name) && run.columns[name]) || []);
     // Nulls say nothing of a type.
     const type = all.find(({ count }) => count > 0)?.type;
-    const filled = all.filter((column) => column.count > 0 && isSameKind(column.type, type));
+    const filled = all.filter((column) => column.count > 0 && isAlike(column.type, type));
     const values = type === undefined || sensitive.has(looseName(name)) ? {} : valuesOf(filled, type);
     const column = { name, type, nulls: all.some(({ nulls }) => nulls > 0), ...values };
     const cover = toCover(
@@ -33,7 +33,7 @@ export function mergeProfiles(runs: Profile[], { sensitive, earlier }: MergeOpti
 }
 
 /** Whole numbers in a text file are read as integers or floats by the luck of one delivery. */
-export function isSameKind(a: string, b: string | undefined): boolean {
+export function isAlike(a: string, b: string | undefined): boolean {
   return a === b || (b !== undefined && isNumeric(a) && isNumeric(b));
 }
 

@@ -54,7 +54,7 @@ export async function saveProfile(
   }
   if (runIds.size === 0) {
     throw new TidemarkError(
-      `No such run of "${name}" has read any rows. Run it first, or name a server with --server.`,
+      `Found no run of "${name}" that read rows. Run it first, raise --last, or name a server with --server.`,
     );
   }
   writeSavedProfile(project.root, name, { inputs });

@@ -1,18 +1,19 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { parseOptions } from '../../job/options.js';
-import { messageOf, TidemarkError } from '../../support/errors.js';
+import { readJson } from '../read-json.js';
 
 const bound = z.union([z.number(), z.string().regex(/^-?\d+(\.\d+)?$/, 'expected a number')]);
 
 const savedColumn = z.strictObject({
+  name: z.string(),
   /** Absent if the column held only nulls. */
   type: z.string().optional(),
   nulls: z.boolean(),
   min: bound.optional(),
   max: bound.optional(),
-  categories: z.array(z.string()).optional(),
+  categories: z.array(z.string()).min(1).optional(),
   /** Values that some test must have. The user may take one out. */
   cover: z.array(z.string().nullable()).optional(),
 });
@@ -21,14 +22,14 @@ const savedInput = z.strictObject({
   /** Columns whose range and categories say nothing, such as an id that grows. The user writes these. */
   ignore: z.array(z.string()),
   // A list, since a column may have any name.
-  columns: z.array(z.strictObject({ name: z.string(), ...savedColumn.shape })),
+  columns: z.array(savedColumn),
 });
 
 const savedProfile = z.strictObject({ inputs: z.record(z.string(), savedInput) });
 
 export type SavedProfile = z.infer<typeof savedProfile>;
 export type SavedInput = z.infer<typeof savedInput>;
-export type SavedColumn = SavedInput['columns'][number];
+export type SavedColumn = z.infer<typeof savedColumn>;
 
 /** Relative to the project. */
 export function profileFile(job: string): string {
@@ -41,13 +42,7 @@ export function savedInputOf(profile: SavedProfile | undefined, input: string): 
 
 export function readSavedProfile(root: string, job: string): SavedProfile | undefined {
   const file = profileFile(job);
-  if (!existsSync(join(root, file))) return undefined;
-  try {
-    return parseOptions(savedProfile, JSON.parse(readFileSync(join(root, file), 'utf8')), file);
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-    throw new TidemarkError(`${file} is not JSON: ${messageOf(error)}. Mend it, or delete it and save it again.`);
-  }
+  return existsSync(join(root, file)) ? parseOptions(savedProfile, readJson(root, file), file) : undefined;
 }
 
 export function writeSavedProfile(root: string, job: string, profile: SavedProfile): void {

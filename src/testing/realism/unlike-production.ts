@@ -5,7 +5,7 @@ import { isNumeric, kindOf } from '../../schema/column-type.js';
 import { quoteName, quoteValue } from '../../schema/quote.js';
 import type { Column } from '../../schema/spec.js';
 import { found } from '../../support/errors.js';
-import { isSameKind } from './merge-profiles.js';
+import { isAlike } from './merge-profiles.js';
 import { isOddSql, type OddRows } from './odd-rows.js';
 import type { SavedColumn, SavedInput } from './saved-profile.js';
 
@@ -47,7 +47,7 @@ function checksOf({ name, type }: Column, real: SavedColumn, ignored: boolean): 
   const check = (fails: string, production: string): Check => ({ column: name, fails, production });
   const nulls = real.nulls ? [] : [check(`${value} IS NULL`, 'no nulls')];
   if (real.type === undefined) return [check(`${value} IS NOT NULL`, 'only nulls')];
-  if (!isSameKind(type, real.type)) return [...nulls, check(`${value} IS NOT NULL`, `${real.type}, not ${type}`)];
+  if (!isAlike(type, real.type)) return [...nulls, check(`${value} IS NOT NULL`, `${real.type}, not ${type}`)];
   const isFraction = kindOf(real.type) === 'integer' && kindOf(type) !== 'integer';
   const checks = isFraction
     ? [...nulls, check(`${value} <> trunc(${value})`, `only whole numbers (${real.type})`)]

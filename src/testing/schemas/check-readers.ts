@@ -1,82 +1,49 @@
-import { parsePattern } from '../../datasets/pattern.js';
 import { matchNames } from '../../formats/match-names.js';
 import type { Project } from '../../job/project.js';
 import type { LoadedJob } from '../../job/resolve-job.js';
-import type { Input, Output } from '../../job/resolve-sources.js';
+import type { Input } from '../../job/resolve-sources.js';
 import type { Column } from '../../schema/spec.js';
 import { widens } from '../../schema/widens.js';
 import { found } from '../../support/errors.js';
-import { type Planned, planOutputs } from './plan-outputs.js';
+import { ColumnFlow, type Writer } from './column-flow.js';
 
-interface Writer {
-  job: LoadedJob;
-  output: Output;
+export interface Findings {
+  problems: string[];
+  /** What could not be checked, and why. */
+  gaps: string[];
 }
 
-/**
- * Finds the columns that a job reads and will not get. A schema tells what is written or read; where there is none,
- * the transform is compiled over empty frames, so that a change is followed through a chain of jobs.
- */
-export async function checkReaders(
-  project: Project,
-  jobs: LoadedJob[],
-): Promise<{ problems: string[]; gaps: string[] }> {
-  const writers = new Map(jobs.flatMap((job) => job.outputs.map((output) => [output.dataset, { job, output }])));
-  const writerOf = (input: Input): Writer | undefined =>
-    input.kind === 'dataset' ? writers.get(input.source) : undefined;
-  const plans = new Map<LoadedJob, Planned>();
-
-  async function written({ job, output }: Writer): Promise<Column[] | undefined> {
-    if (output.schema) return output.schema.columns;
-    const planned = await plan(job);
-    return planned.kind === 'planned' ? planned.outputs.get(output.name) : undefined;
-  }
-
-  async function plan(job: LoadedJob): Promise<Planned> {
-    const known = plans.get(job);
-    if (known) return known;
-    plans.set(job, { kind: 'unknown', reason: 'it reads its own output by way of another job' });
-    const inputs = new Map<string, Column[] | undefined>();
-    for (const input of job.inputs) {
-      const writer = writerOf(input);
-      inputs.set(input.name, declared(input) ?? (writer && (await written(writer))));
-    }
-    const planned = await planOutputs(project, job, inputs);
-    plans.set(job, planned);
-    return planned;
-  }
-
-  const problems: string[] = [];
-  const gaps: string[] = [];
+/** Finds the columns that a job reads and will not get. */
+export async function checkReaders(project: Project, jobs: LoadedJob[]): Promise<Findings> {
+  const flow = new ColumnFlow(project, jobs);
+  const all: Partial<Findings>[] = [];
   for (const job of jobs) {
-    const { name } = job.manifest;
-    for (const input of job.inputs) {
-      const writer = writerOf(input);
-      if (!writer || !input.schema) continue;
-      const columns = await written(writer);
-      if (columns) problems.push(...unmet(job, input, writer, columns));
-      else
-        gaps.push(
-          `${name}.${input.name}: the columns of dataset "${input.source}" are unknown. Give that output a schema.`,
-        );
-    }
-    const changeable = job.inputs.filter((input) => (input.schema ? input.schema.registered : writerOf(input)));
-    if (changeable.length === 0) continue;
-    const planned = await plan(job);
-    if (planned.kind === 'unknown') gaps.push(`${name}: ${planned.reason}.`);
-    if (planned.kind !== 'missing-column') continue;
-    const origins = changeable.map((input) => originOf(input, writerOf(input))).join(' and ');
-    problems.push(`Job "${name}" reads a column that it will not get from ${origins}:\n  ${planned.reason}`);
+    for (const input of job.inputs) all.push(await checkDeclared(flow, job, input));
+    all.push(await checkTransform(flow, job));
   }
-  return { problems, gaps };
+  return { problems: all.flatMap(({ problems = [] }) => problems), gaps: all.flatMap(({ gaps = [] }) => gaps) };
 }
 
-function declared({ schema, kind, source }: Input): Column[] | undefined {
-  if (!schema || kind !== 'files') return schema?.columns;
-  const fromNames = parsePattern(source).columns.filter(
-    ({ name }) => !schema.columns.some((each) => each.name === name),
-  );
-  return [...schema.columns, ...fromNames];
+async function checkDeclared(flow: ColumnFlow, job: LoadedJob, input: Input): Promise<Partial<Findings>> {
+  const writer = flow.writerOf(input);
+  if (!writer || !input.schema) return {};
+  const columns = await flow.written(writer);
+  if (columns) return { problems: unmet(job, input, writer, columns) };
+  return {
+    gaps: [`${job.manifest.name}: the columns of dataset "${input.source}" are unknown. Give that output a schema.`],
+  };
+}
+
+/** Only for a job with an input whose columns can change without a change to the job. */
+async function checkTransform(flow: ColumnFlow, job: LoadedJob): Promise<Partial<Findings>> {
+  const changeable = job.inputs.filter((input) => (input.schema ? input.schema.registered : flow.writerOf(input)));
+  if (changeable.length === 0) return {};
+  const { name } = job.manifest;
+  const planned = await flow.plan(job);
+  if (planned.kind === 'planned') return {};
+  if (planned.kind === 'unknown') return { gaps: [`${name}: ${planned.reason}.`] };
+  const origins = changeable.map((input) => originOf(input, flow.writerOf(input))).join(' and ');
+  return { problems: [`Job "${name}" reads a column that it will not get from ${origins}:\n  ${planned.reason}`] };
 }
 
 function originOf({ schema, source }: Input, writer: Writer | undefined): string {

@@ -5,15 +5,12 @@ import { openRegistry } from '../../registry/open-registry.js';
 import type { Registry } from '../../registry/registry.js';
 import { UsageError } from '../../support/errors.js';
 import { loadAllJobs } from '../load-all-jobs.js';
-import { checkReaders } from './check-readers.js';
+import { checkReaders, type Findings } from './check-readers.js';
 import { type SchemaUse, schemaUses } from './schema-uses.js';
 
-export interface SchemaCheck {
+export interface SchemaCheck extends Findings {
   schemas: number;
   jobs: number;
-  problems: string[];
-  /** What could not be checked, and why. */
-  gaps: string[];
 }
 
 /** `since` is the git revision whose schema files must still hold. */
