@@ -11,7 +11,10 @@ export function brokenPromise(
 ): string | undefined {
   const labelled = ({ version, spec }: SchemaVersion) => ({ label: `version ${version}`, spec });
   const earlier = registry.versions(next.name).filter((version) => version < next.version);
-  const history = earlier.map((version) => labelled(registry.get(next.name, version)));
+  const all = earlier.map((version) => registry.get(next.name, version));
+  // No version can agree with both sides of a break that was meant, so history starts there.
+  const lastBreak = all.findLastIndex(({ compatibility }) => compatibility === 'none');
+  const history = all.slice(Math.max(0, lastBreak)).map(labelled);
   const rule = next.compatibility ?? fallback;
   const changes = breakingChanges(history, labelled(next), rule);
   if (changes.length === 0) return undefined;

@@ -24,6 +24,17 @@ describe('versions', () => {
     expect(await problemsOf({ ...full, 'schemas/order/2.json': meant })).toEqual([]);
   });
 
+  it('look back no further than a break that was meant', async () => {
+    const files = {
+      ...config({ registry: { compatibility: 'full-transitive' } }),
+      ...dropsAmount,
+      'schemas/order/3.json': file(ID, NOTE),
+    };
+    expect(await problemsOf(files)).toEqual(containing('version 2 is not', 'version 3 is not'));
+    const meant = JSON.stringify({ compatibility: 'none', columns: [ID] });
+    expect(await problemsOf({ ...files, 'schemas/order/2.json': meant })).toEqual([]);
+  });
+
   it.each([
     ['{ "columns": [', 'it is not JSON'],
     ['[]', 'expected an object with "columns"'],
