@@ -70,7 +70,7 @@ describe('masking', () => {
     const root = scratch({
       ...people({ sensitive: undefined, read: { decimal: ',' } }),
       'real/20260301.csv':
-        'zip;born;seen;wage;price\n00501;28.02.1990;31.01.2026;1234,5;1,50\n;;30.01.2026;;2\na;b;c;d;e;f\n',
+        'zip;born;seen;wage;price\n00501;28.02.1990;31.01.2026;1234,5;1,50\n;;30.01.2026;;2\n1;2;3;4;5;6\n',
       'jobs/a.ts': `import { dataset, defineJob, files, schema, t } from 'tidemark';
         const day = t.date().format('DD.MM.YYYY');
         const person = schema({ zip: t.string().pattern(/\\d{5}/).nullable().sensitive(), seen: day,
@@ -79,7 +79,7 @@ describe('masking', () => {
           outputs: { rows: dataset('rows') }, transform: (inputs) => inputs });`,
     });
     const result = await download(root, [], { TIDEMARK_MASK_KEY: 'a key for these tests' });
-    expect(result.stdout + result.stderr).toContain("Masked: zip, born, wage.");
+    expect(result.stdout + result.stderr).toContain('Masked: zip, born, wage.');
     expect(result.stderr).toContain('unreadable rows left out: 1');
     const copy = textOf(root, 'copy/20260301.csv');
     expect(copy).toMatch(/\n0\d{4};\d\d\.\d\d\.19\d\d;31.01.2026;\d{4},\d;1,50\n;;30.01.2026;;2\n$/);
@@ -113,7 +113,7 @@ describe('masking', () => {
     onTestFinished(s3.stop);
     await fetch(`${s3.env.AWS_ENDPOINT_URL}/bucket/people/day=2026-03-02/a.csv`, { method: 'PUT', body: PEOPLE });
     const root = scratch(people({ source: 's3://bucket/people/day={date:YYYY-MM-DD}/*.csv' }));
-    expect((await download(root, [], s3.env)).stderr).toContain("[1/1]");
+    expect((await download(root, [], s3.env)).stderr).toContain('[1/1]');
     expect(textOf(root, 'copy/day=2026-03-02/a.csv')).toMatch(/\n4711,[a-z]{3}@[a-z]{7}\.[a-z]{3},1.50\n/);
     expect(filesHolding(root, 'ada@example.com')).toEqual([]);
   });
