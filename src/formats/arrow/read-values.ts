@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { VARCHAR } from '@duckdb/node-api';
 import { type ArrowArray, emptyArray } from './arrays.js';
 import type { BatchBody } from './batch-body.js';
@@ -82,18 +82,18 @@ function allNull(length: number): Bytes {
 
 function byOffsets({ array, start, length, nulls, context }: Slice, type: Integer): Window {
   // An empty array may have no offsets at all.
-  const offsets = length === 0 ? [0] : context.body.integers(array.buffers[0], start, length + 1, type);
+  const offsets = length === 0 ? new Int32Array(1) : context.body.integers(array.buffers[0], start, length + 1, type);
   const from = offsets[0] ?? 0;
-  const starts = new Int32Array(length);
-  const sizes = new Int32Array(length);
+  const both = new Int32Array(length * 2);
+  let previous = from;
   for (let row = 0; row < length; row++) {
-    const offset = offsets[row] ?? 0;
-    const size = (offsets[row + 1] ?? 0) - offset;
-    if (size < 0) throw damaged(`the offsets of column "${array.field.name}" run backwards`);
-    starts[row] = offset - from;
-    if (!nulls?.[row]) sizes[row] = size;
+    const next = offsets[row + 1] ?? 0;
+    if (next < previous) throw damaged(`the offsets of column "${array.field.name}" run backwards`);
+    both[row] = previous - from;
+    both[length + row] = nulls?.[row] ? 0 : next - previous;
+    previous = next;
   }
-  return { from, size: (offsets[length] ?? 0) - from, starts, sizes };
+  return { from, size: previous - from, starts: both.subarray(0, length), sizes: both.subarray(length) };
 }
 
 function evenly({ start, length, nulls }: Slice, { size }: { size: number }): Window {
@@ -193,6 +193,7 @@ function checkText(field: Field, values: Bytes): Bytes {
 }
 
 function isWholeUtf8({ data, starts }: Bytes): boolean {
+  if (isAscii(data)) return true;
   if (!isUtf8(data)) return false;
   for (let row = 0; row < starts.length; row++) {
     const withinCharacter = ((data[starts[row] ?? 0] ?? 0) & 0xc0) === 0x80;

@@ -2,6 +2,11 @@ import duckdb from '@duckdb/node-bindings';
 import { toBits } from './bits.js';
 import { type Bytes, type List, LONGEST_INLINE, packBytes, packList, SLOT, totalSize, type Values } from './values.js';
 
+// At N + 8, the mask that keeps a word's first N bytes. The engine's comparisons need zeros after a short string.
+const KEPT_BYTES = Int32Array.from({ length: 21 }, (_, at) => 256 ** Math.max(0, Math.min(4, at - 8)) - 1);
+
+let reusedSlots = new Int32Array();
+
 /** Fills one of the engine's vectors from its start. `inherited` marks the rows where an enclosing struct is null. */
 export function writeVector(vector: duckdb.Vector, values: Values, inherited?: Uint8Array): void {
   if (values.length === 0) return;
@@ -54,23 +59,25 @@ function writeList(vector: duckdb.Vector, { length, starts, sizes, items }: List
  * string, which the vector then owns, and the slots point into that.
  */
 function writeBytes(vector: duckdb.Vector, { length, data, starts, sizes }: Bytes): void {
-  const slots = new Int32Array(length * 4);
-  const view = new DataView(data.buffer, data.byteOffset, data.length);
-  let address: number | undefined;
-  let addressHigh = 0;
+  if (reusedSlots.length < length * 4) reusedSlots = new Int32Array(length * 4);
+  const slots = reusedSlots.subarray(0, length * 4);
+  const [low, high] = data.length > LONGEST_INLINE ? handOver(vector, data) : [0, 0];
+  // Whole words are read even of the last string, so there must be bytes after it.
+  const padded = Buffer.concat([data], data.length + LONGEST_INLINE);
+  const view = new DataView(padded.buffer, padded.byteOffset, padded.length);
   for (let row = 0, slot = 0; row < length; row++, slot += 4) {
     const start = starts[row] ?? 0;
     const size = sizes[row] ?? 0;
     slots[slot] = size;
-    slots[slot + 1] = wordAt(view, start, size);
     if (size <= LONGEST_INLINE) {
-      slots[slot + 2] = wordAt(view, start + 4, size - 4);
-      slots[slot + 3] = wordAt(view, start + 8, size - 8);
-      continue;
+      slots[slot + 1] = view.getInt32(start, true) & (KEPT_BYTES[size + 8] ?? 0);
+      slots[slot + 2] = view.getInt32(start + 4, true) & (KEPT_BYTES[size + 4] ?? 0);
+      slots[slot + 3] = view.getInt32(start + 8, true) & (KEPT_BYTES[size] ?? 0);
+    } else {
+      slots[slot + 1] = view.getInt32(start, true);
+      slots[slot + 2] = low + start;
+      slots[slot + 3] = high + (low + start >= 2 ** 32 ? 1 : 0);
     }
-    if (address === undefined) [address, addressHigh] = handOver(vector, data);
-    slots[slot + 2] = address + start;
-    slots[slot + 3] = addressHigh + Number(address + start >= 2 ** 32);
   }
   copy(vector, slots);
 }
@@ -82,14 +89,4 @@ function handOver(vector: duckdb.Vector, data: Uint8Array): [number, number] {
   const slot = Buffer.from(duckdb.vector_get_data(vector, SLOT));
   if (slot.readUInt32LE(0) !== data.length) throw new Error('The engine did not take the text of a chunk.');
   return [slot.readUInt32LE(8), slot.readUInt32LE(12)];
-}
-
-/** Up to four bytes, padded with zeros as the engine's comparisons need. */
-function wordAt(view: DataView, start: number, size: number): number {
-  if (size <= 0) return 0;
-  if (size >= 4) return view.getInt32(start, true);
-  if (start + 4 <= view.byteLength) return view.getInt32(start, true) & ((1 << (size * 8)) - 1);
-  let word = 0;
-  for (let at = 0; at < size; at++) word |= view.getUint8(start + at) << (at * 8);
-  return word;
 }
