@@ -18,11 +18,13 @@ RUN node scripts/build.mjs \
  && rm -rf node_modules/better-sqlite3/deps node_modules/better-sqlite3/build/Release/obj*
 
 FROM ${BASE}
-# git is for a schema registry that is kept in another repository.
+# git is for a schema registry that is kept in another repository. /node_modules lets jobs import Tidemark's own
+# dependencies, as they can where npm installed it.
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends ca-certificates git tini \
  && rm -rf /var/lib/apt/lists/* \
  && ln -s /opt/tidemark/dist/cli/main.js /usr/local/bin/tidemark \
+ && ln -s /opt/tidemark/node_modules /node_modules \
  && install -d -o 1000 -g 1000 /var/lib/tidemark /project/jobs /project/data
 COPY --from=build /opt/tidemark/node_modules /opt/tidemark/node_modules
 COPY --from=build /opt/tidemark/dist /opt/tidemark/dist
