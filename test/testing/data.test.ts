@@ -68,7 +68,7 @@ describe('masking', () => {
 
   it("follows a schema's marks, and gives files that the job reads as it reads the real ones", async () => {
     const root = scratch({
-      ...people({ sensitive: undefined, read: { decimal: ',' } }),
+      ...people({ sensitive: undefined, read: { decimal: ',', skipRows: 0 } }),
       'real/20260301.csv':
         'zip;born;seen;wage;price\n00501;28.02.1990;31.01.2026;1234,5;1,50\n;;30.01.2026;;2\n1;2;3;4;5;6\n',
       'jobs/a.ts': `import { dataset, defineJob, files, schema, t } from 'tidemark';
