@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { inspect } from 'node:util';
 import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
 import type { FastifySchemaCompiler } from 'fastify';
 import { found, UsageError } from '../support/errors.js';
@@ -13,7 +14,8 @@ export const compileValidator: FastifySchemaCompiler<Shape> = ({ schema, httpPar
     // Only a URL's parts are text that stands for other types. In JSON, "false" is no boolean.
     validate ??= createAjv(httpPart !== 'body').compile(schema);
     const value = data ?? {};
-    const [fault] = validate(value) ? [] : (validate.errors ?? []);
+    // Twice: Ajv turns the text "Infinity" into a number that it checks no further until it meets it as one.
+    const [fault] = validate(value) && validate(value) ? [] : (validate.errors ?? []);
     return fault ? { error: new UsageError(explain(PARTS[httpPart] ?? httpPart, fault)) } : { value };
   };
 };
@@ -31,7 +33,7 @@ function createAjv(coerceTypes: boolean): Ajv {
 
 function explain(part: string, { instancePath, keyword, params, message, parentSchema, data }: ErrorObject): string {
   const where = `${part}${instancePath.replaceAll('/', '.')}`;
-  const given = `(found: ${JSON.stringify(data).slice(0, 80)})`;
+  const given = `(found: ${inspect(data, { depth: 1, breakLength: Number.POSITIVE_INFINITY }).slice(0, 80)})`;
   switch (keyword) {
     case 'additionalProperties':
       return `${where} has no field "${params.additionalProperty}" ${found(Object.keys(parentSchema?.properties))}.`;

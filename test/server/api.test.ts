@@ -173,6 +173,8 @@ describe('a bad request', () => {
     ['get', '/runs/9', undefined, 404, 'There is no run 9'],
     ['get', '/runs/1.5', undefined, 400, 'path.runId must be integer'],
     ['get', '/runs?limit=5000', undefined, 400, 'query.limit must be <= 1000 (found: 5000)'],
+    ['get', '/runs?limit=Infinity', undefined, 400, 'query.limit must be integer'],
+    ['post', '/jobs/orders/runs', `{"full":${'['.repeat(20_000)}${']'.repeat(20_000)}}`, 400, 'must be boolean'],
     ['get', '/runs?status=bad', undefined, 400, 'query.status must be one of queued, running'],
     ['get', '/runs?stauts=failed', undefined, 400, 'query has no field "stauts" (found: limit, status, before)'],
     ['get', '/datasets/none/rows', undefined, 404, 'There is no dataset "none"'],

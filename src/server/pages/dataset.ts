@@ -5,9 +5,10 @@ import { listJobs } from '../../state/jobs/read-jobs.js';
 import type { Store } from '../../state/store.js';
 import { formatNumber } from '../../stats/describe-drift.js';
 import { messageOf } from '../../support/errors.js';
+import { plural } from '../../support/plural.js';
 import { readsDataset } from '../data/neighbours.js';
 import type { Row } from '../data/preview.js';
-import { plural, relativeTime } from '../view/format.js';
+import { relativeTime, rowCount } from '../view/format.js';
 import { type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
 import { card, dataValue, facts, heading, jobLink, joined, NONE, remark, runLink, status } from '../view/parts.js';
@@ -68,7 +69,7 @@ function previewCard(version: DatasetVersion, rows: Row[]): Html {
     cell: (row: Row) => dataValue(row[name]),
     style: NUMERIC.test(type) ? 'number' : '',
   }));
-  const extent = `${rows.length < version.rows ? `First ${rows.length} of ` : ''}${plural(version.rows, 'row')}`;
+  const extent = `${rows.length < version.rows ? `First ${rows.length} of ` : ''}${rowCount(version.rows)}`;
   return card('Preview', html`<div class="preview">${table(rows, columns)}</div>`, extent);
 }
 

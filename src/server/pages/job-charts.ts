@@ -1,8 +1,8 @@
 import type { RunStatistics } from '../../state/statistics/history.js';
 import { MIN_RUNS } from '../../stats/baseline/warm-up.js';
 import { DURATION } from '../../stats/run-stats.js';
+import { plural } from '../../support/plural.js';
 import { chart, type Point, type Series } from '../view/chart.js';
-import { plural } from '../view/format.js';
 import { type Html, html } from '../view/html.js';
 import { card, remark } from '../view/parts.js';
 

@@ -2,6 +2,7 @@ import type { JobManifest } from '../../job/manifest.js';
 import { jobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import { neighbours } from '../data/neighbours.js';
+import { breakable } from '../view/format.js';
 import { healthTone } from '../view/health.js';
 import { type Content, html } from '../view/html.js';
 import { card, datasetLink, jobLink, status } from '../view/parts.js';
@@ -33,7 +34,7 @@ function dataConnections(
   return {
     inputs: (manifest?.inputs ?? []).map(({ name, kind, source }) => [
       'Input',
-      kind === 'dataset' ? dataset(source) : html`<code>${source}</code>`,
+      kind === 'dataset' ? dataset(source) : html`<code>${breakable(source)}</code>`,
       name,
     ]),
     outputs: (manifest?.outputs ?? []).map((output) => ['Output', dataset(output.dataset), output.mode]),

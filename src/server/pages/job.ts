@@ -7,7 +7,8 @@ import type { RunStatus } from '../../state/runs/run.js';
 import { type RunStatistics, statisticHistory } from '../../state/statistics/history.js';
 import { type LatestStatistics, latestStatistics } from '../../state/statistics/latest.js';
 import type { Store } from '../../state/store.js';
-import { formatTime, plural, relativeTime } from '../view/format.js';
+import { plural } from '../../support/plural.js';
+import { formatTime, relativeTime } from '../view/format.js';
 import { type Condition, conditionOf } from '../view/health.js';
 import { type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
@@ -100,10 +101,20 @@ function jobFacts({ manifest, file, lastSuccessAt, nextSlot, deadline }: JobStat
 async function runsCard(store: Store, job: string, { status: only, before }: JobQuery): Promise<Html> {
   const read = await listRuns(store.db, { job, status: only, before, limit: RUNS_LISTED + 1 });
   const runs = read.slice(0, RUNS_LISTED);
-  const filter = (status?: RunStatus): Html =>
-    html`<a href="${jobPath(job)}${status && `?status=${status}`}#runs" aria-current="${String(status === only)}">${status?.replace('_', ' ') ?? 'all'}</a>`;
-  const older = html`<a href="${jobPath(job)}?before=${runs.at(-1)?.runId}${only && `&status=${only}`}#runs">Older runs</a>`;
+  const older = html`<a href="${runsPath(job, { status: only, before: runs.at(-1)?.runId })}">Older runs</a>`;
   const body = runs.length > 0 ? runsTable(runs, store.now()) : remark(only ? 'No runs match.' : 'No runs yet.');
-  const filters = html`<nav id="runs" class="row filters" aria-label="Filter the runs">${[undefined, ...FILTERS].map(filter)}</nav>`;
-  return card('Runs', [body, read.length > runs.length && remark(older)], filters);
+  return card('Runs', [body, read.length > runs.length && remark(older)], runFilters(job, only));
+}
+
+function runFilters(job: string, chosen: RunStatus | undefined): Html {
+  const links = [undefined, ...FILTERS].map((status) => {
+    const label = status?.replace('_', ' ') ?? 'all';
+    return html`<a href="${runsPath(job, { status })}" aria-current="${String(status === chosen)}">${label}</a>`;
+  });
+  return html`<nav id="runs" class="row filters" aria-label="Filter the runs">${links}</nav>`;
+}
+
+function runsPath(job: string, query: JobQuery): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
+  return `${jobPath(job)}?${given.join('&')}#runs`;
 }

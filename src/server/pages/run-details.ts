@@ -5,7 +5,8 @@ import type { Run } from '../../state/runs/run.js';
 import type { Statistic } from '../../stats/statistic.js';
 import { formatDuration } from '../../support/duration.js';
 import { messageOf } from '../../support/errors.js';
-import { clip, plural } from '../view/format.js';
+import { plural } from '../../support/plural.js';
+import { breakable, clip, rowCount } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
 import { card, datasetLink, remark, status } from '../view/parts.js';
 import { apiPath, jobPath, runPath } from '../view/paths.js';
@@ -38,7 +39,7 @@ function sourcesOf({ dataset, version, files = [], fileCount = files.length }: I
   if (dataset !== undefined) return version ? datasetLink(dataset, version) : dataset;
   if (fileCount === 0) return 'No files';
   const more = fileCount > files.length && `and ${plural(fileCount - files.length, 'more file')}`;
-  return [files.map((file) => html`<code>${file}</code><br>`), more];
+  return [files.map((file) => html`<code>${breakable(file)}</code><br>`), more];
 }
 
 export async function rejectsCard(datasetsRoot: string, runId: number, files: RunDetails['rejects']): Promise<Content> {
@@ -52,7 +53,7 @@ export async function rejectsCard(datasetsRoot: string, runId: number, files: Ru
   return card(
     'Rejected rows',
     body,
-    html`${total > REJECTS_SHOWN && `First ${REJECTS_SHOWN} of `}${plural(total, 'row')} · ${all}`,
+    html`${total > REJECTS_SHOWN && `First ${REJECTS_SHOWN} of `}${rowCount(total)} · ${all}`,
   );
 }
 
@@ -60,7 +61,7 @@ function rejectsTable(rejects: Reject[]): Html {
   return table(
     rejects,
     [
-      { head: 'File', cell: ({ file }) => html`<code>${file}</code>`, style: 'wrap' },
+      { head: 'File', cell: ({ file }) => html`<code>${breakable(file)}</code>`, style: 'wrap' },
       { head: 'Position', cell: ({ position }) => position, style: 'number labelled' },
       { head: 'Reason', cell: ({ reason }) => clip(reason, 400), style: 'wrap' },
       { head: 'Row', cell: ({ row }) => html`<code>${clip(JSON.stringify(row), 400)}</code>`, style: 'wrap' },
@@ -77,11 +78,11 @@ export function statisticsCard({ job, stats }: Run, watched: Statistic[]): Conte
   );
   const all: Statistic[] = [...watched.toSorted((a, b) => Number(b.drifted) - Number(a.drifted)), ...others];
   const chartLink = (name: string): Html =>
-    html`<a href="${jobPath(job)}?statistic=${encodeURIComponent(name)}">${name}</a>`;
+    html`<a href="${jobPath(job)}?statistic=${encodeURIComponent(name)}">${breakable(name)}</a>`;
   const unknown = (name: string): Html =>
     html`<span class="muted">${names.has(name) ? 'no range yet' : 'not watched'}</span>`;
   const columns: TableColumn<Statistic>[] = [
-    { head: 'Statistic', cell: ({ name }) => (names.has(name) ? chartLink(name) : name), style: 'fill' },
+    { head: 'Statistic', cell: ({ name }) => (names.has(name) ? chartLink(name) : breakable(name)), style: 'fill' },
     { head: 'Value', cell: shownValue, style: 'number' },
     { head: 'Expected', cell: (row) => formatRange(row) ?? unknown(row.name), style: 'number' },
   ];

@@ -1,7 +1,8 @@
 import { readLog } from '../../state/runs/logs.js';
 import type { StoredLogLine } from '../../state/runs/run.js';
 import type { Db } from '../../state/store.js';
-import { formatTime, plural } from '../view/format.js';
+import { plural } from '../../support/plural.js';
+import { formatTime } from '../view/format.js';
 import { type Html, html } from '../view/html.js';
 import { card, remark, status } from '../view/parts.js';
 import { runPath } from '../view/paths.js';
@@ -30,5 +31,6 @@ async function countLines(db: Db, runId: number): Promise<number> {
 }
 
 function logLine({ time, level, message }: StoredLogLine): Html {
-  return html`<div><time title="${formatTime(time)}">${new Date(time).toISOString().slice(11, 23)}</time><span class="prose ${TONES[level]}">${message}</span></div>`;
+  const clock = html`<time title="${formatTime(time)}">${new Date(time).toISOString().slice(11, 23)}</time>`;
+  return html`<div>${clock}<span class="prose ${TONES[level]}">${message}</span></div>`;
 }

@@ -4,6 +4,7 @@ import type { Statistic } from '../../stats/statistic.js';
 import { formatTime } from './format.js';
 import { type Html, html } from './html.js';
 import { runPath } from './paths.js';
+import { runName } from './runs.js';
 import { type Scale, scaleFor } from './scale.js';
 import { formatRange, formatStatistic } from './statistics.js';
 
@@ -51,7 +52,10 @@ function caption(points: Point[]): Html {
   if (!last) return html``;
   const range = formatRange(last);
   const live = points.filter(({ sample }) => !sample).length;
-  const missing = live <= MIN_RUNS ? `no range yet: it takes ${MIN_RUNS} earlier runs` : 'no range yet';
+  const missing =
+    live <= MIN_RUNS
+      ? `no range yet: it takes ${MIN_RUNS} ${live < points.length ? 'live' : 'earlier'} runs`
+      : 'no range yet';
   return html`<span class="muted">
     <strong class="${last.drifted ? 'toned warn' : 'plain'}">${formatStatistic(last.name, last.value)}</strong>
     · ${range ? `expected ${range}` : missing}
@@ -72,8 +76,11 @@ function mark(point: Point, at: number, { x, y }: Plot): Html {
   const { name, value, runId, drifted, sample } = point;
   const range = formatRange(point);
   const verdict = `${drifted ? ', drifted' : ''}${range ? ` (expected ${range})` : ''}`;
-  const words = `${sample ? 'Sample run' : 'Run'} ${runId}, ${formatTime(point.at)}: ${formatStatistic(name, value)}${verdict}`;
-  return html`<a href="${runPath(runId)}" ${drifted ? html`class="drifted"` : html`tabindex="-1"`}><title>${words}</title><circle cx="${x(at + 0.5)}%" cy="${y(value)}%" r="${drifted ? 4 : 1.7}"/></a>`;
+  const words = `${runName(runId, sample)}, ${formatTime(point.at)}: ${formatStatistic(name, value)}${verdict}`;
+  const dot = html`<circle cx="${x(at + 0.5)}%" cy="${y(value)}%" r="${drifted ? 4 : 1.7}"/>`;
+  // Only the drifted runs are tab stops.
+  const kind = drifted ? html`class="drifted"` : html`tabindex="-1"`;
+  return html`<a href="${runPath(runId)}" ${kind}><title>${words}</title>${dot}</a>`;
 }
 
 function sampleArea(points: Point[], { x }: Plot): Html | false {
@@ -108,5 +115,6 @@ function timeAxis(points: Point[]): Html {
   const [first, last] = [points.at(0), points.at(-1)].map(
     (point) => point && formatTime(point.at).replace(/:\d\d /, ' '),
   );
-  return html`<text y="100%" dy="18">${points.length > 1 && first}</text><text x="100%" y="100%" dy="18" text-anchor="end">${last}</text>`;
+  return html`<text y="100%" dy="18">${points.length > 1 && first}</text>
+    <text x="100%" y="100%" dy="18" text-anchor="end">${last}</text>`;
 }

@@ -1,4 +1,3 @@
-import { formatNumber } from '../../stats/describe-drift.js';
 import { formatDuration } from '../../support/duration.js';
 import { type Html, html } from './html.js';
 
@@ -7,8 +6,8 @@ export function formatTime(at: number): string {
   return `${new Date(at).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
 }
 
-export function plural(count: number, noun: string): string {
-  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+export function rowCount(rows: number): string {
+  return rows === 1 ? '1 row' : `${rows.toLocaleString('en-US')} rows`;
 }
 
 export function absoluteTime(at: number): Html {
@@ -21,6 +20,11 @@ export function relativeTime(at: number, now: number): Html {
   const span = formatDuration(1000 * (seconds < 60 ? seconds : seconds - (seconds % 60)));
   const words = seconds === 0 ? 'now' : at < now ? `${span} ago` : `in ${span}`;
   return html`<time datetime="${new Date(at).toISOString()}" title="${formatTime(at)}">${words}</time>`;
+}
+
+/** Lets a path or a dotted name wrap between its parts rather than inside one. */
+export function breakable(text: string): Html {
+  return html`${text.split(/(?<=[/.])/).map((part) => html`${part}<wbr>`)}`;
 }
 
 /** The start of a text that may be long, for a place where it must stay short. */

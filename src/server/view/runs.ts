@@ -1,8 +1,8 @@
 import type { RunBrief } from '../../state/runs/read-runs.js';
 import type { Run, RunStatus } from '../../state/runs/run.js';
 import { formatDuration } from '../../support/duration.js';
-import { clip, formatTime, plural, relativeTime } from './format.js';
-import { type Html, html } from './html.js';
+import { clip, formatTime, relativeTime, rowCount } from './format.js';
+import { type Content, type Html, html } from './html.js';
 import { NONE, runLink, status, type Tone } from './parts.js';
 import { runPath } from './paths.js';
 import { table } from './table.js';
@@ -34,16 +34,19 @@ export function durationOf({ startedAt, endedAt }: Run, now: number): string | u
 }
 
 /** Takes the newest run first, and shows it last. Only that one is a tab stop: there are twenty to each job. */
-export function runStrip(runs: RunBrief[]): Html {
+export function runStrip(runs: RunBrief[]): Content {
   const marks = runs.map((run, at) => {
     const { tone, label } = outcomeOf(run);
-    const words = `${run.trigger === 'sample' ? 'Sample run' : 'Run'} ${run.runId}: ${label}, ${formatTime(run.startedAt ?? run.slot)}`;
-    const sample = run.trigger === 'sample' && ' sample';
-    return html`<a class="${tone}${sample}" href="${runPath(run.runId)}" title="${words}" aria-label="${words}" tabindex="${at === 0 ? 0 : -1}"></a>`;
+    const sample = run.trigger === 'sample';
+    const words = `${runName(run.runId, sample)}: ${label}, ${formatTime(run.startedAt ?? run.slot)}`;
+    const link = html`href="${runPath(run.runId)}" title="${words}" tabindex="${at === 0 ? 0 : -1}"`;
+    return html`<a class="${tone}${sample && ' sample'}" ${link}></a>`;
   });
-  return marks.length === 0
-    ? html`<span class="muted">No runs yet</span>`
-    : html`<span class="strip">${marks.reverse()}</span>`;
+  return marks.length > 0 && html`<span class="strip">${marks.reverse()}</span>`;
+}
+
+export function runName(runId: number, sample: boolean): string {
+  return `${sample ? 'Sample run' : 'Run'} ${runId}`;
 }
 
 export function runsTable(runs: Run[], now: number): Html {
@@ -52,7 +55,7 @@ export function runsTable(runs: Run[], now: number): Html {
     [
       { head: 'Run', cell: (run) => runLink(run.runId) },
       { head: 'Status', cell: runStatus },
-      { head: 'Trigger', cell: triggerOf, style: 'wide' },
+      { head: 'Trigger', cell: triggerOf },
       { head: 'Started', cell: (run) => (run.startedAt === null ? NONE : relativeTime(run.startedAt, now)) },
       { head: 'Duration', cell: (run) => durationOf(run, now) ?? NONE, style: 'number wide' },
       { head: 'Result', cell: (run) => clip(resultOf(run), 200), style: 'fill' },
@@ -74,7 +77,7 @@ function resultOf({ status, error, drift, stats }: Run): string {
     .flatMap((verb) => {
       const counts = Object.entries(stats).filter(([name]) => name.endsWith(`.records_${verb}`));
       const total = counts.reduce((sum, [, count]) => sum + count, 0);
-      return counts.length === 0 || (verb === 'rejected' && total === 0) ? [] : `${plural(total, 'row')} ${verb}`;
+      return counts.length === 0 || (verb === 'rejected' && total === 0) ? [] : `${rowCount(total)} ${verb}`;
     })
     .join(', ');
 }
