@@ -13,10 +13,12 @@ const jobs = [
 const broken = [{ name: 'typo', file: 'jobs/typo.ts', error: 'jobs/typo.ts: unexpected token' }];
 const JSON_TYPE = { 'content-type': 'application/json' };
 
+let paths: object | undefined;
+
 /** Calls the API, and holds each answer to the schema that the OpenAPI document gives for it. */
 async function openApi() {
   const server = await openTestServer({ jobs, broken });
-  const { paths } = (await server.get('/api/v1/openapi.json')).json();
+  paths ??= (await server.get('/api/v1/openapi.json')).json().paths;
   const ajv = new Ajv({ validateFormats: false, allowUnionTypes: true });
   async function call(method, path, payload = undefined, headers = {}) {
     const url = path.startsWith('/api') ? path : `/api/v1${path}`;

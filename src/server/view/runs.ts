@@ -19,7 +19,7 @@ const TONES: Record<RunStatus, Tone> = {
   skipped: 'quiet',
 };
 
-export function outcomeOf(run: Pick<Run, 'status' | 'drift'>): { tone: Tone; label: string } {
+function outcomeOf(run: Pick<Run, 'status' | 'drift'>): { tone: Tone; label: string } {
   if (run.status === 'succeeded' && run.drift.length > 0) return { tone: 'warn', label: 'drifted' };
   return { tone: TONES[run.status], label: run.status.replace('_', ' ') };
 }
