@@ -26,8 +26,10 @@ export interface EngineSettings {
 }
 
 const DEFAULT_MEMORY_LIMIT_MB = 512;
-// The least with which the engine's joins, sorts and windows can still spill.
-const MB_PER_THREAD = 128;
+// Node.js, the engine's code and the buffers that it does not count, Parquet's above all, take the rest.
+const ENGINE_SHARE = 0.4;
+// With much less, large joins, sorts and windows fail where they should spill.
+const MB_PER_THREAD = 100;
 
 const FIXED_SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -60,8 +62,7 @@ export function getEngine(): Promise<Engine> {
 }
 
 function limits(): Record<string, string> {
-  // Node.js, the engine's code and the buffers that it does not count take the other half.
-  const megabytes = Math.floor((settings.memoryLimitMb ?? DEFAULT_MEMORY_LIMIT_MB) / 2);
+  const megabytes = Math.floor((settings.memoryLimitMb ?? DEFAULT_MEMORY_LIMIT_MB) * ENGINE_SHARE);
   const threads = Math.max(1, Math.min(availableParallelism(), Math.floor(megabytes / MB_PER_THREAD)));
   return { memory_limit: `${megabytes}MiB`, threads: String(threads) };
 }

@@ -28,7 +28,7 @@ it('spills a table larger than its memory to the scratch folder, and removes tha
   const result = inProcess(`
     const { configureEngine, getEngine } = await load('frame/engine.js');
     const { readdirSync } = await import('node:fs');
-    configureEngine({ scratch: ${JSON.stringify(folder)}, memoryLimitMb: 128 });
+    configureEngine({ scratch: ${JSON.stringify(folder)}, memoryLimitMb: 160 });
     const engine = await getEngine();
     await engine.run("CREATE TEMP TABLE big AS SELECT repeat('x', 100) || range AS text FROM range(1000000)");
     const [{ rows }] = await engine.rows('SELECT count(text)::INTEGER AS rows FROM big');
