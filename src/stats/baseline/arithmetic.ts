@@ -22,6 +22,11 @@ export function blend(average: number, value: number, rate: number): number {
   return average + rate * (value - average);
 }
 
+/** Cells are most of what is stored, and digits beyond these would only double their size. */
+export function shortened(value: number): number {
+  return Number.isInteger(value) ? value : Number(value.toPrecision(6));
+}
+
 /** Like a logarithm, so that half is as far from any level, yet defined at zero and below. */
 export function toScale(value: number, knee: number | null): number {
   return knee === null ? value : Math.asinh(value / knee);

@@ -7,8 +7,8 @@ import { reachAround } from './tolerance.js';
 const SENSITIVITY = { low: 1.6, normal: 1, high: 0.6 };
 /** A precedent or a holiday nearer than this share of the reach is only noise, and must not widen the range. */
 const DISTINCT = 0.6;
-/** This much of a predicted change, in mean errors, may be the noise of earlier runs rather than a pattern. */
-const DOUBTFUL_ERRORS = 3;
+/** A predicted change of up to about this many mean errors may be the noise of earlier runs rather than a pattern. */
+const DOUBTFUL_ERRORS = 6;
 
 /** A predicted change. Its doubtful part is taken only as far as such parts have come true. */
 export interface Step {
@@ -61,8 +61,13 @@ export function forecast(trend: Trend, cells: Baseline['cells'], echoes: Echoes,
   return { range, centre, reach, steps: { day: byDay, week: byWeek }, level, precedents, holidays, noise };
 }
 
+/** The part of the forecast that a value bears out best. */
+export function explanationOf(value: number, { centre, precedents, holidays }: Forecast): number {
+  return nearest([centre, ...precedents, ...holidays], value);
+}
+
 function weigh(step: number, doubt: number, gain: Gain): Step {
-  const doubtful = clamp(step, -doubt, doubt);
+  const doubtful = doubt > 0 ? step / (1 + (step / doubt) ** 4) : 0;
   return { sure: step - doubtful, doubtful, taken: step - doubtful + gainOf(gain) * doubtful };
 }
 

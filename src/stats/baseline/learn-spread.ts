@@ -1,5 +1,5 @@
 import { blend, clamp } from './arithmetic.js';
-import type { Forecast } from './forecast.js';
+import { explanationOf, type Forecast } from './forecast.js';
 import type { Spread, Trend } from './model.js';
 
 const ERROR_RATE = 0.02;
@@ -24,13 +24,14 @@ export function learnSpread({ spread, runs }: Trend, { reach, noise }: Forecast,
   const incidents = blend(spread.incidents, Number(drifted), 0.02);
   if (drifted && incidents < MOST_INCIDENTS) return { ...spread, tails, incidents };
   const size = Math.min(Math.abs(error), reach.below + reach.above) / noise;
-  return { error: blend(spread.error, size, Math.max(ERROR_RATE, 1 / runs)), tails, incidents };
+  return { error: blend(spread.error, size, Math.max(ERROR_RATE, 1.5 / runs)), tails, incidents };
 }
 
 /** How much noisier than the others this hour of the day is: night hours with few rows often are. */
-export function learnNoise({ spread }: Trend, { noise, centre }: Forecast, value: number): number {
+export function learnNoise({ spread }: Trend, expected: Forecast, value: number): number {
+  const { noise } = expected;
   if (spread.error === 0) return noise;
-  const seen = Math.min(Math.abs(value - centre) / spread.error, 4 * noise);
+  const seen = Math.min(Math.abs(value - explanationOf(value, expected)) / spread.error, 4 * noise);
   // Pulled towards 1, or the noise of every hour could rise together while the mean error sinks.
-  return clamp(blend(noise, blend(seen, 1, 0.2), 0.04), 0.4, 4);
+  return clamp(blend(noise, blend(seen, 1, 0.2), 0.025), 0.4, 4);
 }

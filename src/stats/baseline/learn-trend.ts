@@ -1,5 +1,5 @@
-import { blend, learnGain, nearest, quantile } from './arithmetic.js';
-import type { Forecast, Step } from './forecast.js';
+import { blend, learnGain, quantile } from './arithmetic.js';
+import { explanationOf, type Forecast, type Step } from './forecast.js';
 import { learnSpread } from './learn-spread.js';
 import type { Gain, Occasion, Trend } from './model.js';
 import { moveLevel } from './warm-up.js';
@@ -11,8 +11,8 @@ const LASTING_MS = 6 * 3_600_000;
 
 /** Learns from a value, on the scale, that was in its range. */
 export function learnOrdinary(trend: Trend, expected: Forecast, value: number): Trend {
-  const { centre, level, noise, precedents, holidays } = expected;
-  const explained = nearest([centre, ...precedents, ...holidays], value);
+  const { centre, level, noise, precedents } = expected;
+  const explained = explanationOf(value, expected);
   const next = { ...trend, spread: learnSpread(trend, expected, value - explained, false), streak: undefined };
   if (explained !== centre) {
     return { ...next, level: precedents.includes(explained) ? blend(explained, value, 0.5) : level, deviation: 0 };

@@ -44,8 +44,8 @@ export interface Moment {
   days: (Place & { yearly: boolean })[];
 }
 
-/** The runs of one turn in one cell. A season keeps the first and the last; a day keeps how far they all strayed. */
-export type SeasonVisit = [turn: number, firstMinute: number, first: number, lastMinute: number, last: number];
+/** The runs of one turn in one cell. A season keeps the first and any last; a day keeps how far they all strayed. */
+export type SeasonVisit = [turn: number, firstMinute: number, first: number, lastMinute?: number, last?: number];
 export type DayVisit = [turn: number, runs: number, deviation: number];
 
 export interface Cell {

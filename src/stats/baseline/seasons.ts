@@ -1,4 +1,4 @@
-import { clamp, mean, nearest, quantile, toScale } from './arithmetic.js';
+import { blend, clamp, mean, nearest, quantile, shortened, toScale } from './arithmetic.js';
 import type { Baseline, Cell, Echoes, Moment, Place, Season, SeasonVisit, Trend } from './model.js';
 
 /** How many days, and how many weeks, are remembered. */
@@ -20,16 +20,16 @@ export function echoesAt(cells: Baseline['cells'], { seasons }: Moment): Echoes 
   return { hour: of(seasons.hour), weekday: of(seasons.weekday), weekHour: of(seasons.weekHour) };
 }
 
-function valueAt([, firstMinute, first, lastMinute, last]: SeasonVisit, minute: number): number {
+function valueAt([, firstMinute, first, lastMinute = firstMinute, last = first]: SeasonVisit, minute: number): number {
   if (lastMinute <= firstMinute) return first;
-  return first + (last - first) * clamp((minute - firstMinute) / (lastMinute - firstMinute), 0, 1);
+  return shortened(blend(first, last, clamp((minute - firstMinute) / (lastMinute - firstMinute), 0, 1)));
 }
 
 /** Every value is kept, drifted or not: the first weekend looks like an incident until it comes again. */
 export function visitSeason(cell: Cell | undefined, { turn, minute }: Place, value: number): SeasonVisit[] {
   const visits = cell?.visits ?? [];
-  const [, firstMinute = minute, first = value] = visits.find((visit) => visit[0] === turn) ?? [];
-  const visit: SeasonVisit = [turn, firstMinute, first, minute, value];
+  const begun = visits.find((visit) => visit[0] === turn);
+  const visit: SeasonVisit = begun ? [turn, begun[1], begun[2], minute, shortened(value)] : [turn, minute, shortened(value)];
   return [visit, ...visits.filter((other) => other[0] !== turn)].sort((a, b) => b[0] - a[0]).slice(0, TURNS + 1);
 }
 

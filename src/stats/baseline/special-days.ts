@@ -1,4 +1,4 @@
-import { blend } from './arithmetic.js';
+import { blend, shortened } from './arithmetic.js';
 import type { Baseline, Cell, DayVisit, Moment, Place } from './model.js';
 
 const TURNS = 5;
@@ -21,6 +21,6 @@ export function usualDeviations(cells: Baseline['cells'], moment: Moment): numbe
 export function visitDay(cell: Cell | undefined, { turn }: Place, deviation: number): DayVisit[] {
   const visits = cell?.days ?? [];
   const [, runs = 0, average = 0] = visits.find((visit) => visit[0] === turn) ?? [];
-  const visit: DayVisit = [turn, runs + 1, blend(average, deviation, 1 / (runs + 1))];
+  const visit: DayVisit = [turn, runs + 1, shortened(blend(average, deviation, 1 / (runs + 1)))];
   return [visit, ...visits.filter((other) => other[0] !== turn)].sort((a, b) => b[0] - a[0]).slice(0, TURNS + 1);
 }

@@ -3,18 +3,16 @@ import type { Occasion, Sides, StatisticKind, Trend } from './model.js';
 
 const HOUR = 3_600_000;
 
-/** A value drifts only if it is the margin away even after this many mean errors are put down to chance. */
-const ERRORS_BEFORE_MARGIN = 2.1;
-
 /**
- * `errors` is the least half-width of a range, in mean errors. `down` and `up` are the margins, as shares of the
- * expected value. A job has a rate and a mean for each column, so each must be far quieter than its one row count.
+ * A range allows for chance, in mean `errors`, and for a margin `down` and `up`, as shares of the expected value: a
+ * steady statistic's range is nearly all margin, and a noisy one's nearly all chance.
+ * A job has a rate and a mean for each column, so each must be far quieter than its one row count.
  */
 const TOLERANCE: Record<StatisticKind, { errors: number; down: number; up: number }> = {
-  count: { errors: 3.1, down: 0.17, up: 0.33 },
-  other: { errors: 3.1, down: 0.17, up: 0.33 },
+  count: { errors: 3, down: 0.21, up: 0.38 },
+  other: { errors: 3, down: 0.21, up: 0.38 },
   rate: { errors: 7, down: 0.3, up: 0.4 },
-  mean: { errors: 7, down: 0.15, up: 0.15 },
+  mean: { errors: 7.5, down: 0.15, up: 0.15 },
   duration: { errors: 6, down: 0.75, up: 1 },
 };
 /** Near zero a margin is nothing, and the errors alone must keep a statistic that crosses it quiet. */
@@ -31,14 +29,10 @@ export function reachAround(centre: number, trend: Trend, occasion: Occasion, no
   const expected = fromScale(centre, knee);
 
   const reach = (sign: 1 | -1, tail: number, share: number, slack: number): number => {
-    const error = spread.error * tail * fewRuns * noise;
+    const chance = errors * spread.error * tail * noise * fewRuns * manyChances;
     const distanceTo = (value: number): number => Math.abs(toScale(value, knee) - centre);
     const margin = distanceTo(expected + sign * share * Math.abs(expected));
-    return Math.max(
-      error * errors * manyChances,
-      error * ERRORS_BEFORE_MARGIN + margin,
-      distanceTo(expected + sign * slack),
-    );
+    return Math.max(Math.hypot(chance, margin), distanceTo(expected + sign * slack));
   };
   const slack = slackOf(expected, trend, occasion);
   // One more of a thing that comes in ones and twos is no news. One fewer may be all of them.

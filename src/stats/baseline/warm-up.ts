@@ -35,7 +35,7 @@ function startTrend({ values, firstAt, signed }: WarmUp, { kind, moment }: Occas
     level,
     deviation: 0,
     movedToday: 0,
-    gains: { day: presumed(0.5), week: presumed(0.7), carry: presumed(0.3) },
+    gains: { day: presumed(0.3), week: presumed(0.7), carry: presumed(0.3) },
     spread: { error, tails: { below: 1, above: 1 }, incidents: 0 },
     echoes,
     lastDay: moment.seasons.hour.turn,
