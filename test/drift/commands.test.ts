@@ -1,0 +1,68 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { parseSeries } from '../../src/stats/parse-series.js';
+import { scratch, tidemark } from '../support/cli.js';
+import { listed } from './series.js';
+
+describe('a series file', () => {
+  const parse = (text) => parseSeries(text, 'rows.csv', 'Europe/Berlin');
+
+  it('may have a BOM, quotes, any line end and any order', () => {
+    const text = '\uFEFF"ds","y"\r\n"2026-01-02 09:00","2"\r\n\r\n1767225600, 1.5e0\r2026-01-03T01:00:00+01,3';
+    expect(parse(text)).toMatchObject([
+      { at: Date.UTC(2026, 0, 1), zone: 'Europe/Berlin', value: 1.5 },
+      { at: Date.UTC(2026, 0, 2, 9), zone: 'UTC', value: 2 },
+      { at: Date.UTC(2026, 0, 3), zone: 'Europe/Berlin', value: 3 },
+    ]);
+  });
+
+  it.each([
+    ['timestamp,value\n', 'rows.csv has no points'],
+    ['timestamp;value\n2026-01-01;1', 'line 1: found 1 field(s)'],
+    ['timestamp,value\n2026-01-01,', 'line 2: "" is not a number'],
+    ['2026-01-01,0x10', 'line 1: "0x10" is not a number'],
+    ['2026-01-01,1e999', '"1e999" is not a number'],
+    ['03/04/2026,1', '"03/04/2026" is not a time'],
+    ['2026-02-30,1', '"2026-02-30" is not a time'],
+  ])('refuses %j', (text, message) => expect(() => parse(text)).toThrow(message));
+});
+
+describe('backtest', () => {
+  const lines = listed([100, 101, 99, 100, 101, 99, 100, 150]).map(({ timestamp, value }) => `${timestamp},${value}`);
+
+  it('replays a file outside any project', async () => {
+    const root = scratch({ 'rows.csv': `timestamp,value\n${lines.join('\n')}` });
+    const verdicts = JSON.parse((await tidemark(root, ['backtest', 'rows.csv', '--json'])).stdout);
+    expect(verdicts[0]).toEqual({
+      timestamp: '2024-01-01T06:00:00.000Z',
+      value: 100,
+      low: null,
+      high: null,
+      drift: false,
+    });
+    expect(verdicts[7]).toMatchObject({ low: expect.any(Number), high: expect.any(Number), drift: true });
+    expect((await tidemark(root, ['backtest', 'rows.csv'])).stdout).toMatch(/2024-01-08\S+ +150 .*1 of 1 judged/s);
+  });
+
+  it('names a file that is missing', async () => {
+    const { code, stderr } = await tidemark(scratch(), ['backtest', 'gone.csv']);
+    expect([code, stderr]).toEqual([2, expect.stringContaining('There is no file "gone.csv"')]);
+  });
+});
+
+describe('monitoring', () => {
+  it('writes the rules, the dashboards and the runbook, and overwrites an edit only when told to', async () => {
+    const root = scratch();
+    const args = ['monitoring', 'ops', '--runbook-url', 'https://wiki.example.org/alerts'];
+    expect((await tidemark(root, args)).stdout).toMatch(/rules\/jobs.yml.*dashboards\/job.json.*docs\/alerts.md/s);
+    const rules = join(root, 'ops/prometheus/rules/jobs.yml');
+    expect(readFileSync(rules, 'utf8')).toContain('runbook_url: https://wiki.example.org/alerts#batchjobstale');
+
+    writeFileSync(rules, 'mine');
+    expect(await tidemark(root, args)).toMatchObject({ code: 1, stderr: expect.stringContaining('rules/jobs.yml') });
+    expect(readFileSync(rules, 'utf8')).toBe('mine');
+    expect((await tidemark(root, [...args, '--force'])).code).toBe(0);
+    expect(readFileSync(rules, 'utf8')).toContain('BatchJobStale');
+  });
+});
