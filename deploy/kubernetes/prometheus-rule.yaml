@@ -145,7 +145,7 @@ spec:
             severity: warning
           annotations:
             summary: The canary of job {{ $labels.job_name }} fails.
-            description: The deployed code of {{ $labels.job_name }} no longer gives the expected result for its fixture. "tidemark runs {{ $labels.job_name }}.canary" shows the difference.
+            description: The deployed code of {{ $labels.job_name }} no longer gives the expected result for its fixture. "tidemark logs {{ $labels.job_name }}.canary" shows the difference.
             page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
             runbook_url: docs/alerts.md#batchjobcanaryfailing
     - name: tidemark-runner

@@ -10,7 +10,7 @@ import { messageOf, TidemarkError } from '../support/errors.js';
 import { distinctNames } from './distinct-names.js';
 
 /** A list for `?` placeholders, or an object for named ones such as `:region`. */
-export type SqliteParams = readonly unknown[] | Record<string, unknown>;
+type SqliteParams = readonly unknown[] | Record<string, unknown>;
 
 type Cell = bigint | number | string | Buffer | null;
 

@@ -12,7 +12,7 @@ import { type Chunk, scanChunks } from './scan-chunks.js';
 import { writeVector } from './write-vector.js';
 
 /** What is known besides the rows comes from the metadata, at no cost of a scan. */
-export interface ArrowRelation extends Relation, Pick<ArrowFile, 'rows' | 'nullCounts'> {
+interface ArrowRelation extends Relation, Pick<ArrowFile, 'rows' | 'nullCounts'> {
   /** Doubts about the file that a user should hear of. */
   notes: string[];
 }

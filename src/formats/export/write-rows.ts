@@ -8,7 +8,7 @@ import { streamChunks } from './stream-chunks.js';
 import { jsonObject } from './text-sql.js';
 
 /** `json` is one array. `arrow` is the stream format, which can be read as it arrives. */
-export type RowFormat = 'jsonl' | 'json' | 'csv' | 'arrow' | 'arrow-file';
+type RowFormat = 'jsonl' | 'json' | 'csv' | 'arrow' | 'arrow-file';
 
 /** Writes no faster than the destination takes it, and leaves it open. */
 export async function writeRows(
