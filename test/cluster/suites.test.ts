@@ -3,8 +3,14 @@ import { POSTGRES_PROGRAMS, usePostgres } from '../support/postgres.js';
 import { keepStatesIn } from '../support/store.js';
 import { describeWith } from '../support/system.js';
 
-// Every suite that takes its state from openTestStore, but for those about SQLite's own files.
-const suites = import.meta.glob(['../{state,scheduler}/**/*.test.ts', '!../state/{sqlite,backup}.test.ts']);
+// The suites that query the state, but for those about SQLite's own files.
+const suites = import.meta.glob([
+  '../{state,scheduler,metrics}/**/*.test.ts',
+  '../datasets/versions.test.ts',
+  '../run/incremental.test.ts',
+  '../server/api.test.ts',
+  '!../state/{sqlite,backup}.test.ts',
+]);
 
 describeWith(POSTGRES_PROGRAMS, 'on PostgreSQL', () => {
   keepStatesIn(usePostgres());

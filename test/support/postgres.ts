@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
-import { afterAll, beforeAll, vi } from 'vitest';
+import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
 import { findProgram, freePort } from './system.js';
 
 export const POSTGRES_PROGRAMS = ['initdb', 'postgres'];
@@ -30,6 +30,7 @@ export function usePostgres() {
   let port = 0;
   let server: ChildProcess | undefined;
   let databases = 0;
+  const unused = [];
   const options = () => ({ ...serverAccount(), cwd: folder });
   const urlOf = (database) => `postgres://runner:${PASSWORD}@127.0.0.1:${port}/${database}`;
 
@@ -61,9 +62,15 @@ export function usePostgres() {
     rmSync(folder, { recursive: true, force: true });
   });
 
+  /** The URL of an empty database for the current test. They are reused, since each is hundreds of files. */
   const createDatabase = async () => {
-    const name = `test_${++databases}`;
-    await query(urlOf('postgres'), `create database ${name}`);
+    let name = unused.pop();
+    if (name) await query(urlOf(name), 'drop schema if exists tidemark, tidemark_queue cascade');
+    else {
+      name = `test_${++databases}`;
+      await query(urlOf('postgres'), `create database ${name}`);
+    }
+    onTestFinished(() => void unused.push(name));
     return urlOf(name);
   };
   return { createDatabase, start, stop };
