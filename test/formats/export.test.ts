@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { gunzipSync } from 'node:zlib';
@@ -190,6 +190,14 @@ describe('partitions', () => {
     await exported(rows('(1, 1, 1)'), folder, options);
     expect(filesIn(folder)).toEqual([...others, 'day=1/kind=1/part-tidemark.csv'].sort());
     expect(readdirSync(folder).sort()).toEqual(['README', 'copy', 'day=1', 'day=2']);
+  });
+
+  it('removes the folders that a failed write left empty', async () => {
+    const folder = scratch();
+    for (const path of ['day=1/kind=2', 'day=2/kind=1', 'mine']) mkdirSync(join(folder, path), { recursive: true });
+    await exported(rows('(1, 1, 1)'), folder, options);
+    expect(readdirSync(folder).sort()).toEqual(['day=1', 'mine']);
+    expect(readdirSync(join(folder, 'day=1'))).toEqual(['kind=1']);
   });
 
   it('touches only the partitions that it is given', async () => {

@@ -1,7 +1,8 @@
-import { posix } from 'node:path';
+import { readdir, rmdir } from 'node:fs/promises';
+import { join, posix } from 'node:path';
 import type { Relation } from '../../frame/relation.js';
 import { isPartialCopy } from '../../storage/folder-storage.js';
-import { joinLocation } from '../../storage/location.js';
+import { isRemote, joinLocation } from '../../storage/location.js';
 import type { ListedFile } from '../../storage/model.js';
 import { storageFor } from '../../storage/storage.js';
 import { withPartitions } from './with-partitions.js';
@@ -30,6 +31,18 @@ export async function writePartitions(
     }
     for (const path of stale) await storage.remove(joinLocation(folder, path, fileName), { pruneBelow: folder });
   });
+  if (!only && !isRemote(folder)) await removeEmptyPartitions(folder, plan.partitionBy.length);
+}
+
+/** A kill or a full disk can leave a partition's folder without a file, and so out of every listing. */
+async function removeEmptyPartitions(folder: string, depth: number): Promise<void> {
+  if (depth === 0) return;
+  for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
+    if (!entry.isDirectory() || !entry.name.includes('=')) continue;
+    await removeEmptyPartitions(join(folder, entry.name), depth - 1);
+    // This fails for a folder that holds anything.
+    await rmdir(join(folder, entry.name)).catch(() => {});
+  }
 }
 
 function exportedPaths(files: ListedFile[], fileName: string): string[] {
