@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { jobEnvironment } from '../../src/scheduler/process/job-environment.js';
-import { sweepScratch } from '../../src/scheduler/process/scratch.js';
+import { newPipePath, sweepScratch } from '../../src/scheduler/process/scratch.js';
 import { NotFoundError } from '../../src/support/errors.js';
 import { built } from '../../src/support/install.js';
 import { scratch, writeFiles } from '../support/cli.js';
@@ -248,4 +248,16 @@ it('sweeps the temporary files of dead supervisors only', async () => {
   for (const name of [alive, dead, elsewhere]) mkdirSync(join(stateDir, 'scratch', name), { recursive: true });
   await sweepScratch(stateDir);
   expect(readdirSync(join(stateDir, 'scratch')).sort()).toEqual([alive, elsewhere].sort());
+});
+
+it('sweeps the pipes that a supervisor was making when it was killed', async () => {
+  const temp = scratch();
+  const stateDir = scratch();
+  vi.stubEnv('TMPDIR', temp);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const ownedBy = (pid) => basename(newPipePath()).replace(`.${process.pid}.`, `.${pid}.`);
+  const kept = [ownedBy(process.ppid), `${hostname()}.99999999.1`];
+  writeFiles(temp, Object.fromEntries([ownedBy(99999999), ...kept].map((name) => [name, ''])));
+  await sweepScratch(stateDir);
+  expect(readdirSync(temp).sort()).toEqual(kept.sort());
 });

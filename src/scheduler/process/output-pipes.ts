@@ -1,9 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
 import { constants, openSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { newPipePath } from './scratch.js';
 
 export interface OutputPipe {
   reader: Socket;
@@ -17,7 +15,7 @@ export interface OutputPipe {
  */
 export function openOutputPipes(): OutputPipe[] {
   if (process.platform !== 'linux') return [];
-  const paths = ['out', 'err'].map((name) => join(tmpdir(), `tidemark-${randomUUID()}.${name}`));
+  const paths = [newPipePath(), newPipePath()];
   try {
     execFileSync('mkfifo', ['-m', '600', ...paths], { stdio: 'ignore' });
   } catch {

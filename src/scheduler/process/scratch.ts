@@ -1,9 +1,11 @@
+import { randomInt } from 'node:crypto';
 import { readdir, rm, stat } from 'node:fs/promises';
-import { hostname } from 'node:os';
+import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { codeOf } from '../../support/errors.js';
 
 const FOLDER = 'scratch';
+const PIPE = 'tidemark-pipe.';
 const NAME = /^(?<host>.+)\.(?<pid>\d+)\.\d+$/;
 /** Whether another machine's process lives cannot be asked, so its folders are left this long. */
 const FOREIGN_AGE_MS = 7 * 86_400_000;
@@ -15,16 +17,26 @@ export function newScratchPath(stateDir: string): string {
   return join(stateDir, FOLDER, `${hostname()}.${process.pid}.${++made}`);
 }
 
+/** A path for a named pipe. The state's file system may not take one, and a shared folder needs a name nobody can guess. */
+export function newPipePath(): string {
+  return join(tmpdir(), `${PIPE}${hostname()}.${process.pid}.${randomInt(2 ** 47)}`);
+}
+
 /** A folder that resists is left for the next sweep. */
 export async function removeScratch(path: string): Promise<void> {
   await rm(path, { recursive: true, force: true }).catch(() => {});
 }
 
-/** Removes the folders of runs whose supervisor was killed. */
+/** Removes the folders and pipes of runs whose supervisor was killed. */
 export async function sweepScratch(stateDir: string): Promise<void> {
-  for (const name of await readdir(join(stateDir, FOLDER)).catch(() => [])) {
-    const path = join(stateDir, FOLDER, name);
-    const { host, pid } = NAME.exec(name)?.groups ?? {};
+  await Promise.all([sweep(join(stateDir, FOLDER), ''), sweep(tmpdir(), PIPE)]);
+}
+
+async function sweep(folder: string, prefix: string): Promise<void> {
+  for (const name of await readdir(folder).catch(() => [])) {
+    if (!name.startsWith(prefix)) continue;
+    const path = join(folder, name);
+    const { host, pid } = NAME.exec(name.slice(prefix.length))?.groups ?? {};
     const changed = (await stat(path).catch(() => undefined))?.mtimeMs;
     if (host && changed && isAbandoned(host, Number(pid), changed)) await removeScratch(path);
   }
