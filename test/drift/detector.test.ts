@@ -88,6 +88,13 @@ describe('patterns', () => {
     expect(verdicts.at(-1).low).toBeGreaterThan(600);
   });
 
+  it('learns nights with no rows at all', () => {
+    const byDay = noisy((date) => (date.getUTCHours() < 6 ? 0 : 500), 0.08);
+    const points = series(14 * 72, byDay, { step: 20 * MINUTE });
+    expect(alerts(points, { kind: 'count' }).filter((at) => at >= 72).length).toBeLessThan(2);
+    expect(drifts(points.slice(0, -30), 0, { kind: 'count' })).toBe(true);
+  });
+
   it("keeps to the job's clock when summer time starts", () => {
     const zone = 'America/New_York';
     const atNine = (date) => (new Date(toWallTime(date.getTime(), zone)).getUTCHours() === 9 ? 1000 : 100);

@@ -1,4 +1,4 @@
-import { blend, learnGain, quantile } from './arithmetic.js';
+import { blend, learnGain, nearest, quantile } from './arithmetic.js';
 import { explanationOf, type Forecast, type Step } from './forecast.js';
 import { learnSpread } from './learn-spread.js';
 import type { Gain, Occasion, Trend } from './model.js';
@@ -8,12 +8,17 @@ const LEVEL_RATE = 0.12;
 /** A new level is accepted once it has lasted both this many runs and this long. */
 const LASTING_RUNS = 5;
 const LASTING_MS = 6 * 3_600_000;
+/** For this many times as long as it took to accept, as over a first weekend, the old level is taken back at once. */
+const RETURN_WITHIN = 10;
 
 /** Learns from a value, on the scale, that was in its range. */
 export function learnOrdinary(trend: Trend, expected: Forecast, value: number): Trend {
   const { centre, level, noise, precedents } = expected;
   const explained = explanationOf(value, expected);
-  const next = { ...trend, spread: learnSpread(trend, expected, value - explained, false), streak: undefined };
+  // Hours with no rows at all are exact, and would make the others seem steadier than they are.
+  const isRest = value === 0 && Math.abs(explained) < 0.2;
+  const spread = isRest ? trend.spread : learnSpread(trend, expected, value - explained, false);
+  const next = { ...trend, spread, streak: undefined };
   if (explained !== centre) {
     return { ...next, level: precedents.includes(explained) ? blend(explained, value, 0.5) : level, deviation: 0 };
   }
@@ -28,7 +33,9 @@ export function learnOrdinary(trend: Trend, expected: Forecast, value: number): 
 /** A drifted value leaves the level alone, unless it turns out to last. */
 export function learnDrifted(trend: Trend, expected: Forecast, value: number, occasion: Occasion): Trend {
   const { moment, holdLevel } = occasion;
-  const error = value - expected.level;
+  // Even a value out of range shows whether a pattern not yet confirmed has come round again.
+  const level = nearest([expected.level, ...expected.precedents], value);
+  const error = value - level;
   const ongoing = trend.streak?.errors.every((other) => other * error > 0) ? trend.streak : undefined;
   const streak = {
     since: ongoing?.since ?? moment.at,
@@ -36,18 +43,19 @@ export function learnDrifted(trend: Trend, expected: Forecast, value: number, oc
     errors: [...(ongoing?.errors ?? []), error].slice(-3),
   };
   const spread = ongoing ? trend.spread : learnSpread(trend, expected, value - expected.centre, true);
-  const next = { ...trend, level: expected.level, deviation: expected.centre - expected.level, spread, streak };
+  const next = { ...trend, level, deviation: expected.centre - expected.level, spread, streak };
   if (holdLevel) return next;
 
   const { shift } = trend;
   const isReturn = shift && moment.at <= shift.until && Math.abs(error + shift.by) < Math.abs(shift.by) / 3;
-  if (isReturn) return moveLevel(next, value);
+  // If this is an incident rather than a return, the next run undoes it the same way.
+  if (isReturn) return { ...moveLevel(next, value), shift: { ...shift, by: error } };
 
   const lastedMs = Math.abs(moment.at - streak.since);
   // A young baseline has no better claim than a streak that is as old.
   if (streak.runs < LASTING_RUNS || lastedMs < Math.min(LASTING_MS, streak.since - trend.firstAt)) return next;
   const by = quantile(streak.errors, 0.5);
-  return { ...moveLevel(next, expected.level + by), shift: { by, until: moment.at + 4 * lastedMs } };
+  return { ...moveLevel(next, level + by), shift: { by, until: moment.at + RETURN_WITHIN * lastedMs } };
 }
 
 /** Learns how far to trust each pattern, from a value that was in its range. */

@@ -37,8 +37,10 @@ export function reachAround(centre: number, trend: Trend, occasion: Occasion, no
   const slack = slackOf(expected, trend, occasion);
   // One more of a thing that comes in ones and twos is no news. One fewer may be all of them.
   const oneMore = trend.whole && ['count', 'other'].includes(occasion.kind) && expected > 0.01 ? 1.01 : 0;
+  // A step down to zero is as noisy as the level that it starts from, so it seldom lands on zero itself.
+  const nearZero = trend.reachesZero ? 0.4 * (knee ?? 0) : 0;
   return {
-    below: reach(-1, spread.tails.below, down, slack),
+    below: reach(-1, spread.tails.below, down, Math.max(slack, nearZero)),
     above: reach(1, spread.tails.above, up, Math.max(slack, oneMore)),
   };
 }
