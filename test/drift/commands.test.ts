@@ -45,6 +45,16 @@ describe('backtest', () => {
     expect((await tidemark(root, ['backtest', 'rows.csv'])).stdout).toMatch(/2024-01-08\S+ +150 .*1 of 1 judged/s);
   });
 
+  it("replays a job's runs, once it has some", async () => {
+    const job = `import { defineJob } from 'tidemark';
+      export default defineJob({ name: 'one', drift: { bounds: { rows: { min: 5 } } }, run: (ctx) => ctx.stat('rows', 3) });`;
+    const root = scratch({ 'jobs/one.ts': job });
+    expect((await tidemark(root, ['backtest', 'one'])).stderr).toContain('no successful run to replay');
+    await tidemark(root, ['run', 'one']);
+    const { stdout } = await tidemark(root, ['backtest', 'one', '--json']);
+    expect(JSON.parse(stdout)).toMatchObject([{ value: 3, low: 5, drift: true }]);
+  });
+
   it('names a file that is missing', async () => {
     const { code, stderr } = await tidemark(scratch(), ['backtest', 'gone.csv']);
     expect([code, stderr]).toEqual([2, expect.stringContaining('There is no file "gone.csv"')]);

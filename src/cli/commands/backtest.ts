@@ -25,7 +25,7 @@ export function register(program: Command): void {
     .summary('replay the drift detector over a file or a job')
     .description(
       "Replays the drift detector over a CSV file of timestamp,value lines, or over a job's kept runs. " +
-        'Each point is judged from earlier ones only. Nothing is changed.',
+        'Each point is judged from earlier ones only. No baseline is changed.',
     )
     .argument('<file|job>')
     .option('--stat <name>', "the job's statistic, or what the file holds (default: the job's first)")
@@ -61,7 +61,12 @@ async function readJob(job: string, { stat, timezone }: Options, command: Comman
   const { projectOf } = await import('../project-of.js');
   const { withState } = await import('../with-state.js');
   const { jobSeries } = await import('../../state/statistics/job-series.js');
-  const series = await withState(await projectOf(command), (store) => jobSeries(store.db, job, stat));
+  const { syncJobs } = await import('../../scheduler/sync-jobs.js');
+  const project = await projectOf(command);
+  const series = await withState(project, async (store) => {
+    await syncJobs(project, store, job);
+    return jobSeries(store.db, job, stat);
+  });
   return { ...series, points: series.points.map((point) => ({ ...point, zone: timezone ?? point.zone })) };
 }
 
