@@ -5,7 +5,7 @@ import { readBadRows } from './read-bad-rows.js';
 import type { ReadOptions } from './read-options.js';
 import { selectColumns } from './select-columns.js';
 
-export interface FileRelation extends Relation {
+interface FileRelation extends Relation {
   /** What the user should hear about how the file was read. Each starts with the file's name. */
   notes: string[];
 }

@@ -8,7 +8,7 @@ import { FAULT_TYPE, faultSql, firstOf, shownSql } from './describe-row.js';
 import { type Cast, exactCast } from './exact-cast.js';
 import { FAULT, KEY, type Part, SOURCE } from './part.js';
 
-export interface Conformed {
+interface Conformed {
   part: Part;
   /** Columns of the source that the schema does not have. */
   extra: string[];

@@ -1,26 +1,26 @@
 import type { ReadOptions } from '../formats/read-options.js';
 import { selectColumns } from '../formats/select-columns.js';
-import { getEngine } from '../frame/engine.js';
+
 import { emptyRelation, type Relation } from '../frame/relation.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import { profileRelation } from '../stats/profile.js';
 import type { Profile } from '../stats/profile-model.js';
-import { messageOf, TidemarkError } from '../support/errors.js';
+
 import { type LoadedSource, loadSource } from './load-source.js';
 import type { Part } from './part.js';
+import { PartList } from './part-list.js';
 import type { IngestSource } from './source.js';
-import { store, unite } from './unite.js';
 import { validate } from './validate.js';
 import { writeRejects } from './write-rejects.js';
 
-export interface IngestSettings {
+interface IngestSettings {
   schema?: SchemaSpec | undefined;
   options?: ReadOptions;
   /** A local path for JSON Lines of `{ file, position, reason, row }`. It is written only if a row is rejected. */
   rejectsFile: string;
 }
 
-export interface Ingested {
+interface Ingested {
   /** The processed rows, in the order of their sources. It may read local Arrow and Parquet files where they are. */
   relation: Relation;
   /** Processed and rejected rows together. */
@@ -31,8 +31,6 @@ export interface Ingested {
   notes: string[];
 }
 
-// A query plans each part anew, so this many are copied into one.
-const MOST_PARTS = 32;
 const MOST_NOTES = 20;
 
 /** Reads sources into one relation whose rows keep the schema, and sets the other rows aside. */
@@ -41,21 +39,14 @@ export async function ingest(
   { schema, options = {}, rejectsFile }: IngestSettings,
 ): Promise<Ingested> {
   const loaded: LoadedSource[] = [];
-  const stored: Part[] = [];
-  let pending: LoadedSource[] = [];
-  const unitePending = (): Promise<Part> => unite([...stored, ...pending.map(({ part }) => part)]);
+  const parts = new PartList();
   for (const [index, source] of sources.entries()) {
     const next = await loadSource(source, index, { declared: schema?.columns, options });
     loaded.push(next);
-    if (pending.push(next) < MOST_PARTS) continue;
-    stored.push(await blaming(pending, async () => store(await unite(pending.map(({ part }) => part)))));
-    pending = [];
+    await parts.add(next);
   }
-
   const { relation, profile, rejects } =
-    sources.length === 0
-      ? await nothing(schema)
-      : await blaming(pending, async () => examine(await unitePending(), schema));
+    sources.length === 0 ? await nothing(schema) : await parts.use((all) => examine(all, schema));
   const rejected = await writeRejects(
     rejectsFile,
     loaded.map(({ origin }) => origin),
@@ -88,22 +79,6 @@ async function examine(part: Part, schema: SchemaSpec | undefined): Promise<Exam
   if (!rejected) return { relation: all, profile };
   const relation = selectColumns(kept, part.columns);
   return { relation, profile: await profileRelation(relation), rejects: rejected };
-}
-
-/** A file that is read where it is shows its damage only when a query gets there. This finds out which file it was. */
-async function blaming<T>(sources: LoadedSource[], work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    const engine = await getEngine();
-    for (const { part, origin } of sources.filter(({ part }) => part.tables.length === 0)) {
-      await engine.run(`SELECT max(hash(COLUMNS(*))) FROM (${part.sql(false)})`).catch((cause) => {
-        const message = messageOf(cause);
-        throw new TidemarkError(message.startsWith(origin.name) ? message : `${origin.name}: ${message}`, { cause });
-      });
-    }
-    throw error;
-  }
 }
 
 /** A thousand files with the same extra column make one note. */

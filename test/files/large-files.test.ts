@@ -53,6 +53,17 @@ describe('a value far down a large file that contradicts the first rows', () => 
     await expect(take({ 'f.csv': content })).rejects.toThrow(message);
   });
 
+  it.each([
+    ['f.csv', `${csv('1', [])}1,2,3,4\n`],
+    ['f.csv', `${csv('1', [])}1,2,"3,"x\n`],
+    ['f.jsonl', jsonl(1, ['{"x":2}{"x":3}'])],
+    ['f.jsonl', jsonl(1, ['{"x":2,', '"pad":"p"}'])],
+    ['f.jsonl', jsonl(1, ['{"x":2,"x":3}'])],
+  ])('rejects a broken row of %s, even if it breaks in a column that is not read (%#)', async (name, content) => {
+    const { rows, rejects } = await take({ [name]: content }, { x: t.int64() });
+    expect([rows.length, rejects[0].position]).toEqual([ROWS, name === 'f.csv' ? ROWS + 2 : ROWS + 1]);
+  });
+
   it('adds a JSON key that first appears there', async () => {
     const { types, rows } = await look(jsonl(1, ['{"x":2,"late":true}']), { name: 'f.jsonl' });
     expect([types.late, rows.at(-1)]).toEqual(['boolean', ['2', null, 'true']]);
@@ -79,6 +90,15 @@ describe("the engine's scan", () => {
     const { rows, rejects, read } = await take({ 'f.csv': content }, { x: t.int64().min(0) });
     expect([read, rows.slice(-3).flat(), parsedSlowly()]).toEqual([ROWS + 4, ['1', '5', '6'], 2]);
     expect(rejects.map(({ position }) => position - ROWS)).toEqual([2, 6]);
+  });
+
+  it('does not confuse the columns of a file with its own', async () => {
+    const content = `rowid,odd,v0,c0\n${lines(() => `9,true,${PADDING},1`)}9,true, p,2\n-1,true,p,3\n`;
+    const { rows, rejects } = await take(
+      { 'f.csv': content },
+      { rowid: t.int64().min(0), odd: t.boolean(), v0: t.string(), c0: t.int64() },
+    );
+    expect([rows.length, rows.at(-1), rejects[0].position]).toEqual([ROWS + 1, ['9', 'true', 'p', '2'], ROWS + 3]);
   });
 
   it('finds the line of a broken rule in a gzipped file', async () => {

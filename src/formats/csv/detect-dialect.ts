@@ -43,13 +43,20 @@ export function detectDialect(sample: Sample, request: LoadRequest): Layout {
     .filter(({ header }) => given || header.names.length > 1)
     .sort((a, b) => b.score - a.score);
   const [best, ...others] = candidates;
-  if (best) return withDoubt(best, others);
+  // A dialect that fits badly is no reason to pass over broken quotes in another.
+  if (best && !(errors.length > 0 && best.header.remarks.some(({ doubt }) => doubt))) return withDoubt(best, others);
   if (errors.length > 0) throw errors[0];
 
   // With one column, the delimiter only has to be something that the rows do not hold.
   const [single] = given ? [] : attempt(DELIMITERS.find((delimiter) => !present.includes(delimiter)) ?? '\x1f');
   if (single) return single;
-  throw errors[0] ?? new TidemarkError('it is empty: even a file with no rows needs a header. Check what wrote it.');
+  if (errors.length > 0) throw errors[0];
+  if (sample.whole && !options.skipRows) {
+    throw new TidemarkError('it is empty: even a file with no rows needs a header. Check what wrote it.');
+  }
+  throw new TidemarkError(
+    `there is no header in its first ${sample.text.length} characters. Check its line ends and the skipRows option.`,
+  );
 }
 
 function tryDialect(

@@ -8,7 +8,7 @@ import { remember } from './remember.js';
 import { type Cell, type Literal, textOf } from './text-table.js';
 
 /** Why a cell is no value of its column. It follows the cell's text in a message. */
-export interface Refusal {
+interface Refusal {
   because: string;
 }
 

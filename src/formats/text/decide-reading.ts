@@ -26,7 +26,7 @@ export interface Verdict {
   remark?: Remark;
 }
 
-export interface FileHints {
+interface FileHints {
   unit: string;
   delimiter?: string | undefined;
   /** From the options. */
