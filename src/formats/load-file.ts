@@ -1,6 +1,7 @@
 import { getEngine } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
 import { TidemarkError } from '../support/errors.js';
+
 import { loadCsv } from './csv/load-csv.js';
 import { detectFormat, detectTextFormat } from './detect-format.js';
 import { loadJson } from './json/load-json.js';
@@ -65,16 +66,21 @@ async function loadText(
 }
 
 async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | 'parquet'): Promise<LoadedFile> {
-  const { notes = [], ...relation }: Relation & { notes?: string[] } =
-    format === 'arrow'
-      ? await (await import('./arrow/read-arrow.js')).readArrow(path, name)
-      : await readParquet([path], name);
-  checkColumnCount(relation.columns.length);
+  const {
+    sql,
+    columns: types,
+    notes = [],
+    nullCounts = [],
+  }: Relation & { notes?: string[]; nullCounts?: (number | undefined)[] } = format === 'arrow'
+    ? await (await import('./arrow/read-arrow.js')).readArrow(path, name)
+    : await readParquet([path], name);
+  checkColumnCount(types.length);
+  const columns = types.map((column, at) => ({ ...column, noNulls: nullCounts[at] === 0 }));
   const remarks = notes.map((note) => ({ text: note.replace(`${name}: `, '') }));
-  if (path === location) return { ...loadRelation(relation), remarks };
+  if (path === location) return { ...loadRelation({ sql, columns }), remarks };
   // The copy will be gone when the rows are needed.
   const engine = await getEngine();
   const table = engine.uniqueName('file');
-  await engine.run(`CREATE TABLE ${table} AS ${relation.sql}`);
-  return { ...loadRelation({ ...relation, sql: `SELECT * FROM ${table}` }), remarks, table };
+  await engine.run(`CREATE TABLE ${table} AS ${sql}`);
+  return { ...loadRelation({ columns, sql: `SELECT * FROM ${table}` }), remarks, table };
 }

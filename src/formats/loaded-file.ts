@@ -19,6 +19,8 @@ export interface Remark {
 export interface LoadedColumn extends Column {
   /** It holds only nulls, so its type says nothing. */
   empty?: boolean;
+  /** Known without a scan, from the file's metadata. */
+  noNulls?: boolean;
 }
 
 /** A row that did not become values. */

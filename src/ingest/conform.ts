@@ -59,9 +59,10 @@ export function conform(rows: Rows, index: number, declared: ColumnSpec[] | unde
     ];
     return `SELECT ${[...values, ...origin].join(', ')} FROM (${rows.sql})`;
   };
+  const columns = casts.map(({ target, column, fails }) => ({ ...target, noNulls: column?.noNulls && !fails }));
   const used = new Set(casts.map(({ column }) => column?.name));
   return {
-    part: { sql, columns: targets, mayFault: failures.length > 0, tables: rows.table ? [rows.table] : [] },
+    part: { sql, columns, mayFault: failures.length > 0, tables: rows.table ? [rows.table] : [] },
     extra: all.filter((name) => !used.has(name)),
     absent: absent.map(({ name }) => name),
   };

@@ -2,6 +2,7 @@ import type { ReadOptions } from '../formats/read-options.js';
 import { selectColumns } from '../formats/select-columns.js';
 
 import { emptyRelation, type Relation } from '../frame/relation.js';
+import { quoteName } from '../schema/quote.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import { profileRelation } from '../stats/profile.js';
 import type { Profile } from '../stats/profile-model.js';
@@ -16,6 +17,8 @@ import { writeRejects } from './write-rejects.js';
 interface IngestSettings {
   schema?: SchemaSpec | undefined;
   options?: ReadOptions;
+  /** Unique keys hold within each source, so that the result does not depend on which sources share a run. */
+  uniquePerSource?: boolean;
   /** A local path for JSON Lines of `{ file, position, reason, row }`. It is written only if a row is rejected. */
   rejectsFile: string;
 }
@@ -36,7 +39,7 @@ const MOST_NOTES = 20;
 /** Reads sources into one relation whose rows keep the schema, and sets the other rows aside. */
 export async function ingest(
   sources: IngestSource[],
-  { schema, options = {}, rejectsFile }: IngestSettings,
+  { schema, options = {}, uniquePerSource = false, rejectsFile }: IngestSettings,
 ): Promise<Ingested> {
   const loaded: LoadedSource[] = [];
   const parts = new PartList();
@@ -46,7 +49,7 @@ export async function ingest(
     await parts.add(next);
   }
   const { relation, profile, rejects } =
-    sources.length === 0 ? await nothing(schema) : await parts.use((all) => examine(all, schema));
+    sources.length === 0 ? await nothing(schema) : await parts.use((all) => examine(all, schema, uniquePerSource));
   const rejected = await writeRejects(
     rejectsFile,
     loaded.map(({ origin }) => origin),
@@ -67,18 +70,26 @@ async function nothing(schema: SchemaSpec | undefined): Promise<Examined> {
 }
 
 /** The profile comes first: most inputs have no bad row, and it settles the checks for nulls without another scan. */
-async function examine(part: Part, schema: SchemaSpec | undefined): Promise<Examined> {
+async function examine(part: Part, schema: SchemaSpec | undefined, uniquePerSource: boolean): Promise<Examined> {
   const all = selectColumns(part.sql(false), part.columns);
-  const profile = await profileRelation(all);
+  const profile = await profileRelation(forProfile(part));
   if (!schema) return { relation: all, profile };
   const columns = schema.columns.map((column) => ({
     ...column,
     nullable: column.nullable || !profile.columns[column.name]?.nulls,
   }));
-  const { kept, rejected } = await validate(part, { ...schema, columns });
+  const { kept, rejected } = await validate(part, { ...schema, columns }, uniquePerSource);
   if (!rejected) return { relation: all, profile };
   const relation = selectColumns(kept, part.columns);
   return { relation, profile: await profileRelation(relation), rejects: rejected };
+}
+
+/** Text is only counted, so a constant can stand in for a column known to have no nulls, which is then never read. */
+function forProfile(part: Part): Relation {
+  const values = part.columns.map(
+    ({ name, type, noNulls }) => `${type === 'string' && noNulls ? "'' AS " : ''}${quoteName(name)}`,
+  );
+  return { sql: `SELECT ${values.join(', ') || 'NULL'} FROM (${part.sql(false)})`, columns: part.columns };
 }
 
 /** A thousand files with the same extra column make one note. */

@@ -31,7 +31,10 @@ export async function unite(parts: Part[]): Promise<Part> {
   };
   return {
     sql: (keyed) => parts.map((part) => select(part, keyed)).join(' UNION ALL '),
-    columns: columns.map(({ name, type, empty }) => ({ name, type, empty })),
+    columns: columns.map(({ members, ...column }) => ({
+      ...column,
+      noNulls: parts.every((part) => members.get(part)?.noNulls),
+    })),
     mayFault: parts.some(({ mayFault }) => mayFault),
     tables: parts.flatMap(({ tables }) => tables),
   };

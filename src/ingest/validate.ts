@@ -16,7 +16,7 @@ export interface Validated {
 const ORIGIN = `${SOURCE}, ${KEY}`;
 
 /** Sorts a part's rows by the schema's rules. Of rows with the same unique key, the first good one is kept. */
-export async function validate(part: Part, spec: SchemaSpec): Promise<Validated> {
+export async function validate(part: Part, spec: SchemaSpec, uniquePerSource = false): Promise<Validated> {
   const engine = await getEngine();
   const rules = violations(spec).map(({ sql, reason }) => ({ when: sql, result: quoteValue(reason) }));
   const tests = [...(part.mayFault ? [`${FAULT} IS NOT NULL`] : []), ...rules.map(({ when }) => when)];
@@ -37,7 +37,7 @@ export async function validate(part: Part, spec: SchemaSpec): Promise<Validated>
   }
 
   for (const key of uniqueKeysOf(spec)) {
-    const names = key.map(quoteName);
+    const names = [...key.map(quoteName), ...(uniquePerSource ? [SOURCE] : [])];
     // As in SQL, a key with a null equals no other.
     const withKey = (keyed: boolean): string =>
       `(${kept.sql(keyed)}) WHERE ${names.map((name) => `${name} IS NOT NULL`).join(' AND ')}`;

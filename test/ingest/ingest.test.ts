@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import { describe, expect, it } from 'vitest';
 import { writeParquet } from '../../src/formats/parquet.js';
 import { col } from '../../src/frame/index.js';
@@ -112,6 +113,18 @@ describe('typed sources', () => {
     expect(rows).toEqual([[first]]);
     expect(rejects.map(({ position }) => position)).toEqual(Array.from({ length: read - 1 }, (_, at) => at + 2));
     expect(rejects[0].reason).toMatch(/^x: ".+" does not fit /);
+  });
+
+  it('count and reject the nulls of Arrow files, of which only some have any', async () => {
+    const arrow = (names) => tableToIPC(new Table({ name: vectorFromArray(names, new Utf8()) }));
+    const files = { 'a.arrow': arrow(['x', 'y']), 'b.arrow': arrow(['z', null]) };
+    expect((await take({ 'a.arrow': files['a.arrow'] })).profile.columns.name).toEqual({
+      type: 'string',
+      count: 2,
+      nulls: 0,
+    });
+    expect((await take(files)).profile.columns.name).toMatchObject({ count: 3, nulls: 1 });
+    expect(summary(await take(files, { name: t.string() }))).toEqual(['b.arrow:2 name is null']);
   });
 
   it('fails by name for a file whose damage shows only when its rows are read', async () => {

@@ -39,6 +39,15 @@ describe('upsert', () => {
     expect(await p.lines('copy')).toEqual(['abc,2,n2']);
   });
 
+  it("holds an input's unique key within each file, so a rebuild rejects what the runs did", async () => {
+    const input = { schema: schema({ key: t.string().unique(), value: t.int64() }), maxRejected: 0.5 };
+    const job = copyJob({ input, output: upsert(['key']) });
+    const p = await deliver(job, [csv('a,1'), csv('a,2', 'a,3')]);
+    expect(await p.lines('copy')).toEqual(['a,2']);
+    expect((await p.run(job, { full: true })).error).toBeNull();
+    expect(await p.lines('copy')).toEqual(['a,2']);
+  });
+
   it('keeps the highest row of a key with orderBy', async () => {
     const p = await deliver(copyJob({ output: upsert(['key'], { orderBy: 'value' }) }), [
       csv('a,5', 'a,4', 'b,1'),

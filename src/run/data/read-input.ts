@@ -16,7 +16,7 @@ import { storageFor } from '../../storage/storage.js';
 import { PermanentError, TidemarkError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
-import type { Selection } from './input-plan.js';
+import { isTracked, type Selection } from './input-plan.js';
 
 export interface ReadInput extends InputSummary {
   relation: Relation;
@@ -60,7 +60,7 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
   const rejectsFile = join(engine.scratch, `${engine.uniqueName('rejects')}.jsonl`);
   const opened = await selection.open();
   const sources = opened.length > 0 ? opened : [await withoutRows(input, selection, rejectsFile)];
-  const options = { schema: input.schema, options: input.readOptions, rejectsFile };
+  const options = { schema: input.schema, options: input.readOptions, uniquePerSource: isTracked(input), rejectsFile };
   const { relation, read, rejected, profile, notes } = await ingest(sources, options);
 
   for (const note of notes) recorder.note(`input "${input.name}": ${note}`);
