@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 const source = (file: string) => fileURLToPath(new URL(`src/${file}`, import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^tidemark$/, replacement: source('index.ts') },
@@ -11,7 +11,7 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['test/**/*.test.ts', 'jobs/**/*.test.ts'],
+    include: mode === 'install' ? ['test/packaging/installed.ts'] : ['test/**/*.test.ts', 'jobs/**/*.test.ts'],
     // Limits for a hang, far above any test's real time, so that a busy machine fails nothing.
     testTimeout: 180_000,
     hookTimeout: 180_000,
@@ -19,4 +19,4 @@ export default defineConfig({
     env: { AWS_EC2_METADATA_DISABLED: 'true', TIDEMARK_DATABASE_URL: '', TIDEMARK_TOKEN: '', TIDEMARK_ENV: '' },
     maxWorkers: 2,
   },
-});
+}));

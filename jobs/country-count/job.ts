@@ -6,7 +6,7 @@ export default defineJob({
   name: 'country-count',
   description: "Counts each delivery's investors per country.",
   schedule: '*/5 * * * *',
-  timeout: '30m',
+  timeout: '10m',
   incremental: { version: 1 },
   inputs: {
     investors: files('data/inbox/{delivered_at:YYYYMMDD_HHmmss}_new_investors.arrow', {

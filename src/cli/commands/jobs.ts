@@ -3,8 +3,9 @@ import type { JobManifest } from '../../job/manifest.js';
 import { parseSchedule } from '../../schedule/cron.js';
 import { nextSlot } from '../../schedule/next-slot.js';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
-import { jobHealth } from '../../state/jobs/job-health.js';
+import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
+import { readHealth } from '../../state/jobs/read-health.js';
 import { listJobs } from '../../state/jobs/read-jobs.js';
 import { projectOf } from '../project-of.js';
 import { formatTime, isoTime, oneLine } from '../run-output.js';
@@ -24,19 +25,19 @@ export function register(program: Command): void {
       await withState(project, async (store) => {
         await syncJobs(project, store);
         const jobs = await listJobs(store.db);
-        if (json) return console.log(JSON.stringify(jobs.map((job) => jobJson(job, store.now()))));
+        const healthOf = await readHealth(store.db, jobs, store.now());
+        if (json) return console.log(JSON.stringify(jobs.map((job) => jobJson(job, healthOf(job), store.now()))));
         if (jobs.length === 0) return console.error('There are no jobs. "tidemark new JOB" makes one.');
         printTable(
           ['JOB', 'RUNS', 'NEXT SLOT', 'HEALTH', 'WHY'],
-          jobs.map((job) => jobRow(job, store.now())),
+          jobs.map((job) => jobRow(job, healthOf(job), store.now())),
         );
         if (!store.isServed()) console.error('\nNothing runs by itself until "tidemark serve" is up.');
       });
     });
 }
 
-function jobRow(job: JobState, now: number): string[] {
-  const { status, reason } = jobHealth(job, now);
+function jobRow(job: JobState, { status, reason }: JobHealth, now: number): string[] {
   const health = job.runningSince === null ? status : `${status}, running`;
   return [
     job.name,
@@ -47,8 +48,7 @@ function jobRow(job: JobState, now: number): string[] {
   ];
 }
 
-function jobJson(job: JobState, now: number): object {
-  const { status: health, reason } = jobHealth(job, now);
+function jobJson(job: JobState, { status: health, reason }: JobHealth, now: number): object {
   return {
     job: job.name,
     schedule: job.manifest?.schedule ?? null,

@@ -1,3 +1,4 @@
+import { readHealth } from '../../state/jobs/read-health.js';
 import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import { currentBackfill } from '../../state/runs/backfill-progress.js';
 import { statisticHistory } from '../../state/statistics/history.js';
@@ -27,16 +28,20 @@ const STATISTICS = {
 
 export function jobRoutes(app: Routes, { store }: ServerContext): void {
   app.get('/jobs', { schema: LIST }, async (request) => {
-    const { items, next } = pageByName(request, await listJobs(store.db));
-    return { items: items.map((job) => jobJson(job, store.now())), next };
+    const all = await listJobs(store.db);
+    const healthOf = await readHealth(store.db, all, store.now());
+    const { items, next } = pageByName(request, all);
+    return { items: items.map((job) => jobJson(job, healthOf(job))), next };
   });
 
   app.get('/jobs/:job', { schema: GET }, async ({ params }) => {
     const job = await getJob(store.db, params.job);
-    const { upstream, downstream } = neighbours(job, await listJobs(store.db));
+    const all = await listJobs(store.db);
+    const healthOf = await readHealth(store.db, all, store.now());
+    const { upstream, downstream } = neighbours(job, all);
     const backfill = await currentBackfill(store.db, job.name);
     return {
-      ...jobJson(job, store.now()),
+      ...jobJson(job, healthOf(job)),
       upstream: upstream.map(({ name }) => name),
       downstream: downstream.map(({ name }) => name),
       backfill: backfill ? backfillJson(backfill) : null,

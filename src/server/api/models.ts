@@ -1,5 +1,5 @@
 import type { DatasetVersion } from '../../datasets/model.js';
-import { jobHealth } from '../../state/jobs/job-health.js';
+import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import type { BackfillProgress } from '../../state/runs/backfill-progress.js';
 import { RUN_STATUSES, type Run } from '../../state/runs/run.js';
@@ -43,7 +43,7 @@ export const jobShape = object({
   consecutiveFailures: integer(),
 });
 
-export function jobJson(job: JobState, now: number): Infer<typeof jobShape> {
+export function jobJson(job: JobState, health: JobHealth): Infer<typeof jobShape> {
   const { manifest } = job;
   return {
     name: job.name,
@@ -54,7 +54,7 @@ export function jobJson(job: JobState, now: number): Infer<typeof jobShape> {
     schedule: manifest?.schedule ?? null,
     timezone: manifest?.timezone ?? null,
     labels: manifest?.labels ?? {},
-    health: jobHealth(job, now),
+    health,
     paused: job.pausedAt !== null,
     runningSince: iso(job.runningSince),
     lastSuccessAt: iso(job.lastSuccessAt),

@@ -1,5 +1,5 @@
 import type { JobManifest } from '../../job/manifest.js';
-import { jobHealth } from '../../state/jobs/job-health.js';
+import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import { neighbours } from '../data/neighbours.js';
 import { breakable } from '../view/format.js';
@@ -10,13 +10,18 @@ import { card, datasetLink, jobLink, status } from '../view/parts.js';
 type Connection = [role: string, what: Content, detail: Content];
 
 /** `written` names the datasets that have a version, and so a page. */
-export function jobConnections(job: JobState, all: JobState[], written: Set<string>, now: number): Content {
+export function jobConnections(
+  job: JobState,
+  all: JobState[],
+  written: Set<string>,
+  healthOf: (job: JobState) => JobHealth,
+): Content {
   const { upstream, downstream } = neighbours(job, all);
   const canaries = all.filter((other) => other.manifest?.canaryOf === job.name);
   const other =
     (role: string) =>
     (each: JobState): Connection => {
-      const health = jobHealth(each, now);
+      const health = healthOf(each);
       return [role, jobLink(each.name), status(healthTone(health), health.status)];
     };
   const { inputs, outputs } = dataConnections(job.manifest, written);

@@ -1,5 +1,7 @@
 import { listDatasets } from '../../state/datasets/versions.js';
+import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
+import { readHealth } from '../../state/jobs/read-health.js';
 import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import { type BackfillProgress, currentBackfill } from '../../state/runs/backfill-progress.js';
 import { listRuns } from '../../state/runs/read-runs.js';
@@ -9,7 +11,7 @@ import { type LatestStatistics, latestStatistics } from '../../state/statistics/
 import type { Store } from '../../state/store.js';
 import { plural } from '../../support/plural.js';
 import { formatTime, relativeTime } from '../view/format.js';
-import { type Condition, conditionOf } from '../view/health.js';
+import { healthTone } from '../view/health.js';
 import { type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
 import { action, card, facts, heading, jobLink, joined, notice, notices, remark, status } from '../view/parts.js';
@@ -36,20 +38,21 @@ export async function jobPage(store: Store, name: string, query: JobQuery): Prom
   const all = await listJobs(db);
   const canary = all.find((other) => other.manifest?.canaryOf === name);
   const latest = await latestStatistics(db, name);
-  const condition = conditionOf(job, latest, canary, now);
+  const healthOf = await readHealth(db, all, now);
+  const health = healthOf(job);
   const history = await statisticHistory(db, name, RUNS_CHARTED);
   const backfill = await currentBackfill(db, name);
   const written = new Set((await listDatasets(db)).map(({ dataset }) => dataset));
 
   const { description, canaryOf } = job.manifest ?? {};
   const kind = canaryOf ? html`Canary of ${jobLink(canaryOf)}` : 'Job';
-  const title = html`<h1>${name}</h1>${status(condition.tone, condition.status)}`;
-  const trouble = !condition.ok && troubleNotice(condition, tellingRun(condition, { job, canary, history }));
+  const title = html`<h1>${name}</h1>${status(healthTone(health), health.status)}`;
+  const trouble = !health.ok && troubleNotice(health, tellingRun(health, { job, canary, history }));
   const body = html`${heading(kind, title, description, jobActions(job, hasDriftToAccept(latest, history)))}
     ${notices([trouble, backfill && backfillNotice(name, backfill)])}
     ${jobFacts(job, now)}
     ${!canaryOf && jobCharts(history, query.statistic)}
-    ${jobConnections(job, all, written, now)}
+    ${jobConnections(job, all, written, healthOf)}
     ${await runsCard(store, name, query)}`;
   return { title: name, body, refreshMs: 5000 };
 }
@@ -62,7 +65,7 @@ function hasDriftToAccept({ statistics, duration }: LatestStatistics, history: R
 
 /** The run whose page shows the cause of the trouble. */
 function tellingRun(
-  { status }: Condition,
+  { status }: JobHealth,
   { job, canary, history }: { job: JobState; canary?: JobState; history: RunStatistics[] },
 ): number | null | undefined {
   if (status === 'failing') return job.lastRunId;
@@ -71,7 +74,8 @@ function tellingRun(
   return undefined;
 }
 
-function troubleNotice({ tone, reason }: Condition, runId: number | null | undefined): Html {
+function troubleNotice(health: JobHealth, runId: number | null | undefined): Html {
+  const [tone, reason] = [healthTone(health), health.reason];
   const link = runId && html`<p><a href="${runPath(runId)}">See run ${runId}</a></p>`;
   return notice(tone, 'Needs attention', html`<p class="prose">${reason}</p>${link}`);
 }

@@ -1,14 +1,15 @@
 import type { DatasetVersion } from '../../datasets/model.js';
 import { listDatasets } from '../../state/datasets/versions.js';
+import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
+import { readHealth } from '../../state/jobs/read-health.js';
 import { listJobs } from '../../state/jobs/read-jobs.js';
 import { type RunBrief, recentRuns } from '../../state/runs/read-runs.js';
-import { allLatestStatistics } from '../../state/statistics/latest.js';
 import type { Store } from '../../state/store.js';
 import { formatNumber } from '../../stats/describe-drift.js';
 import { plural } from '../../support/plural.js';
 import { clip, relativeTime } from '../view/format.js';
-import { byUrgency, type Condition, conditionOf } from '../view/health.js';
+import { byUrgency, healthTone } from '../view/health.js';
 import { type Content, type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
 import { card, datasetLink, heading, jobLink, remark, status } from '../view/parts.js';
@@ -19,7 +20,7 @@ const RUNS_IN_STRIP = 20;
 
 interface JobRow {
   job: JobState;
-  condition: Condition;
+  health: JobHealth;
   runs: RunBrief[];
 }
 
@@ -27,7 +28,7 @@ export async function overviewPage(store: Store): Promise<Page> {
   const now = store.now();
   const rows = await jobRows(store);
   const datasets = await listDatasets(store.db);
-  const troubled = rows.filter(({ condition }) => !condition.ok).length;
+  const troubled = rows.filter(({ health }) => !health.ok).length;
   const noJobs = remark(html`There are no jobs yet. <code>tidemark new NAME</code> makes one in <code>jobs/</code>.`);
   return {
     title: troubled > 0 ? `(${troubled}) Overview` : 'Overview',
@@ -42,16 +43,15 @@ export async function overviewPage(store: Store): Promise<Page> {
 async function jobRows(store: Store): Promise<JobRow[]> {
   const jobs = await listJobs(store.db);
   const runs = await recentRuns(store.db, RUNS_IN_STRIP);
-  const latestOf = await allLatestStatistics(store.db);
-  const canaries = new Map(jobs.map((job) => [job.manifest?.canaryOf, job]));
+  const healthOf = await readHealth(store.db, jobs, store.now());
   return jobs
     .filter((job) => job.manifest?.canaryOf === undefined)
     .map((job) => ({
       job,
-      condition: conditionOf(job, latestOf(job.name), canaries.get(job.name), store.now()),
+      health: healthOf(job),
       runs: runs.get(job.name) ?? [],
     }))
-    .sort((a, b) => byUrgency(a.condition, b.condition));
+    .sort((a, b) => byUrgency(a.health, b.health));
 }
 
 function summary(rows: JobRow[], troubled: number): string {
@@ -68,7 +68,7 @@ function jobsTable(rows: JobRow[], now: number): Html {
   return table(
     rows,
     [
-      { head: 'Status', cell: ({ condition }) => status(condition.tone, condition.status), style: 'corner' },
+      { head: 'Status', cell: ({ health }) => status(healthTone(health), health.status), style: 'corner' },
       { head: 'Job', cell: (row) => [jobLink(row.job.name), explanation(row)], style: 'fill' },
       { head: 'Last success', cell: ({ job }) => time(job.lastSuccessAt, 'never'), style: 'labelled' },
       { head: 'Next slot', cell: ({ job }) => time(job.nextSlot, 'none'), style: 'labelled' },
@@ -78,9 +78,9 @@ function jobsTable(rows: JobRow[], now: number): Html {
   );
 }
 
-function explanation({ job, condition }: JobRow): Content {
-  if (!condition.ok) return html`<small class="toned ${condition.tone}">${clip(condition.reason, 240)}</small>`;
-  const words = condition.status === 'paused' ? condition.reason : job.manifest?.description;
+function explanation({ job, health }: JobRow): Content {
+  if (!health.ok) return html`<small class="toned ${healthTone(health)}">${clip(health.reason, 240)}</small>`;
+  const words = health.status === 'paused' ? health.reason : job.manifest?.description;
   return words && html`<small class="muted">${clip(words, 240)}</small>`;
 }
 

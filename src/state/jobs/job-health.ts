@@ -2,13 +2,14 @@ import { formatDuration } from '../../support/duration.js';
 import type { JobState } from './job-state.js';
 
 export interface JobHealth {
-  status: 'broken' | 'failing' | 'stale' | 'paused' | 'new' | 'healthy';
+  status: 'broken' | 'failing' | 'stale' | 'canary failing' | 'drifted' | 'paused' | 'new' | 'healthy';
   /** False if someone should look at the job. */
   ok: boolean;
   /** A sentence or two for a person. */
   reason: string;
 }
 
+/** From the job's own runs alone: `readHealth` adds its canary and its data. */
 export function jobHealth(job: JobState, now: number): JobHealth {
   const ago = (time: number): string => `${formatDuration(Math.max(1000, Math.round((now - time) / 1000) * 1000))} ago`;
   const lastSuccess =
