@@ -51,7 +51,7 @@ const environment = z
   })
   .partial();
 
-const config = environment.extend({ environments: z.record(z.string(), environment).optional() });
+export const CONFIG_SHAPE = environment.extend({ environments: z.record(z.string(), environment).optional() });
 
 function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -68,6 +68,6 @@ export async function readConfig(file: string, env: string): Promise<Environment
     throw new TidemarkError(`${basename(file)}: ${messageOf(error)}`);
   });
   if (exported === undefined) throw new TidemarkError(`${basename(file)}: write "export default defineConfig({ … })".`);
-  const { environments, ...base } = parseOptions(config, exported, basename(file));
+  const { environments, ...base } = parseOptions(CONFIG_SHAPE, exported, basename(file));
   return merge(base, environments?.[env]) as EnvironmentConfig;
 }

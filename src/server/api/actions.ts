@@ -2,7 +2,8 @@ import type { FastifyReply } from 'fastify';
 import { cancelRun, cancelRunsOf } from '../../scheduler/operations/cancel.js';
 import { pauseJob, resumeJob } from '../../scheduler/operations/pause.js';
 import { requestRun, rerun } from '../../scheduler/operations/request-run.js';
-import { getJob } from '../../state/jobs/read-jobs.js';
+import { readHealth } from '../../state/jobs/read-health.js';
+import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import type { Run } from '../../state/runs/run.js';
 import { acceptBaseline } from '../../state/statistics/accept-baseline.js';
 import type { Store } from '../../state/store.js';
@@ -75,7 +76,9 @@ export function actionRoutes(app: Routes, { store }: ServerContext): void {
     const schema = { summary, params: jobParams, response: { 200: jobShape } };
     app.post(`/jobs/:job/${name}`, { schema }, async ({ params }) => {
       await act(store, params.job);
-      return jobJson(await getJob(store.db, params.job), store.now());
+      const healthOf = await readHealth(store.db, await listJobs(store.db), store.now());
+      const job = await getJob(store.db, params.job);
+      return jobJson(job, healthOf(job));
     });
   }
 
