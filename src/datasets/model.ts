@@ -12,6 +12,14 @@ export interface DataFile {
   bytes: number;
 }
 
+/** A JSON Lines file of one input's quarantined rows. */
+export interface RejectsFile {
+  input: string;
+  /** Relative to the datasets' root. */
+  path: string;
+  rows: number;
+}
+
 /** What one input gave to a run. */
 export interface InputLineage {
   input: string;

@@ -1,9 +1,9 @@
-import type { RunDetails } from '../run/protocol.js';
 import { joinLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
 import { NotFoundError } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import { linesOf, parseKeepingDigits } from '../support/json-lines.js';
+import type { RejectsFile } from './model.js';
 
 interface StoredReject {
   file: string;
@@ -21,7 +21,7 @@ export interface Reject extends StoredReject {
 /** The rejected rows that follow number `after`. It reads no further into the files than it must. */
 export async function readRejects(
   datasetsRoot: string,
-  files: RunDetails['rejects'],
+  files: RejectsFile[],
   { after, limit }: { after: number; limit: number },
 ): Promise<Reject[]> {
   const rejects: Reject[] = [];

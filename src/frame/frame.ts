@@ -168,6 +168,7 @@ export class Frame<Row = Untyped> {
 
   async toArrow(): Promise<Table> {
     // The one import against the grain. It is lazy, so frames load without the formats.
+    // biome-ignore lint/style/noRestrictedImports: a method for users, which loads the Arrow writer only when called
     const { toArrowTable } = await import('../formats/arrow/to-arrow-table.js');
     return toArrowTable(await relationOf(this, { ordered: true }));
   }

@@ -1,10 +1,11 @@
 import type { WriteMode } from '../datasets/model.js';
+import type { SchedulePolicy } from '../schedule/policy.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import type { DriftSettings } from '../stats/drift-settings.js';
 import type { Json } from '../support/json.js';
 
 /** All that the scheduler knows of a job: plain data with defaults applied, since it never runs a job's code. */
-export interface JobManifest {
+export interface JobManifest extends SchedulePolicy {
   name: string;
   /** Relative to the project. */
   file: string;
@@ -12,19 +13,7 @@ export interface JobManifest {
   kind: 'data' | 'function' | 'command';
   /** Set on `NAME.canary`, the job that sends a fixture through job NAME's code. */
   canaryOf?: string;
-  schedule?: string;
-  timezone: string;
-  timeoutMs?: number;
   killGraceMs: number;
-  /** Absent: the default, which allows for the job's usual duration. */
-  graceMs?: number;
-  /** How old the last success of a job with no schedule may be. */
-  maxAgeMs?: number;
-  retry: RetryPolicy;
-  overlap: 'skip' | 'queue';
-  catchUp: 'latest' | 'all' | 'none';
-  /** The most slots that `catchUp: 'all'` replays. */
-  catchUpLimit: number;
   after: string[];
   memoryLimitMb?: number;
   labels: Record<string, string>;
@@ -33,12 +22,6 @@ export interface JobManifest {
   inputs: InputManifest[];
   outputs: OutputManifest[];
   drift: DriftSettings;
-}
-
-export interface RetryPolicy {
-  retries: number;
-  delayMs: number;
-  maxDelayMs: number;
 }
 
 export interface ParamSpec {

@@ -1,4 +1,4 @@
-import type { Catalog, InputLineage, Publication } from '../datasets/model.js';
+import type { Catalog, InputLineage, Publication, RejectsFile } from '../datasets/model.js';
 import type { Profile } from '../stats/profile-model.js';
 import type { Json } from '../support/json.js';
 
@@ -38,8 +38,7 @@ export interface RunDetails {
   /** Seconds, by stage. */
   stages: Record<string, number>;
   lineage: InputLineage[];
-  /** JSON Lines files of quarantined rows, relative to the datasets' root. */
-  rejects: { input: string; path: string; rows: number }[];
+  rejects: RejectsFile[];
   /** By the name of the input or output. */
   profiles: Record<string, Profile>;
 }

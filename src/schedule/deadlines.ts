@@ -1,8 +1,8 @@
-import type { JobManifest } from '../job/manifest.js';
 import { parseSchedule } from './cron.js';
 import { nextSlot } from './next-slot.js';
+import type { SchedulePolicy } from './policy.js';
 
-type Timing = Pick<JobManifest, 'schedule' | 'timezone' | 'graceMs' | 'maxAgeMs' | 'timeoutMs'>;
+type Timing = Pick<SchedulePolicy, 'schedule' | 'timezone' | 'graceMs' | 'maxAgeMs' | 'timeoutMs'>;
 
 const LEAST_GRACE_MS = 60_000;
 

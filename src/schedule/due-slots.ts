@@ -1,5 +1,5 @@
-import type { JobManifest } from '../job/manifest.js';
 import { nextSlot, type Schedule } from './next-slot.js';
+import type { SchedulePolicy } from './policy.js';
 
 /** A slot noticed within this time is late, not missed: it runs under any catch-up policy. */
 const ON_TIME_MS = 30_000;
@@ -14,7 +14,7 @@ export interface DueSlots {
 /** What to do about the slots from `first`, which is due, up to now. */
 export function dueSlots(
   schedule: Schedule,
-  { catchUp, catchUpLimit }: Pick<JobManifest, 'catchUp' | 'catchUpLimit'>,
+  { catchUp, catchUpLimit }: Pick<SchedulePolicy, 'catchUp' | 'catchUpLimit'>,
   first: number,
   now: number,
 ): DueSlots {

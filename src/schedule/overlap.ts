@@ -1,4 +1,4 @@
-import type { JobManifest } from '../job/manifest.js';
+import type { SchedulePolicy } from './policy.js';
 
 /** A run of the job that is queued or running. */
 interface Earlier {
@@ -11,7 +11,7 @@ interface Earlier {
 export type SlotDecision = { kind: 'run' } | { kind: 'skip'; reason: string };
 
 /** Whether a slot gets a run while earlier runs are unfinished. Making up for old work never costs a live slot. */
-export function onOverlap(job: Pick<JobManifest, 'overlap' | 'catchUpLimit'>, earlier: Earlier[]): SlotDecision {
+export function onOverlap(job: Pick<SchedulePolicy, 'overlap' | 'catchUpLimit'>, earlier: Earlier[]): SlotDecision {
   const queued = earlier.filter((run) => run.status === 'queued' && run.trigger === 'schedule' && run.attempt === 1);
   if (job.overlap === 'queue') {
     if (queued.length < job.catchUpLimit) return { kind: 'run' };

@@ -1,4 +1,4 @@
-import type { RetryPolicy } from '../job/manifest.js';
+import type { RetryPolicy } from './policy.js';
 
 /** Bounds a run that takes its machine down with it each time. */
 const MOST_ATTEMPTS_WHEN_LOST = 5;

@@ -20,63 +20,63 @@ export class Field<out Value> {
   constructor(readonly spec: Declared) {}
 
   nullable(): Field<Value | null> {
-    return this.with({ nullable: true });
+    return this.#with({ nullable: true });
   }
 
   /** The least value allowed. */
   min(bound: Bound): Field<Value> {
-    return this.with({ min: this.bound('min', bound) });
+    return this.#with({ min: this.#bound('min', bound) });
   }
 
   /** The greatest value allowed. */
   max(bound: Bound): Field<Value> {
-    return this.with({ max: this.bound('max', bound) });
+    return this.#with({ max: this.#bound('max', bound) });
   }
 
   oneOf(values: readonly ValueInput<Value>[]): Field<Value> {
-    this.only('oneOf', !['nested', 'other'].includes(kindOf(this.spec.type)), 'text, numbers, booleans and times');
+    this.#only('oneOf', !['nested', 'other'].includes(kindOf(this.spec.type)), 'text, numbers, booleans and times');
     if (!Array.isArray(values) || values.length === 0) throw new TidemarkError('oneOf() needs an array of values.');
-    return this.with({ oneOf: values.filter((value) => value !== null).map((value) => this.stored('oneOf', value)) });
+    return this.#with({ oneOf: values.filter((value) => value !== null).map((value) => this.#stored('oneOf', value)) });
   }
 
   /** A regular expression that the whole value must match. */
   pattern(pattern: RegExp | string): Field<Value> {
-    this.only('pattern', this.spec.type === 'string', 'text');
-    return this.with({ pattern: patternText(pattern) });
+    this.#only('pattern', this.spec.type === 'string', 'text');
+    return this.#with({ pattern: patternText(pattern) });
   }
 
   /** No two rows have the same value. Nulls do not count. */
   unique(): Field<Value> {
-    return this.with({ unique: true });
+    return this.#with({ unique: true });
   }
 
   /** How the value is spelled in text files, such as `DD/MM/YYYY`. */
   format(format: string): Field<Value> {
-    this.only('format', kindOf(this.spec.type) === 'temporal', 'dates and timestamps');
-    return this.with({ format });
+    this.#only('format', kindOf(this.spec.type) === 'temporal', 'dates and timestamps');
+    return this.#with({ format });
   }
 
   /** The values are masked in downloaded test data. */
   sensitive(): Field<Value> {
-    return this.with({ sensitive: true });
+    return this.#with({ sensitive: true });
   }
 
-  private with<Next>(changes: Partial<Declared>): Field<Next> {
+  #with<Next>(changes: Partial<Declared>): Field<Next> {
     return new Field({ ...this.spec, ...changes });
   }
 
-  private only(method: string, applies: boolean, types: string): void {
+  #only(method: string, applies: boolean, types: string): void {
     if (!applies) throw new TidemarkError(`${method}() is for ${types}, not for ${this.spec.type}.`);
   }
 
-  private bound(method: string, bound: Bound): number | string {
+  #bound(method: string, bound: Bound): number | string {
     const { type } = this.spec;
-    this.only(method, isNumeric(type) || kindOf(type) === 'temporal', 'numbers, dates and timestamps');
-    return this.stored(method, bound);
+    this.#only(method, isNumeric(type) || kindOf(type) === 'temporal', 'numbers, dates and timestamps');
+    return this.#stored(method, bound);
   }
 
   /** The value as JSON can hold it. */
-  private stored(method: string, value: unknown): number | string {
+  #stored(method: string, value: unknown): number | string {
     const { type } = this.spec;
     atPlace(`${method}()`, () => typedValue(value, type));
     if (value instanceof Date) return value.toISOString().slice(0, type === 'date' ? 10 : undefined);

@@ -39,7 +39,7 @@ describe('the examples', () => {
 
   // One that names a registered schema needs its registry.
   const loadable = EXAMPLES.filter(
-    ({ code }) => code.includes('export default') && !code.includes('registeredSchema('),
+    ({ code }) => code.includes('export default') && !code.includes('registeredSchema'),
   );
   it.each(loadable)('load: $name', async ({ code }) => {
     const file = code.includes('default defineConfig') ? 'tidemark.config.ts' : 'job.ts';

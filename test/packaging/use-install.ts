@@ -43,6 +43,5 @@ export async function useInstall(cwd) {
   onTestFinished(() => serve.kill() && ended);
   const get = async (path) => (await fetch(`http://127.0.0.1:${port}${path}`)).text();
   await expect.poll(() => get('/metrics')).toContain('job_last_success_unixtime{job_name="orders"}');
-  const page = await get('/jobs/orders');
-  expect(await get(/rel="stylesheet" href="([^"]+)"/.exec(page)[1])).toContain('prefers-color-scheme');
+  expect(await get('/jobs/orders')).toMatch(/prefers-color-scheme.*<h1>orders/s);
 }
