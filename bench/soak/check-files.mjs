@@ -1,0 +1,25 @@
+import { readdirSync } from 'node:fs';
+import { join, relative } from 'node:path';
+
+const EXPECTED = [
+  /^jobs\/\w+\.mjs$/,
+  /^inbox(\/|$)/,
+  /^\.tidemark\/(state\.db(-wal|-shm)?|\.gitignore)$/,
+  /^\.tidemark\/locks\/scheduler$/,
+  /^out\/(events\.csv|report\.sqlite|(accounts|totals)\/region=r\d\/part-tidemark\.csv)$/,
+  // The loader's cache of compiled jobs.
+  /^temp\/jiti(\/|$)/,
+];
+const TEMPORARY = /^(temp|\.tidemark\/scratch)\//;
+
+/** Once Tidemark has stopped, the project must hold each file that a version names, and nothing unaccounted for. */
+export function checkFiles({ root, query }) {
+  const named = new Set(query('SELECT path FROM dataset_files').map(({ path }) => `.tidemark/datasets/${path}`));
+  const found = readdirSync(root, { recursive: true, withFileTypes: true })
+    .map((entry) => ({ entry, path: relative(root, join(entry.parentPath, entry.name)) }))
+    .filter(({ entry, path }) => !entry.isDirectory() || TEMPORARY.test(path))
+    .map(({ path }) => path);
+  const stray = found.filter((path) => !named.has(path) && !EXPECTED.some((pattern) => pattern.test(path)));
+  const lost = [...named].filter((path) => !found.includes(path));
+  return [...stray.map((path) => `Stray file: ${path}`), ...lost.map((path) => `Lost file: ${path}`)];
+}

@@ -1,0 +1,70 @@
+import { appendFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const PIECES = 6;
+const PIECE_PAUSE_MS = 50;
+/** Just under the input's `settle`. A file that rests for longer may rightly be read half written. */
+const STALL_MS = 450;
+const LONG_AGO = new Date('2020-01-01');
+
+/** Writes the input files, and remembers every row. */
+export class Deliveries {
+  rows = [];
+  names = [];
+  counts = { whole: 0, slow: 0, late: 0 };
+  /** Slow files whose writer a busy machine held up. */
+  stalled = 0;
+  #writing = [];
+
+  constructor(inbox, random) {
+    this.inbox = inbox;
+    this.random = random;
+  }
+
+  deliver() {
+    const kind = ['whole', 'whole', 'whole', 'slow', 'late'][this.random.below(5)];
+    const number = this.names.length;
+    const name = kind === 'late' ? `2020-${999_999 - number}.csv` : `2026-${100_000 + number}.csv`;
+    const lines = this.#newRows(number).map((row) => Object.values(row).join());
+    const text = `id,account,region,amount\n${lines.join('\n')}\n`;
+    this.names.push(name);
+    this.counts[kind]++;
+    if (kind === 'slow') return void this.#writing.push(this.#writeSlowly(join(this.inbox, name), text));
+    const hidden = join(this.inbox, `.${name}`);
+    writeFileSync(hidden, text);
+    if (kind === 'late') utimesSync(hidden, LONG_AGO, LONG_AGO);
+    renameSync(hidden, join(this.inbox, name));
+  }
+
+  written() {
+    return Promise.all(this.#writing);
+  }
+
+  /** Accounts move between regions as time passes, so partitions fill, empty and come back. */
+  #newRows(number) {
+    const { below } = this.random;
+    const rows = Array.from({ length: 10 + below(90) }, (_, at) => ({
+      id: this.rows.length + at,
+      account: below(150),
+      region: `r${(Math.floor(number / 20) + below(2)) % 6}`,
+      amount: below(1000),
+    }));
+    this.rows.push(...rows);
+    return rows;
+  }
+
+  async #writeSlowly(path, text) {
+    const size = Math.ceil(text.length / PIECES);
+    let before = Date.now();
+    let hasStalled = false;
+    for (let at = 0; at < text.length; at += size) {
+      const now = Date.now();
+      appendFileSync(path, text.slice(at, at + size));
+      hasStalled ||= Date.now() - before > STALL_MS;
+      before = now;
+      await sleep(PIECE_PAUSE_MS);
+    }
+    if (hasStalled) this.stalled++;
+  }
+}

@@ -1,0 +1,27 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { expect, it, onTestFinished } from 'vitest';
+import { describeWith } from '../support/system.js';
+
+const MAIN = fileURLToPath(new URL('../../bench/soak/main.mjs', import.meta.url));
+const KILLS = 20;
+
+function soak(...args) {
+  return new Promise((resolve) => {
+    const child = execFile(process.execPath, [MAIN, ...args], (_, stdout, stderr) => resolve({ stdout, stderr }));
+    // Not SIGKILL: the soak has file systems to unmount.
+    onTestFinished(() => void child.kill('SIGTERM'));
+  });
+}
+
+// The soak mounts small file systems where it may. With prlimit it can run out of room anywhere else.
+describeWith(['mkfifo', 'prlimit'], 'the soak', () => {
+  it('finds nothing lost, doubled or left after kills and a full disk', { timeout: 600_000 }, async () => {
+    const { stdout, stderr } = await soak('--kills', String(KILLS), '--seed', '1');
+    expect(stdout, stderr).not.toBe('');
+    const report = JSON.parse(stdout);
+    expect(report.faults, stderr).toEqual([]);
+    expect(report.kills).toBeGreaterThanOrEqual(KILLS);
+    expect(report.fullDisk.met).not.toEqual({});
+  });
+});
