@@ -31,6 +31,7 @@ COPY --from=build /opt/tidemark/dist /opt/tidemark/dist
 COPY package.json LICENSE /opt/tidemark/
 COPY prometheus /opt/tidemark/prometheus
 COPY deploy/grafana /opt/tidemark/deploy/grafana
+COPY docs/alerts.md /opt/tidemark/docs/
 
 ENV NODE_ENV=production \
     TIDEMARK_HOST=0.0.0.0 \

@@ -54,6 +54,7 @@ has_counted() { inside tidemark cat dataset:country_history --format jsonl | gre
 [ "$(inside id -u)" != 0 ] || fail 'the image runs as root'
 inside test ! -e /opt/tidemark/node_modules/typescript || fail 'the image holds development dependencies'
 inside node -e "for (const name of ['@aws-sdk/lib-storage', 'bullmq', 'pg']) require(name)"
+inside tidemark monitoring /tmp/monitoring >/dev/null
 inside "${healthcheck[@]}" &>/dev/null && fail 'the health check passes with no server'
 
 touch "$work/started"

@@ -1,5 +1,6 @@
 import type { Run, StoredLogLine } from '../state/runs/run.js';
 import { formatDuration } from '../support/duration.js';
+import { isoTime } from '../support/iso-time.js';
 
 /** In UTC, to the second. */
 export function formatTime(time: number | null): string {
@@ -13,10 +14,6 @@ export function formatRunDuration({ startedAt, endedAt }: Run, now: number): str
 export function formatLogLine({ time, level, source, message }: Omit<StoredLogLine, 'line'>): string {
   const label = source === 'log' ? level : source;
   return `${new Date(time).toISOString().slice(11, 23)} ${label.padEnd(6)} ${message}`;
-}
-
-export function isoTime(time: number | null): string | null {
-  return time === null ? null : new Date(time).toISOString();
 }
 
 /** A run as `--json` prints it. */

@@ -1,6 +1,6 @@
-/** The engine wants names that are not empty and differ in more than case; Arrow and SQLite do not. */
+/** The engine wants names that are not empty and differ in more than case. A blank one is named for its place. */
 export function distinctNames(names: string[]): string[] {
-  const wanted = names.map((name, at) => name.replaceAll('\0', '') || `column${at + 1}`);
+  const wanted = names.map((name, at) => name.replaceAll('\0', '') || `column_${at + 1}`);
   const taken = new Set(wanted.map((name) => name.toLowerCase()));
   const copies = new Map<string, number>();
   return wanted.map((name) => {

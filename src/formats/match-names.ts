@@ -14,21 +14,6 @@ export function matchNames(wanted: string[], names: string[]): number[][] {
   return wanted.map((name) => exact.get(name) ?? loose.get(looseName(name)) ?? []);
 }
 
-/** Names that the engine can tell apart, since it ignores case. A blank one is named for its place. */
-export function distinctNames(names: string[]): string[] {
-  const written = new Set(names.map((name) => name.toLowerCase()));
-  const taken = new Set<string>();
-  return names.map((name, at) => {
-    const base = name || `column_${at + 1}`;
-    let chosen = base;
-    const isFree = (): boolean =>
-      !taken.has(chosen.toLowerCase()) && (chosen === name || !written.has(chosen.toLowerCase()));
-    for (let copy = 2; !isFree(); copy++) chosen = `${base}_${copy}`;
-    taken.add(chosen.toLowerCase());
-    return chosen;
-  });
-}
-
 function indexBy(names: string[], keyOf: (name: string) => string | undefined): Map<string | undefined, number[]> {
   const indexes = new Map<string | undefined, number[]>();
   names.forEach((name, at) => {

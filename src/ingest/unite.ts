@@ -1,5 +1,6 @@
+import { distinctNames } from '../formats/distinct-names.js';
 import type { LoadedColumn } from '../formats/loaded-file.js';
-import { distinctNames, matchNames } from '../formats/match-names.js';
+import { matchNames } from '../formats/match-names.js';
 import { getEngine } from '../frame/engine.js';
 import { toSqlType } from '../schema/column-type.js';
 import { quoteName } from '../schema/quote.js';

@@ -123,3 +123,8 @@ function splitList(text: string): string[] {
   }
   return [...parts, text.slice(start).trim()];
 }
+
+export function fitsInteger(value: bigint, type: ColumnType): boolean {
+  const bits = Number(type.replace(/^u?int/, ''));
+  return value === (type.startsWith('u') ? BigInt.asUintN(bits, value) : BigInt.asIntN(bits, value));
+}

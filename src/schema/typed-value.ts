@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { TidemarkError } from '../support/errors.js';
 import { columnNamed } from './column-names.js';
-import { fieldsOf, itemTypeOf, kindOf, toSqlType } from './column-type.js';
+import { fieldsOf, fitsInteger, itemTypeOf, kindOf, toSqlType } from './column-type.js';
 import { isPlainObject, quoteName, quoteValue } from './quote.js';
 import type { ColumnType } from './spec.js';
 
@@ -25,7 +25,7 @@ function literalOf(value: unknown, type: ColumnType): string | undefined {
   const quoteIf = (fits: boolean): string | undefined => (fits ? quoteValue(value) : undefined);
   switch (kindOf(type)) {
     case 'integer':
-      return quoteIf(fitsInteger(value, type));
+      return quoteIf(isIntegerOf(value, type));
     case 'float':
       return quoteIf(typeof value === 'number' || typeof value === 'bigint' || NOT_FINITE.test(String(value)));
     case 'decimal':
@@ -42,12 +42,10 @@ function literalOf(value: unknown, type: ColumnType): string | undefined {
   }
 }
 
-function fitsInteger(value: unknown, type: ColumnType): boolean {
+function isIntegerOf(value: unknown, type: ColumnType): boolean {
   const digits = typeof value === 'string' && /^-?\d+$/.test(value);
   if (typeof value !== 'bigint' && !Number.isSafeInteger(value) && !digits) return false;
-  const whole = BigInt(String(value));
-  const wrap = type.startsWith('u') ? BigInt.asUintN : BigInt.asIntN;
-  return wrap(Number(type.replace(/\D/g, '')), whole) === whole;
+  return fitsInteger(BigInt(String(value)), type);
 }
 
 function fitsDecimal(text: string, type: ColumnType): boolean {

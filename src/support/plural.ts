@@ -1,4 +1,5 @@
-/** `1 row`, `2 rows`. */
+/** `1 row`, `2,000 rows`. */
 export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+  // Not toLocaleString, whose first call costs every run some milliseconds.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }

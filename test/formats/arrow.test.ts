@@ -113,7 +113,7 @@ describe('types', () => {
         [],
       ),
     );
-    expect(columns.map(({ name }) => name)).toEqual(['a', 'A_3', 'a_2', 'column4', '__proto__']);
+    expect(columns.map(({ name }) => name)).toEqual(['a', 'A_3', 'a_2', 'column_4', '__proto__']);
   });
 
   it('reads big-endian data, and streams without the marker of later versions', async () => {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { cancelRun, cancelRunsOf } from '../../scheduler/operations/cancel.js';
 import type { Store } from '../../state/store.js';
 import { UsageError } from '../../support/errors.js';
+import { plural } from '../../support/plural.js';
 import { asRunId } from '../arguments.js';
 import { projectOf } from '../project-of.js';
 import { withState } from '../with-state.js';
@@ -24,7 +25,7 @@ async function cancel(store: Store, target: string, onlyBackfill = false): Promi
   const runId = asRunId(target);
   if (runId === undefined) {
     const count = await cancelRunsOf(store, target, onlyBackfill ? 'backfill' : undefined);
-    return `Cancelled ${count} ${count === 1 ? 'run' : 'runs'} of ${target}.`;
+    return `Cancelled ${plural(count, 'run')} of ${target}.`;
   }
   if (onlyBackfill) throw new UsageError(`--backfill goes with a job's name, and ${runId} is a run's id.`);
   const { job, status } = await cancelRun(store, runId);

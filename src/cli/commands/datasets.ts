@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import type { DatasetVersion, InputLineage } from '../../datasets/model.js';
 import { listDatasets, listVersions, requireVersion, type StoredVersion } from '../../state/datasets/versions.js';
+import { isoTime } from '../../support/iso-time.js';
 import { positiveInteger } from '../arguments.js';
 import { projectOf } from '../project-of.js';
-import { formatTime, isoTime, oneLine } from '../run-output.js';
+import { formatTime, oneLine } from '../run-output.js';
 import { printTable } from '../table.js';
 import { withState } from '../with-state.js';
 

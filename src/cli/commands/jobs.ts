@@ -7,8 +7,9 @@ import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import { readHealth } from '../../state/jobs/read-health.js';
 import { listJobs } from '../../state/jobs/read-jobs.js';
+import { isoTime } from '../../support/iso-time.js';
 import { projectOf } from '../project-of.js';
-import { formatTime, isoTime, oneLine } from '../run-output.js';
+import { formatTime, oneLine } from '../run-output.js';
 import { printTable } from '../table.js';
 import { withState } from '../with-state.js';
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Profile } from '../../stats/profile-model.js';
+import { plural } from '../../support/plural.js';
 import { addReadFlags } from '../read-flags.js';
 import { openSource, SOURCE_HELP } from '../source.js';
 
@@ -37,5 +38,5 @@ async function printProfile({ rows, columns }: Profile): Promise<void> {
     ['column', ...STATISTICS],
     Object.entries(columns).map(([name, column]) => [name, ...STATISTICS.map((statistic) => short(column[statistic]))]),
   );
-  console.log(`\n${rows} ${rows === 1 ? 'row' : 'rows'}`);
+  console.log(`\n${plural(rows, 'row')}`);
 }

@@ -1,9 +1,9 @@
-import { isNumeric, kindOf } from '../../schema/column-type.js';
+import { fitsInteger, isNumeric, kindOf } from '../../schema/column-type.js';
 import { NULL_WORDS } from './column-survey.js';
 import { dateSpellings, parseMoment, YEAR_FIRST } from './dates.js';
 import type { Reading } from './decide-reading.js';
 import { nestedReader } from './nested-reader.js';
-import { CURRENCY, fitsFloat, fitsInteger, parseNumber, SHORT_FRACTION, SHORT_INTEGER, scaled } from './numbers.js';
+import { CURRENCY, fitsFloat, parseNumber, SHORT_FRACTION, SHORT_INTEGER, scaled } from './numbers.js';
 import { remember } from './remember.js';
 import { type Cell, type Literal, textOf } from './text-table.js';
 

@@ -1,4 +1,4 @@
-import { isNumeric, kindOf } from '../../schema/column-type.js';
+import { fitsInteger, isNumeric, kindOf } from '../../schema/column-type.js';
 import type { ColumnSpec } from '../../schema/spec.js';
 import { BY_ORDER, type DateOrder, dateSpellings, type Moment, parseMoment, YEAR_FIRST } from './dates.js';
 import { JsonShape } from './json-shape.js';
@@ -6,7 +6,6 @@ import {
   CURRENCY,
   type DecimalMark,
   fitsFloat,
-  fitsInteger,
   parseNumber,
   SHORT_FRACTION,
   SHORT_INTEGER,

@@ -1,6 +1,6 @@
 import { structType } from '../../schema/column-type.js';
 import type { ColumnType } from '../../schema/spec.js';
-import { distinctNames } from '../match-names.js';
+import { distinctNames } from '../distinct-names.js';
 
 // More keys than this are data, such as ids, and not the names of fields.
 const MOST_FIELDS = 500;

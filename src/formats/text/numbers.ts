@@ -69,8 +69,3 @@ export function fitsFloat(text: string): boolean {
   const digits = Math.abs(value) < 2 ** 53 ? undefined : wholeDigits(text);
   return digits === undefined || String(value) === digits || BigInt(value) === BigInt(digits);
 }
-
-export function fitsInteger(value: bigint, type: string): boolean {
-  const bits = Number(type.replace(/^u?int/, ''));
-  return value === (type.startsWith('u') ? BigInt.asUintN(bits, value) : BigInt.asIntN(bits, value));
-}

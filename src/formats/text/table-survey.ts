@@ -1,6 +1,7 @@
 import { TidemarkError } from '../../support/errors.js';
+import { distinctNames } from '../distinct-names.js';
 import type { LoadRequest, Remark } from '../loaded-file.js';
-import { distinctNames, matchNames } from '../match-names.js';
+import { matchNames } from '../match-names.js';
 import { ColumnSurvey } from './column-survey.js';
 import { decideReading, type Reading, shownDecimal } from './decide-reading.js';
 import type { DecimalMark } from './numbers.js';

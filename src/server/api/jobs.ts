@@ -2,11 +2,12 @@ import { readHealth } from '../../state/jobs/read-health.js';
 import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import { currentBackfill } from '../../state/runs/backfill-progress.js';
 import { statisticHistory } from '../../state/statistics/history.js';
+import { isoTime } from '../../support/iso-time.js';
 import type { ServerContext } from '../context.js';
 import { neighbours } from '../data/neighbours.js';
 import { jobParams } from '../params.js';
 import type { Routes } from '../routes.js';
-import { backfillJson, backfillShape, iso, jobJson, jobShape, statisticShape } from './models.js';
+import { backfillJson, backfillShape, jobJson, jobShape, statisticShape } from './models.js';
 import { byName, limit, pageByName, pageOf, pageShape, serial } from './paging.js';
 import { integer, list, merge, nullable, object, text, time } from './shape.js';
 
@@ -51,7 +52,7 @@ export function jobRoutes(app: Routes, { store }: ServerContext): void {
   app.get('/jobs/:job/statistics', { schema: STATISTICS }, async (request) => {
     const { name } = await getJob(store.db, request.params.job);
     const history = await statisticHistory(store.db, name, request.query.limit + 1, request.query.before);
-    const items = history.toReversed().map(({ runId, at, statistics }) => ({ runId, at: iso(at), statistics }));
+    const items = history.toReversed().map(({ runId, at, statistics }) => ({ runId, at: isoTime(at), statistics }));
     return pageOf(request, items, ({ runId }) => ({ before: runId }));
   });
 }

@@ -3,6 +3,7 @@ import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import type { BackfillProgress } from '../../state/runs/backfill-progress.js';
 import { RUN_STATUSES, type Run } from '../../state/runs/run.js';
+import { isoTime } from '../../support/iso-time.js';
 import type { Json } from '../../support/json.js';
 import {
   anything,
@@ -18,12 +19,6 @@ import {
   text,
   time,
 } from './shape.js';
-
-export function iso(at: number): string;
-export function iso(at: number | null): string | null;
-export function iso(at: number | null): string | null {
-  return at === null ? null : new Date(at).toISOString();
-}
 
 export const jobShape = object({
   name: text(),
@@ -56,10 +51,10 @@ export function jobJson(job: JobState, health: JobHealth): Infer<typeof jobShape
     labels: manifest?.labels ?? {},
     health,
     paused: job.pausedAt !== null,
-    runningSince: iso(job.runningSince),
-    lastSuccessAt: iso(job.lastSuccessAt),
-    nextSlot: iso(job.nextSlot),
-    deadline: iso(job.deadline),
+    runningSince: isoTime(job.runningSince),
+    lastSuccessAt: isoTime(job.lastSuccessAt),
+    nextSlot: isoTime(job.nextSlot),
+    deadline: isoTime(job.deadline),
     consecutiveFailures: job.consecutiveFailures,
   };
 }
@@ -74,7 +69,7 @@ export const backfillShape = object({
 });
 
 export function backfillJson({ from, to, total, done, failed, left }: BackfillProgress): Infer<typeof backfillShape> {
-  return { from: iso(from), to: iso(to), total, done, failed, left };
+  return { from: isoTime(from), to: isoTime(to), total, done, failed, left };
 }
 
 export const paramValues = record(anything<Json>(), { description: "Values for the job's parameters." });
@@ -103,13 +98,13 @@ export function runJson(run: Run): Infer<typeof runShape> {
     job,
     status,
     trigger,
-    slot: iso(run.slot),
+    slot: isoTime(run.slot),
     attempt,
     full,
     params,
-    queuedAt: iso(run.queuedAt),
-    startedAt: iso(run.startedAt),
-    endedAt: iso(run.endedAt),
+    queuedAt: isoTime(run.queuedAt),
+    startedAt: isoTime(run.startedAt),
+    endedAt: isoTime(run.endedAt),
     error: error && { message: error.message, stack: error.stack },
     drift,
     stats,
@@ -135,7 +130,18 @@ export const versionShape = object({
 
 export function versionJson(stored: DatasetVersion): Infer<typeof versionShape> {
   const { dataset, version, job, runId, createdAt, change, rows, columns, partitionBy, lineage } = stored;
-  return { name: dataset, version, job, runId, createdAt: iso(createdAt), change, rows, columns, partitionBy, lineage };
+  return {
+    name: dataset,
+    version,
+    job,
+    runId,
+    createdAt: isoTime(createdAt),
+    change,
+    rows,
+    columns,
+    partitionBy,
+    lineage,
+  };
 }
 
 export const statisticShape = object(

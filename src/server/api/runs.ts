@@ -4,10 +4,11 @@ import { isLogOpen, readLog } from '../../state/runs/logs.js';
 import { getRun, listRuns } from '../../state/runs/read-runs.js';
 import { RUN_STATUSES } from '../../state/runs/run.js';
 import { runStatistics } from '../../state/statistics/history.js';
+import { isoTime } from '../../support/iso-time.js';
 import type { ServerContext } from '../context.js';
 import { jobParams, runParams } from '../params.js';
 import type { Routes } from '../routes.js';
-import { iso, lineageShape, runJson, runShape, statisticShape } from './models.js';
+import { lineageShape, runJson, runShape, statisticShape } from './models.js';
 import { limit, type PageOf, pageOf, pageShape, serial } from './paging.js';
 import {
   anything,
@@ -98,7 +99,7 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
     // Asked first: a log that closes in between must not be called complete without its last lines.
     const open = await isLogOpen(db, runId);
     const lines = await readLog(db, runId, { after: request.query.after, limit: request.query.limit + 1 });
-    const items = lines.map((line) => ({ ...line, time: iso(line.time) }));
+    const items = lines.map((line) => ({ ...line, time: isoTime(line.time) }));
     return { ...pageOf(request, items, ({ line }) => ({ after: line })), open };
   });
 

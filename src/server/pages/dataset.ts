@@ -8,7 +8,7 @@ import { messageOf } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
 import { readsDataset } from '../data/neighbours.js';
 import type { Row } from '../data/preview.js';
-import { relativeTime, rowCount } from '../view/format.js';
+import { relativeTime } from '../view/format.js';
 import { type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
 import { card, dataValue, facts, heading, jobLink, joined, NONE, remark, runLink, status } from '../view/parts.js';
@@ -69,7 +69,7 @@ function previewCard(version: DatasetVersion, rows: Row[]): Html {
     cell: (row: Row) => dataValue(row[name]),
     style: NUMERIC.test(type) ? 'number' : '',
   }));
-  const extent = `${rows.length < version.rows ? `First ${rows.length} of ` : ''}${rowCount(version.rows)}`;
+  const extent = `${rows.length < version.rows ? `First ${rows.length} of ` : ''}${plural(version.rows, 'row')}`;
   return card('Preview', html`<div class="preview">${table(rows, columns)}</div>`, extent);
 }
 

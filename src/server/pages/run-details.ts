@@ -6,7 +6,7 @@ import type { Statistic } from '../../stats/statistic.js';
 import { formatDuration } from '../../support/duration.js';
 import { messageOf } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
-import { breakable, clip, rowCount } from '../view/format.js';
+import { breakable, clip } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
 import { card, datasetLink, remark, status } from '../view/parts.js';
 import { apiPath, jobPath, runPath } from '../view/paths.js';
@@ -53,7 +53,7 @@ export async function rejectsCard(datasetsRoot: string, runId: number, files: Ru
   return card(
     'Rejected rows',
     body,
-    html`${total > REJECTS_SHOWN && `First ${REJECTS_SHOWN} of `}${rowCount(total)} · ${all}`,
+    html`${total > REJECTS_SHOWN && `First ${REJECTS_SHOWN} of `}${plural(total, 'row')} · ${all}`,
   );
 }
 

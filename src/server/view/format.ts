@@ -6,10 +6,6 @@ export function formatTime(at: number): string {
   return `${new Date(at).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
 }
 
-export function rowCount(rows: number): string {
-  return rows === 1 ? '1 row' : `${rows.toLocaleString('en-US')} rows`;
-}
-
 export function absoluteTime(at: number): Html {
   return html`<time datetime="${new Date(at).toISOString()}">${formatTime(at)}</time>`;
 }

@@ -1,7 +1,8 @@
 import type { RunBrief } from '../../state/runs/read-runs.js';
 import type { Run, RunStatus } from '../../state/runs/run.js';
 import { formatDuration } from '../../support/duration.js';
-import { clip, formatTime, relativeTime, rowCount } from './format.js';
+import { plural } from '../../support/plural.js';
+import { clip, formatTime, relativeTime } from './format.js';
 import { type Content, type Html, html } from './html.js';
 import { NONE, runLink, status, type Tone } from './parts.js';
 import { runPath } from './paths.js';
@@ -77,7 +78,7 @@ function resultOf({ status, error, drift, stats }: Run): string {
     .flatMap((verb) => {
       const counts = Object.entries(stats).filter(([name]) => name.endsWith(`.records_${verb}`));
       const total = counts.reduce((sum, [, count]) => sum + count, 0);
-      return counts.length === 0 || (verb === 'rejected' && total === 0) ? [] : `${rowCount(total)} ${verb}`;
+      return counts.length === 0 || (verb === 'rejected' && total === 0) ? [] : `${plural(total, 'row')} ${verb}`;
     })
     .join(', ');
 }

@@ -1,4 +1,5 @@
 import { getEngine } from '../../frame/engine.js';
+import { plural } from '../../support/plural.js';
 import type { Compared } from './model.js';
 
 type Pair = Record<string, string | null>;
@@ -21,7 +22,7 @@ export async function describePairs(pairs: string, columns: Compared[], key: Com
   const [counts = {}] = await engine.rows(`SELECT ${[...byKind, ...byColumn]} FROM ${pairs}`);
   const lines = columns
     .filter(({ alias }) => counts[alias])
-    .map(({ name, alias }) => `column "${name}" differs in ${rowCount(Number(counts[alias]))}`);
+    .map(({ name, alias }) => `column "${name}" differs in ${plural(Number(counts[alias]), 'row')}`);
 
   for (const [kind, where] of Object.entries(WHERE)) {
     const count = Number(counts[kind] ?? 0);
@@ -32,13 +33,9 @@ export async function describePairs(pairs: string, columns: Compared[], key: Com
     const side = kind === 'missing' ? 'expected' : 'actual';
     const shown = first.map((pair) => (kind === 'changed' ? changes(pair, columns, key) : cells(pair, side, columns)));
     if (count > MOST_ROWS) shown.push(`and ${count - MOST_ROWS} more`);
-    lines.push(`${rowCount(count)} ${kind}:`, ...shown.map((line) => `  ${line}`));
+    lines.push(`${plural(count, 'row')} ${kind}:`, ...shown.map((line) => `  ${line}`));
   }
   return lines;
-}
-
-function rowCount(count: number): string {
-  return count === 1 ? '1 row' : `${count} rows`;
 }
 
 function changes(pair: Pair, columns: Compared[], key: Compared[]): string {
