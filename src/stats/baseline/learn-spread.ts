@@ -6,7 +6,7 @@ const ERROR_RATE = 0.02;
 /** Incidents more frequent than this are the statistic's noise. */
 const MOST_INCIDENTS = 0.1;
 /** A value between these shares of the reach is a near miss. One beyond them is plainly an incident. */
-const NEAR_MISS = { from: 0.8, to: 1.6 };
+const NEAR_MISS = { from: 0.8, to: 2 };
 /** A tail grows by this much with each near miss, and settles where this share of the runs is one. */
 const TAIL_STEP = 0.1;
 const USUAL_NEAR_MISSES = 0.015;
@@ -33,5 +33,5 @@ export function learnNoise({ spread }: Trend, expected: Forecast, value: number)
   if (spread.error === 0) return noise;
   const seen = Math.min(Math.abs(value - explanationOf(value, expected)) / spread.error, 4 * noise);
   // Pulled towards 1, or the noise of every hour could rise together while the mean error sinks.
-  return clamp(blend(noise, blend(seen, 1, 0.2), 0.025), 0.4, 4);
+  return clamp(blend(noise, blend(seen, 1, 0.2), 0.05), 0.4, 4);
 }
