@@ -1,0 +1,71 @@
+import assert from 'node:assert/strict';
+import { setTimeout } from 'node:timers/promises';
+import { cpuMsOf, memoryOf } from '../support/processes.mjs';
+import { Project } from '../support/project.mjs';
+import { memoryRow, sum } from '../support/samples.mjs';
+import { parseSeries, request, serve } from '../support/serve.mjs';
+
+const JOBS = Array.from({ length: 100 }, (_, at) => `job-${at}`);
+const RUNS = Number(process.env.BENCH_RUNS ?? 10_000);
+const WARM_RUNS = RUNS / 10;
+const SETTLE_MS = 30_000;
+const WATCH_MS = 30_000;
+const FLAT = 1.1;
+
+function idleProject() {
+  const project = new Project();
+  const farHour = (new Date().getUTCHours() + 12) % 24;
+  for (const [at, name] of JOBS.entries()) {
+    const run = "async (ctx) => { ctx.log('Done'); ctx.stat('rows', 1000); }";
+    project.addJob(name, `schedule: '${at % 60} ${farHour} * * *', run: ${run}`);
+  }
+  return project;
+}
+
+async function whileIdle({ pid }) {
+  await setTimeout(SETTLE_MS);
+  const before = cpuMsOf(pid);
+  await setTimeout(WATCH_MS);
+  return { ...memoryOf(pid), cpuPercent: (100 * (cpuMsOf(pid) - before)) / WATCH_MS };
+}
+
+async function endedRuns({ url }) {
+  const series = parseSeries((await request(`${url}/metrics`)).body).filter(({ name }) => name === 'job_runs_total');
+  const bad = series.filter(({ labels, value }) => labels.status !== 'succeeded' && value > 0);
+  assert.deepEqual(bad, []);
+  return sum(series.map(({ value }) => value));
+}
+
+/** Runs every job in turn, each in a process of its own, until the history holds so many runs. */
+async function runUntil(server, total) {
+  for (let done = await endedRuns(server); done < total; done += JOBS.length) {
+    for (const job of JOBS) await request(`${server.url}/api/v1/jobs/${job}/runs`, { method: 'POST' });
+    while ((await endedRuns(server)) < done + JOBS.length) await setTimeout(500);
+  }
+}
+
+function* idleRows(when, { residentMb, proportionalMb, cpuPercent }) {
+  const memory = memoryRow(`Idle with 100 jobs, ${when}: memory`, residentMb, 200);
+  yield { ...memory, found: `${memory.found}; ${Math.round(proportionalMb)} MB with shared pages divided` };
+  const found = `${cpuPercent.toFixed(2)} % of a core`;
+  yield { work: `Idle with 100 jobs, ${when}: processor`, found, target: '< 1 %', met: cpuPercent < 1 };
+}
+
+export default async function* idle() {
+  const server = await serve(idleProject());
+  yield* idleRows('at the start', await whileIdle(server));
+  await runUntil(server, WARM_RUNS);
+  const warm = await whileIdle(server);
+  await runUntil(server, RUNS);
+  const last = await whileIdle(server);
+  await server.stop();
+
+  const [few, many] = [WARM_RUNS, RUNS].map((runs) => runs.toLocaleString('en'));
+  yield* idleRows(`after ${many} runs`, last);
+  yield {
+    work: `Growth from ${few} to ${many} runs`,
+    found: `${Math.round(warm.residentMb)} MB to ${Math.round(last.residentMb)} MB`,
+    target: `≤ ${FLAT} ×`,
+    met: last.residentMb <= FLAT * warm.residentMb,
+  };
+}
