@@ -4,14 +4,14 @@ import { selectColumns } from '../formats/select-columns.js';
 import { emptyRelation, type Relation } from '../frame/relation.js';
 import { quoteName } from '../schema/quote.js';
 import type { SchemaSpec } from '../schema/spec.js';
+import { uniqueKeysOf } from '../schema/violations.js';
 import { profileRelation } from '../stats/profile.js';
 import type { Profile } from '../stats/profile-model.js';
-
 import { type LoadedSource, loadSource } from './load-source.js';
 import type { Part } from './part.js';
 import { PartList } from './part-list.js';
 import type { IngestSource } from './source.js';
-import { validate } from './validate.js';
+import { hasBrokenRow, validate } from './validate.js';
 import { writeRejects } from './write-rejects.js';
 
 interface IngestSettings {
@@ -69,19 +69,34 @@ async function nothing(schema: SchemaSpec | undefined): Promise<Examined> {
   return { relation, profile: await profileRelation(relation) };
 }
 
-/** The profile comes first: most inputs have no bad row, and it settles the checks for nulls without another scan. */
+/**
+ * Nulls are looked for last: most inputs have no bad row, and their profile then settles that without another scan.
+ * An input that breaks some other rule is profiled only once its bad rows are out.
+ */
 async function examine(part: Part, schema: SchemaSpec | undefined, uniquePerSource: boolean): Promise<Examined> {
-  const all = selectColumns(part.sql(false), part.columns);
+  const sort = async (rows: Part, spec: SchemaSpec, ofAll?: Profile): Promise<Examined> => {
+    const { kept, rejected } = await validate(rows, spec, uniquePerSource);
+    const relation = selectColumns(kept, part.columns);
+    return { relation, profile: ofAll && !rejected ? ofAll : await profileRelation(relation), rejects: rejected };
+  };
+  if (schema && (await hasBrokenRow(part, allowingNulls(schema)))) return sort(part, schema);
   const profile = await profileRelation(forProfile(part));
-  if (!schema) return { relation: all, profile };
-  const columns = schema.columns.map((column) => ({
-    ...column,
-    nullable: column.nullable || !profile.columns[column.name]?.nulls,
+  if (!schema) return { relation: selectColumns(part.sql(false), part.columns), profile };
+  return sort({ ...part, mayFault: false }, leftToCheck(schema, profile), profile);
+}
+
+function allowingNulls(schema: SchemaSpec): SchemaSpec {
+  return { ...schema, columns: schema.columns.map((column) => ({ ...column, nullable: true })) };
+}
+
+/** Uniqueness, and the nulls that the profile found. */
+function leftToCheck(schema: SchemaSpec, profile: Profile): SchemaSpec {
+  const columns = schema.columns.map(({ name, type, nullable }) => ({
+    name,
+    type,
+    nullable: nullable || !profile.columns[name]?.nulls,
   }));
-  const { kept, rejected } = await validate(part, { ...schema, columns }, uniquePerSource);
-  if (!rejected) return { relation: all, profile };
-  const relation = selectColumns(kept, part.columns);
-  return { relation, profile: await profileRelation(relation), rejects: rejected };
+  return { columns, rules: [], uniqueKeys: uniqueKeysOf(schema) };
 }
 
 /** Text is only counted, so a constant can stand in for a column known to have no nulls, which is then never read. */

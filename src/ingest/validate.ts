@@ -18,9 +18,6 @@ const ORIGIN = `${SOURCE}, ${KEY}`;
 /** Sorts a part's rows by the schema's rules. Of rows with the same unique key, the first good one is kept. */
 export async function validate(part: Part, spec: SchemaSpec, uniquePerSource = false): Promise<Validated> {
   const engine = await getEngine();
-  const rules = violations(spec).map(({ sql, reason }) => ({ when: sql, result: quoteValue(reason) }));
-  const tests = [...(part.mayFault ? [`${FAULT} IS NOT NULL`] : []), ...rules.map(({ when }) => when)];
-  const broken = `(${tests.join(' OR ')})`;
   const rejected = engine.uniqueName('rejected');
   const selectRejects = (fault: string, from: string): string => `SELECT ${ORIGIN}, ${fault} AS ${FAULT} FROM ${from}`;
   let kept = part;
@@ -30,7 +27,9 @@ export async function validate(part: Part, spec: SchemaSpec, uniquePerSource = f
     anyRejected = true;
   };
 
-  if (tests.length > 0 && (await exists(`SELECT 1 FROM (${part.sql(false)}) WHERE ${broken}`))) {
+  if (await hasBrokenRow(part, spec)) {
+    const broken = `(${rowTests(part, spec).join(' OR ')})`;
+    const rules = violations(spec).map(({ sql, reason }) => ({ when: sql, result: quoteValue(reason) }));
     const fault = `coalesce(${FAULT}, ${faultSql(firstOf(rules), part.columns)})`;
     await reject(selectRejects(fault, `(${part.sql(true)}) WHERE ${broken}`));
     kept = { ...part, mayFault: false, sql: (keyed) => `SELECT * FROM (${part.sql(keyed)}) WHERE NOT ${broken}` };
@@ -50,6 +49,16 @@ export async function validate(part: Part, spec: SchemaSpec, uniquePerSource = f
     kept = await store({ ...kept, mayFault: false, sql: () => rest });
   }
   return anyRejected ? { kept: kept.sql(false), rejected } : { kept: kept.sql(false) };
+}
+
+/** Whether any row, taken alone, breaks the schema. The scan ends at the first that does. */
+export async function hasBrokenRow(part: Part, spec: SchemaSpec): Promise<boolean> {
+  const tests = rowTests(part, spec);
+  return tests.length > 0 && exists(`SELECT 1 FROM (${part.sql(false)}) WHERE ${tests.join(' OR ')}`);
+}
+
+function rowTests(part: Part, spec: SchemaSpec): string[] {
+  return [...(part.mayFault ? [`${FAULT} IS NOT NULL`] : []), ...violations(spec).map(({ sql }) => sql)];
 }
 
 async function exists(select: string): Promise<boolean> {

@@ -27,7 +27,10 @@ export async function profileRelation(relation: Relation, { detailed = false } =
   const profiles = columns.map((column, at) => ({ column, profile: summarise(column, rows, measured[at] ?? {}) }));
   const second = await measure(
     relation,
-    profiles.map(({ column, profile }, at) => ({ ...outliers(column, profile), ...categories(column, measured[at]) })),
+    profiles.map(({ column, profile }, at) => ({
+      ...outliers(column, profile, measured[at]),
+      ...categories(column, measured[at]),
+    })),
   );
   const entries = profiles.map(({ column, profile }, at) => [column.name, { ...profile, ...details(second[at]) }]);
   return { rows, columns: Object.fromEntries(entries) };
@@ -113,14 +116,19 @@ function extreme(value: unknown, type: string): number | string {
   return isNumeric(type) && text.replace(/\.?0*$|\D/g, '').length <= 15 ? Number(text) : text;
 }
 
-function outliers(column: Column, { mean, stddev, min, max }: ColumnProfile): Aggregates {
+function outliers(column: Column, { mean, stddev, min, max }: ColumnProfile, { scale }: Measured = {}): Aggregates {
   if (mean === undefined || !stddev) return {};
   const [low, high] = [mean - 2 * stddev, mean + 2 * stddev];
-  if (Number(min) >= low && Number(max) <= high) return {};
-  const value = `CAST(${source(column)} AS DOUBLE)`;
-  return {
-    outliers: `count_if(${value} NOT BETWEEN ${quoteValue(low)} AND ${quoteValue(high)} AND isfinite(${value}))`,
-  };
+  // The engine compares integers several times faster than doubles.
+  const whole = kindOf(column.type) === 'integer' && typeof min === 'number' && typeof max === 'number';
+  const value = whole ? source(column) : `CAST(${source(column)} AS DOUBLE)`;
+  const beyond = [
+    ...(Number(min) < low ? [`${value} < ${quoteValue(whole ? Math.ceil(low) : low)}`] : []),
+    ...(Number(max) > high ? [`${value} > ${quoteValue(whole ? Math.floor(high) : high)}`] : []),
+  ];
+  // Only a column that was measured again, and so has a scale, can hold NaN or an infinity.
+  const finite = scale === undefined ? '' : ` AND isfinite(${value})`;
+  return beyond.length === 0 ? {} : { outliers: beyond.map((side) => `count_if(${side}${finite})`).join(' + ') };
 }
 
 function categories(column: Column, { distinct }: Measured = {}): Aggregates {
