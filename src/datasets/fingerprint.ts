@@ -1,5 +1,7 @@
-import { xxh3 } from '@node-rs/xxhash';
 import { storageFor } from '../storage/storage.js';
+import { requirePackage } from '../support/require-package.js';
+
+const { xxh3 }: typeof import('@node-rs/xxhash') = requirePackage('@node-rs/xxhash');
 
 /** A hash of a file's content. It tells a change from a touch; it is no defence against forgery. */
 export async function fingerprint(location: string): Promise<string> {

@@ -1,6 +1,8 @@
-import picomatch from 'picomatch';
 import type { Column } from '../schema/spec.js';
 import { PermanentError, TidemarkError } from '../support/errors.js';
+import { requirePackage } from '../support/require-package.js';
+
+const picomatch: typeof import('picomatch') = requirePackage('picomatch');
 
 const PART = /\{([A-Za-z_]\w*)(?::([^{}/]*))?\}/g;
 const DATE_TOKEN = /YYYY|MM|DD|HH|mm|ss/g;

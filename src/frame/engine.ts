@@ -76,9 +76,9 @@ function makeScratch(): string {
 }
 
 async function startEngine(): Promise<Engine> {
-  const [{ DuckDBInstance }, { jsValue }] = await Promise.all([import('@duckdb/node-api'), import('./js-value.js')]);
+  const [{ duckdb }, { jsValue }] = await Promise.all([import('./duckdb.js'), import('./js-value.js')]);
   const scratch = makeScratch();
-  const instance = await DuckDBInstance.create(':memory:', {
+  const instance = await duckdb.DuckDBInstance.create(':memory:', {
     ...FIXED_SETTINGS,
     temp_directory: join(scratch, 'spill'),
     ...limits(),

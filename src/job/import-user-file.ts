@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { createJiti } from 'jiti';
 import * as tidemark from '../index.js';
+import { requirePackage } from '../support/require-package.js';
+
+const { createJiti }: typeof import('jiti') = requirePackage('jiti');
 
 /** The default export of a user's TypeScript or JavaScript file, in which 'tidemark' is the running install. */
 export async function importUserFile(file: string, overrides: Partial<typeof tidemark> = {}): Promise<unknown> {

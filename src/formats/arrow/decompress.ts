@@ -1,3 +1,4 @@
+import { requirePackage } from '../../support/require-package.js';
 import type { ByteSource } from './byte-source.js';
 import { damaged } from './fault.js';
 
@@ -13,13 +14,14 @@ const LZ4_WINDOW = 2 ** 16;
 const ZSTD_PIECE = 2 ** 20;
 const MOST_EMPTY_PIECES = 16;
 
-export function loadDecompressor(codec: Codec): Promise<Decompressor> {
+export async function loadDecompressor(codec: Codec): Promise<Decompressor> {
   return codec === 'lz4' ? loadLz4() : loadZstd();
 }
 
 /** The library decodes whole frames only in memory, so the frame is taken apart here and its blocks handed over. */
-async function loadLz4(): Promise<Decompressor> {
-  const [{ uncompressSync }, { Xxh32 }] = await Promise.all([import('lz4-napi'), import('@node-rs/xxhash')]);
+function loadLz4(): Decompressor {
+  const { uncompressSync }: typeof import('lz4-napi') = requirePackage('lz4-napi');
+  const { Xxh32 }: typeof import('@node-rs/xxhash') = requirePackage('@node-rs/xxhash');
   const decode = (block: Buffer, capacity: number, window?: Buffer): Buffer => {
     const sized = Buffer.allocUnsafe(4 + block.length);
     block.copy(sized, sized.writeUInt32LE(capacity));

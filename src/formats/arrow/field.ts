@@ -1,4 +1,4 @@
-import * as duckdb from '@duckdb/node-api';
+import type { DuckDBType } from '@duckdb/node-api';
 import { Date as ArrowDate } from 'apache-arrow/fb/date';
 import { Decimal } from 'apache-arrow/fb/decimal';
 import { Duration } from 'apache-arrow/fb/duration';
@@ -14,6 +14,7 @@ import { Timestamp } from 'apache-arrow/fb/timestamp';
 import { Type } from 'apache-arrow/fb/type';
 import { Union } from 'apache-arrow/fb/union';
 import { UnionMode } from 'apache-arrow/fb/union-mode';
+import { duckdb } from '../../frame/duckdb.js';
 import { TidemarkError } from '../../support/errors.js';
 import { distinctNames } from '../distinct-names.js';
 import { checkColumnCount, MAX_NESTING } from '../limits.js';
@@ -36,7 +37,7 @@ type Layout =
   | { kind: 'dictionary'; id: bigint; keys: Integer; entries: Field };
 
 /** A column or a part of one: how Arrow lays it out, and the type that the engine gives it. */
-export type Field = Layout & { name: string; type: duckdb.DuckDBType; children: Field[] };
+export type Field = Layout & { name: string; type: DuckDBType; children: Field[] };
 
 const SMALL = { width: 4, signed: true };
 const LARGE = { width: 8, signed: true };
@@ -74,14 +75,14 @@ function encoded(raw: RawField, field: Field): Field {
   return { kind: 'dictionary', name, type, children: [], id: dictionary.id(), keys, entries: field };
 }
 
-function integerOf(int: Int): Integer & { type: duckdb.DuckDBType } {
+function integerOf(int: Int): Integer & { type: DuckDBType } {
   const [width, signed] = [int.bitWidth() / 8, int.isSigned()];
   const type = INTEGER_TYPES.get(width)?.[Number(signed)];
   if (!type) throw damaged(`an integer has ${int.bitWidth()} bits`);
   return { width, signed, type };
 }
 
-function layoutOf(raw: RawField, children: Field[]): Layout & { type: duckdb.DuckDBType } {
+function layoutOf(raw: RawField, children: Field[]): Layout & { type: DuckDBType } {
   const details = <T>(holder: T): T => present(raw.type(holder));
   const child = (at: number, of = children): Field => present(of[at] ?? null);
   const size = (value: number): number => present(value < 0 ? null : value);
@@ -156,7 +157,7 @@ function layoutOf(raw: RawField, children: Field[]): Layout & { type: duckdb.Duc
 }
 
 /** The engine has no struct without fields, so that one is read as null. */
-function structOf(fields: Field[]): duckdb.DuckDBType {
+function structOf(fields: Field[]): DuckDBType {
   if (fields.length === 0) return duckdb.VARCHAR;
   return new duckdb.DuckDBStructType(
     fields.map(({ name }) => name),

@@ -7,10 +7,13 @@ import { MessageHeader } from 'apache-arrow/fb/message-header';
 import { MetadataVersion } from 'apache-arrow/fb/metadata-version';
 import { RecordBatch } from 'apache-arrow/fb/record-batch';
 import { Schema } from 'apache-arrow/fb/schema';
-import { ByteBuffer } from 'flatbuffers';
+import type { ByteBuffer } from 'flatbuffers';
+import { requirePackage } from '../../support/require-package.js';
 import type { ByteSource } from './byte-source.js';
 import type { Codec } from './decompress.js';
 import { damaged, truncated } from './fault.js';
+
+const flatbuffers: typeof import('flatbuffers') = requirePackage('flatbuffers');
 
 /** Where a batch's parts lie. Offsets count from the start of the file. */
 export interface Batch {
@@ -40,7 +43,7 @@ const MOST_METADATA_BYTES = 64 * 2 ** 20;
 const MOST_BATCH_ROWS = 2 ** 31 - 1;
 
 /** The library's own buffer reads zeros past its end, which would pass for valid metadata. */
-class CheckedBuffer extends ByteBuffer {
+class CheckedBuffer extends flatbuffers.ByteBuffer {
   override readUint8(offset: number): number {
     return super.readUint8(this.within(offset, 1));
   }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { type DuckDBDataChunk, DuckDBTableFunction, INTEGER } from '@duckdb/node-api';
-import duckdb from '@duckdb/node-bindings';
+import type { DuckDBDataChunk, DuckDBTableFunction } from '@duckdb/node-api';
+import { bindings, duckdb } from '../../frame/duckdb.js';
 import { type Engine, getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
 import { fromSqlType } from '../../schema/column-type.js';
@@ -64,9 +64,9 @@ function index(path: string, name: string): Pick<OpenedFile, 'file' | 'stamp'> {
 }
 
 function tableFunction(engine: Engine): DuckDBTableFunction {
-  return DuckDBTableFunction.create({
+  return duckdb.DuckDBTableFunction.create({
     name: FUNCTION,
-    parameterTypes: [INTEGER],
+    parameterTypes: [duckdb.INTEGER],
     supportsProjectionPushdown: true,
     bindFunction(info) {
       const target = opened[Number(info.getParameter(0))];
@@ -94,7 +94,7 @@ function* chunksOf({ path, stamp, file }: OpenedFile, wanted: number[], engine: 
   try {
     if (source.stamp !== stamp) throw new TidemarkError('it changed while it was being read. Try again.');
     const spillPath = (): string => join(engine.scratch, engine.uniqueName('arrow_buffer'));
-    yield* scanChunks({ file, source, wanted, mostRows: duckdb.vector_size(), decompressors, spillPath });
+    yield* scanChunks({ file, source, wanted, mostRows: bindings.vector_size(), decompressors, spillPath });
   } finally {
     source.close();
   }
@@ -102,7 +102,7 @@ function* chunksOf({ path, stamp, file }: OpenedFile, wanted: number[], engine: 
 
 function fill({ chunk }: DuckDBDataChunk, next: Chunk | undefined): void {
   for (const [at, values] of next?.columns.entries() ?? []) {
-    writeVector(duckdb.data_chunk_get_vector(chunk, at), values);
+    writeVector(bindings.data_chunk_get_vector(chunk, at), values);
   }
-  duckdb.data_chunk_set_size(chunk, next?.rows ?? 0);
+  bindings.data_chunk_set_size(chunk, next?.rows ?? 0);
 }

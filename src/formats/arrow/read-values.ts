@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { VARCHAR } from '@duckdb/node-api';
+import { duckdb } from '../../frame/duckdb.js';
 import { type ArrowArray, emptyArray } from './arrays.js';
 import type { BatchBody } from './batch-body.js';
 import { damaged } from './fault.js';
@@ -186,7 +186,7 @@ function readRuns({ array, start, length, context }: Slice, type: Integer): Valu
 
 /** Checks all the text at once. The bytes under a null may be anything, so those are dropped if they get in the way. */
 function checkText(field: Field, values: Bytes): Bytes {
-  if (field.type !== VARCHAR || isWholeUtf8(values)) return values;
+  if (field.type !== duckdb.VARCHAR || isWholeUtf8(values)) return values;
   const packed = packBytes(values);
   if (isWholeUtf8(packed)) return packed;
   throw damaged(`column "${field.name}" holds text that is not UTF-8`);

@@ -1,23 +1,24 @@
-import duckdb from '@duckdb/node-bindings';
+import type { Vector } from '@duckdb/node-bindings';
+import { bindings } from '../../frame/duckdb.js';
 import { fromBits } from './bits.js';
 import { type Bytes, copyBytes, LONGEST_INLINE, SLOT, type Spans, startsOf, totalSize } from './values.js';
 
 // The engine stores strings one after another. Those this close are fetched in one call.
 const WIDEST_GAP = 64;
 
-export function readNulls(vector: duckdb.Vector, length: number): Uint8Array | undefined {
-  const validity = length > 0 && duckdb.vector_get_validity(vector, Math.ceil(length / 64) * 8);
+export function readNulls(vector: Vector, length: number): Uint8Array | undefined {
+  const validity = length > 0 && bindings.vector_get_validity(vector, Math.ceil(length / 64) * 8);
   return validity ? fromBits(validity, 0, length, 0) : undefined;
 }
 
 /** Where each list lies among the items. */
-export function readSpans(vector: duckdb.Vector, length: number, nulls?: Uint8Array): Spans {
+export function readSpans(vector: Vector, length: number, nulls?: Uint8Array): Spans {
   const words = wordsOf(slotsOf(vector, length));
   return { starts: wordOfEach(words, 0, nulls), sizes: wordOfEach(words, 2, nulls) };
 }
 
 /** A vector's strings, one after another. */
-export function readBytes(vector: duckdb.Vector, length: number, nulls?: Uint8Array): Bytes {
+export function readBytes(vector: Vector, length: number, nulls?: Uint8Array): Bytes {
   const slots = slotsOf(vector, length);
   const words = wordsOf(slots);
   const sizes = wordOfEach(words, 0, nulls);
@@ -41,7 +42,7 @@ export function readBytes(vector: duckdb.Vector, length: number, nulls?: Uint8Ar
       if (gap < 0 || gap > WIDEST_GAP) break;
       size += gap + sizeOf(row);
     }
-    const run = duckdb.get_data_from_pointer(slots.buffer as ArrayBuffer, slots.byteOffset + first * SLOT + 8, size);
+    const run = bindings.get_data_from_pointer(slots.buffer as ArrayBuffer, slots.byteOffset + first * SLOT + 8, size);
     for (const row of long.slice(from, next)) copyBytes(run, distance(first, row), sizeOf(row), data, starts[row] ?? 0);
   }
   return { kind: 'bytes', length, nulls, data, starts, sizes };
@@ -56,8 +57,8 @@ function wordOfEach(words: Uint32Array, word: number, nulls?: Uint8Array): Int32
   return picked;
 }
 
-function slotsOf(vector: duckdb.Vector, length: number): Uint8Array {
-  return length === 0 ? new Uint8Array() : duckdb.vector_get_data(vector, length * SLOT);
+function slotsOf(vector: Vector, length: number): Uint8Array {
+  return length === 0 ? new Uint8Array() : bindings.vector_get_data(vector, length * SLOT);
 }
 
 function wordsOf({ buffer, byteOffset, byteLength }: Uint8Array): Uint32Array {

@@ -1,21 +1,9 @@
-import {
-  DATE,
-  DECIMAL,
-  DOUBLE,
-  DuckDBDecimalValue,
-  type DuckDBType,
-  FLOAT,
-  INTERVAL,
-  TIME,
-  TIME_NS,
-  TIMESTAMP,
-  TIMESTAMP_NS,
-  VARCHAR,
-} from '@duckdb/node-api';
+import type { DuckDBType } from '@duckdb/node-api';
 import { DateUnit } from 'apache-arrow/fb/date-unit';
 import { IntervalUnit } from 'apache-arrow/fb/interval-unit';
 import { Precision } from 'apache-arrow/fb/precision';
 import { TimeUnit } from 'apache-arrow/fb/time-unit';
+import { duckdb } from '../../frame/duckdb.js';
 import { damaged } from './fault.js';
 import { bytesOfTexts, type Fixed, type Values } from './values.js';
 
@@ -36,11 +24,11 @@ const MS_PER_DAY = 86_400_000n;
 const LATEST_MICROSECOND = 9_200_000_000_000_000_000n;
 
 export function floatScalar(precision: Precision): Scalar {
-  if (precision === Precision.DOUBLE) return { type: DOUBLE, width: 8 };
-  if (precision === Precision.SINGLE) return { type: FLOAT, width: 4 };
+  if (precision === Precision.DOUBLE) return { type: duckdb.DOUBLE, width: 8 };
+  if (precision === Precision.SINGLE) return { type: duckdb.FLOAT, width: 4 };
   if (precision !== Precision.HALF) throw damaged(`a float has an unknown precision (${precision})`);
   const convert = eachValue(4, (from, at, to, into) => to.writeFloatLE(fromHalf(from.readUInt16LE(at)), into));
-  return { type: FLOAT, width: 2, convert };
+  return { type: duckdb.FLOAT, width: 2, convert };
 }
 
 /** A decimal that the engine cannot hold becomes text, which loses no digit. */
@@ -50,9 +38,13 @@ export function decimalScalar(digits: number, scale: number, bits: number): Scal
   }
   const width = bits / 8;
   const held = Math.max(digits, scale);
-  if (scale < 0 || held > MOST_DECIMAL_DIGITS) return { type: VARCHAR, width, convert: decimalText(scale) };
+  if (scale < 0 || held > MOST_DECIMAL_DIGITS) return { type: duckdb.VARCHAR, width, convert: decimalText(scale) };
   const engineWidth = decimalWidth(held);
-  return { type: DECIMAL(held, scale), width, convert: width === engineWidth ? undefined : resize(width, engineWidth) };
+  return {
+    type: duckdb.DECIMAL(held, scale),
+    width,
+    convert: width === engineWidth ? undefined : resize(width, engineWidth),
+  };
 }
 
 /** The bytes that the engine gives a decimal. */
@@ -67,12 +59,12 @@ export function durationScalar(unit: TimeUnit): Scalar {
 }
 
 export function dateScalar(unit: DateUnit): Scalar {
-  if (unit === DateUnit.DAY) return { type: DATE, width: 4 };
+  if (unit === DateUnit.DAY) return { type: duckdb.DATE, width: 4 };
   const convert = eachValue(4, (from, at, to, into) => {
     const ms = inRange(from.readBigInt64LE(at), -LATEST_MICROSECOND / 1000n, LATEST_MICROSECOND / 1000n, 'date');
     to.writeInt32LE(Number(ms / MS_PER_DAY) - (ms % MS_PER_DAY < 0n ? 1 : 0), into);
   });
-  return { type: DATE, width: 8, convert };
+  return { type: duckdb.DATE, width: 8, convert };
 }
 
 export function timeScalar(unit: TimeUnit): Scalar {
@@ -84,26 +76,26 @@ export function timeScalar(unit: TimeUnit): Scalar {
     const time = width === 4 ? BigInt(from.readInt32LE(at)) : from.readBigInt64LE(at);
     to.writeBigInt64LE(inRange(time, 0n, day, 'time of day') * factor, into);
   });
-  return { type: unit === TimeUnit.NANOSECOND ? TIME_NS : TIME, width, convert };
+  return { type: unit === TimeUnit.NANOSECOND ? duckdb.TIME_NS : duckdb.TIME, width, convert };
 }
 
 /** Arrow stores the instant in UTC whatever the zone, and so does the engine. */
 export function timestampScalar(unit: TimeUnit): Scalar {
   const digits = fractionDigits(unit);
-  if (digits >= 6) return { type: digits === 6 ? TIMESTAMP : TIMESTAMP_NS, width: 8 };
+  if (digits >= 6) return { type: digits === 6 ? duckdb.TIMESTAMP : duckdb.TIMESTAMP_NS, width: 8 };
   const factor = 10n ** BigInt(6 - digits);
   const latest = LATEST_MICROSECOND / factor;
   const convert = eachValue(8, (from, at, to, into) =>
     to.writeBigInt64LE(inRange(from.readBigInt64LE(at), -latest, latest, 'timestamp') * factor, into),
   );
-  return { type: TIMESTAMP, width: 8, convert };
+  return { type: duckdb.TIMESTAMP, width: 8, convert };
 }
 
 /** The engine stores months, days and microseconds. */
 export function intervalScalar(unit: IntervalUnit): Scalar {
   if (unit === IntervalUnit.YEAR_MONTH) {
     return {
-      type: INTERVAL,
+      type: duckdb.INTERVAL,
       width: 4,
       convert: eachValue(16, (from, at, to, into) => from.copy(to, into, at, at + 4)),
     };
@@ -113,13 +105,13 @@ export function intervalScalar(unit: IntervalUnit): Scalar {
       to.writeInt32LE(from.readInt32LE(at), into + 4);
       to.writeBigInt64LE(BigInt(from.readInt32LE(at + 4)) * 1000n, into + 8);
     });
-    return { type: INTERVAL, width: 8, parts: [4, 4], convert };
+    return { type: duckdb.INTERVAL, width: 8, parts: [4, 4], convert };
   }
   const convert = eachValue(16, (from, at, to, into) => {
     from.copy(to, into, at, at + 8);
     to.writeBigInt64LE(from.readBigInt64LE(at + 8) / 1000n, into + 8);
   });
-  return { type: INTERVAL, width: 16, parts: [4, 4, 8], convert };
+  return { type: duckdb.INTERVAL, width: 16, parts: [4, 4, 8], convert };
 }
 
 /** A conversion that skips nulls, whose bytes may be anything. */
@@ -156,7 +148,7 @@ function decimalText(scale: number): (values: Fixed) => Values {
       const bytes = Buffer.from(data.subarray(row * width, (row + 1) * width)).reverse();
       const unscaled = BigInt.asIntN(width * 8, BigInt(`0x${bytes.toString('hex')}`));
       if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
-      return new DuckDBDecimalValue(unscaled, MOST_DECIMAL256_DIGITS + 1, scale).toString();
+      return new duckdb.DuckDBDecimalValue(unscaled, MOST_DECIMAL256_DIGITS + 1, scale).toString();
     });
     return bytesOfTexts(texts, nulls);
   };

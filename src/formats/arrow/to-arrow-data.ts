@@ -1,5 +1,6 @@
-import duckdb from '@duckdb/node-bindings';
+import type { Vector } from '@duckdb/node-bindings';
 import { type Data, DataType, makeData } from 'apache-arrow';
+import { bindings } from '../../frame/duckdb.js';
 import { toBits } from './bits.js';
 import { readBytes, readNulls, readSpans } from './read-vector.js';
 import { decimalWidth, eachValue, resize } from './scalar.js';
@@ -11,26 +12,26 @@ const intervalInNanoseconds = eachValue(16, (from, at, to, into) => {
 });
 
 /** Copies one of the engine's vectors. */
-export function toArrowData(vector: duckdb.Vector, type: DataType, length: number): Data {
+export function toArrowData(vector: Vector, type: DataType, length: number): Data {
   return dataOf(valuesOf(vector, type, length), type);
 }
 
-function valuesOf(vector: duckdb.Vector, type: DataType, length: number): Values {
+function valuesOf(vector: Vector, type: DataType, length: number): Values {
   const nulls = readNulls(vector, length);
   if (DataType.isUtf8(type) || DataType.isBinary(type)) return readBytes(vector, length, nulls);
   if (DataType.isStruct(type)) {
     const fields = type.children.map(({ type }, at) =>
-      valuesOf(duckdb.struct_vector_get_child(vector, at), type, length),
+      valuesOf(bindings.struct_vector_get_child(vector, at), type, length),
     );
     return { kind: 'struct', length, nulls, fields };
   }
   if (DataType.isList(type) || DataType.isMap(type)) {
-    const count = duckdb.list_vector_get_size(vector);
-    const items = valuesOf(duckdb.list_vector_get_child(vector), type.children[0]?.type, count);
+    const count = bindings.list_vector_get_size(vector);
+    const items = valuesOf(bindings.list_vector_get_child(vector), type.children[0]?.type, count);
     return { kind: 'list', length, nulls, ...readSpans(vector, length, nulls), items };
   }
   const width = widthOf(type);
-  const data = length === 0 ? new Uint8Array() : duckdb.vector_get_data(vector, length * width);
+  const data = length === 0 ? new Uint8Array() : bindings.vector_get_data(vector, length * width);
   return { kind: 'fixed', length, nulls, width, data };
 }
 

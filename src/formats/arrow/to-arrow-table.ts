@@ -1,6 +1,6 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
-import duckdb from '@duckdb/node-bindings';
 import * as arrow from 'apache-arrow';
+import { bindings } from '../../frame/duckdb.js';
 import { getEngine } from '../../frame/engine.js';
 import { engineError } from '../../frame/engine-error.js';
 import type { Relation } from '../../frame/relation.js';
@@ -64,7 +64,7 @@ export async function* arrowBytes(relation: Relation, layout: 'file' | 'stream')
 
 function toBatch({ chunk, rowCount: length }: DuckDBDataChunk, schema: arrow.Schema): arrow.RecordBatch {
   const children = schema.fields.map(({ type }, at) =>
-    toArrowData(duckdb.data_chunk_get_vector(chunk, at), type, length),
+    toArrowData(bindings.data_chunk_get_vector(chunk, at), type, length),
   );
   return new arrow.RecordBatch(schema, arrow.makeData({ type: new arrow.Struct(schema.fields), length, children }));
 }

@@ -1,4 +1,5 @@
-import duckdb from '@duckdb/node-bindings';
+import type { Vector } from '@duckdb/node-bindings';
+import { bindings } from '../../frame/duckdb.js';
 import { toBits } from './bits.js';
 import { type Bytes, type List, LONGEST_INLINE, packBytes, packList, SLOT, totalSize, type Values } from './values.js';
 
@@ -8,7 +9,7 @@ const KEPT_BYTES = Int32Array.from({ length: 21 }, (_, at) => 256 ** Math.max(0,
 let reusedSlots = new Int32Array();
 
 /** Fills one of the engine's vectors from its start. `inherited` marks the rows where an enclosing struct is null. */
-export function writeVector(vector: duckdb.Vector, values: Values, inherited?: Uint8Array): void {
+export function writeVector(vector: Vector, values: Values, inherited?: Uint8Array): void {
   if (values.length === 0) return;
   const own = values.nulls;
   const nulls = own && inherited ? own.map((isNull, row) => isNull | (inherited[row] ?? 0)) : (own ?? inherited);
@@ -25,32 +26,32 @@ export function writeVector(vector: duckdb.Vector, values: Values, inherited?: U
       break;
     case 'struct':
       for (const [at, field] of values.fields.entries()) {
-        writeVector(duckdb.struct_vector_get_child(vector, at), field, nulls);
+        writeVector(bindings.struct_vector_get_child(vector, at), field, nulls);
       }
   }
   if (nulls) writeNulls(vector, nulls);
 }
 
-function copy(vector: duckdb.Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
-  duckdb.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
+function copy(vector: Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+  bindings.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
 }
 
-function writeNulls(vector: duckdb.Vector, nulls: Uint8Array): void {
+function writeNulls(vector: Vector, nulls: Uint8Array): void {
   const valid = toBits(nulls, 0);
-  duckdb.vector_ensure_validity_writable(vector);
-  duckdb.copy_data_to_vector_validity(vector, 0, valid.buffer as ArrayBuffer, 0, valid.byteLength);
+  bindings.vector_ensure_validity_writable(vector);
+  bindings.copy_data_to_vector_validity(vector, 0, valid.buffer as ArrayBuffer, 0, valid.byteLength);
 }
 
-function writeList(vector: duckdb.Vector, { length, starts, sizes, items }: List): void {
+function writeList(vector: Vector, { length, starts, sizes, items }: List): void {
   const entries = new Int32Array(length * 4);
   for (let row = 0; row < length; row++) {
     entries[row * 4] = starts[row] ?? 0;
     entries[row * 4 + 2] = sizes[row] ?? 0;
   }
   copy(vector, entries);
-  duckdb.list_vector_reserve(vector, items.length);
-  duckdb.list_vector_set_size(vector, items.length);
-  writeVector(duckdb.list_vector_get_child(vector), items);
+  bindings.list_vector_reserve(vector, items.length);
+  bindings.list_vector_set_size(vector, items.length);
+  writeVector(bindings.list_vector_get_child(vector), items);
 }
 
 /**
@@ -58,7 +59,7 @@ function writeList(vector: duckdb.Vector, { length, starts, sizes, items }: List
  * pointer. A call for each long string would take most of a scan's time, so all the bytes are handed over as one
  * string, which the vector then owns, and the slots point into that.
  */
-function writeBytes(vector: duckdb.Vector, { length, data, starts, sizes }: Bytes): void {
+function writeBytes(vector: Vector, { length, data, starts, sizes }: Bytes): void {
   if (reusedSlots.length < length * 4) reusedSlots = new Int32Array(length * 4);
   const slots = reusedSlots.subarray(0, length * 4);
   const [low, high] = data.length > LONGEST_INLINE ? handOver(vector, data) : [0, 0];
@@ -83,10 +84,10 @@ function writeBytes(vector: duckdb.Vector, { length, data, starts, sizes }: Byte
 }
 
 /** The low and high halves of the address at which the vector keeps its copy of the bytes. */
-function handOver(vector: duckdb.Vector, data: Uint8Array): [number, number] {
+function handOver(vector: Vector, data: Uint8Array): [number, number] {
   copy(vector, new Uint8Array(SLOT));
-  duckdb.vector_assign_string_element_len(vector, 0, data);
-  const slot = Buffer.from(duckdb.vector_get_data(vector, SLOT));
+  bindings.vector_assign_string_element_len(vector, 0, data);
+  const slot = Buffer.from(bindings.vector_get_data(vector, SLOT));
   if (slot.readUInt32LE(0) !== data.length) throw new Error('The engine did not take the text of a chunk.');
   return [slot.readUInt32LE(8), slot.readUInt32LE(12)];
 }

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import duckdb from '@duckdb/node-bindings';
+import { bindings } from '../../frame/duckdb.js';
 import type { Relation } from '../../frame/relation.js';
 import { readBytes } from '../arrow/read-vector.js';
 import { castColumns } from '../cast-columns.js';
@@ -43,7 +43,7 @@ export async function* encodeRows(
 
 async function* textOfRows(sql: string): AsyncGenerator<Uint8Array> {
   for await (const { chunk, rowCount } of streamChunks(sql)) {
-    yield readBytes(duckdb.data_chunk_get_vector(chunk, 0), rowCount).data;
+    yield readBytes(bindings.data_chunk_get_vector(chunk, 0), rowCount).data;
   }
 }
 

@@ -1,7 +1,8 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { DuckDBBlobValue, type DuckDBValue } from '@duckdb/node-api';
+import type { DuckDBValue } from '@duckdb/node-api';
 import Database from 'better-sqlite3';
+import { duckdb } from '../../frame/duckdb.js';
 import { getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
 import { kindOf } from '../../schema/column-type.js';
@@ -49,7 +50,7 @@ function stored({ name, type }: Column): { type: string; sql: string } {
 }
 
 function toCell(value: DuckDBValue): unknown {
-  if (value instanceof DuckDBBlobValue) return value.bytes;
+  if (value instanceof duckdb.DuckDBBlobValue) return value.bytes;
   return typeof value === 'bigint' && BigInt.asIntN(64, value) !== value ? String(value) : value;
 }
 

@@ -1,4 +1,4 @@
-import { DuckDBScalarFunction, VARCHAR } from '@duckdb/node-api';
+import { duckdb } from '../../frame/duckdb.js';
 import { getEngine } from '../../frame/engine.js';
 import { fieldsOf, itemTypeOf, kindOf, toSqlType } from '../../schema/column-type.js';
 import { quoteName, quoteValue } from '../../schema/quote.js';
@@ -62,10 +62,10 @@ function scrambleDay(key: string, text: string): string {
 async function textFunction(convert: (value: string) => string): Promise<string> {
   const engine = await getEngine();
   const name = engine.uniqueName('mask');
-  const definition = DuckDBScalarFunction.create({
+  const definition = duckdb.DuckDBScalarFunction.create({
     name,
-    parameterTypes: [VARCHAR],
-    returnType: VARCHAR,
+    parameterTypes: [duckdb.VARCHAR],
+    returnType: duckdb.VARCHAR,
     mainFunction(_, input, output) {
       for (const [row, value] of input.getColumnValues(0).entries()) {
         output.setItem(row, value === null ? null : convert(String(value)));
