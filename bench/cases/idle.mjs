@@ -7,13 +7,14 @@ import { parseSeries, request, serve } from '../support/serve.mjs';
 
 const JOBS = Array.from({ length: 100 }, (_, at) => `job-${at}`);
 const RUNS = Number(process.env.BENCH_RUNS ?? 10_000);
-const WARM_RUNS = RUNS / 10;
+const WARM_RUNS = 1000;
 const SETTLE_MS = 30_000;
 const WATCH_MS = 30_000;
 const FLAT = 1.1;
 
 function idleProject() {
-  const project = new Project();
+  // A config file makes the scheduler load the TypeScript compiler, as most projects will.
+  const project = new Project().write('tidemark.config.ts', 'export default { concurrency: 4 };');
   const farHour = (new Date().getUTCHours() + 12) % 24;
   for (const [at, name] of JOBS.entries()) {
     const run = "async (ctx) => { ctx.log('Done'); ctx.stat('rows', 1000); }";

@@ -10,7 +10,8 @@ import { serve } from '../support/serve.mjs';
 
 const PERIOD_S = 4;
 const SLOTS = 11;
-const NOTE_TIME = (file) => `const now = Date.now(); process.getBuiltinModule('fs').appendFileSync('${file}', now + ' ');`;
+const NOTE_TIME = (file) =>
+  `const now = Date.now(); process.getBuiltinModule('fs').appendFileSync('${file}', now + ' ');`;
 
 /** The first slot is left out, as it may come before the scheduler has had time to prepare. */
 function delays(project, file, offsetS) {

@@ -28,7 +28,10 @@ function randomBelow(seed) {
 export function investors(rows, seed) {
   const below = randomBelow(seed);
   const column = (type, make) => arrow.vectorFromArray(Array.from({ length: rows }, make), type);
-  const hex = () => below(2 ** 24).toString(16).padStart(6, '0');
+  const hex = () =>
+    below(2 ** 24)
+      .toString(16)
+      .padStart(6, '0');
   return new arrow.Table({
     names: column(new arrow.Utf8(), () => `Investor ${below(10_000_000)}`),
     countries: column(new arrow.Utf8(), () => COUNTRIES[below(COUNTRIES.length)]),

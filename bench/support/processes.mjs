@@ -7,8 +7,8 @@ import { sum } from './samples.mjs';
 const MEMORY_CHECK_MS = 50;
 const START_LIMIT_MS = 300_000;
 
-// Settings of the caller's could point the benchmarks at a real state.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('TIDEMARK_')));
+// The caller's TIDEMARK_ variables could point at a real state, and NODE_ ones can slow the start of every process.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(TIDEMARK|NODE)_/.test(name)));
 
 /** Runs Node.js to its end. `peakMb` adds up the peak resident sizes of all the processes, whenever each peaked. */
 export async function runNode(args, cwd) {

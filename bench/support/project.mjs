@@ -21,7 +21,10 @@ export class Project {
   /** `options` is the source of the job's options after its name. */
   addJob(name, options) {
     const imports = "import { col, count, dataset, defineJob, files, schema, t } from 'tidemark';";
-    writeFileSync(this.place(`jobs/${name}.ts`), `${imports}\nexport default defineJob({ name: '${name}', ${options} });`);
+    writeFileSync(
+      this.place(`jobs/${name}.ts`),
+      `${imports}\nexport default defineJob({ name: '${name}', ${options} });`,
+    );
     return this;
   }
 
