@@ -11,5 +11,5 @@ const complete = installed && modified('node_modules/typescript/package.json') >
 
 if (!complete) console.error('Installing packages. Where SQLite must be compiled, this takes a few minutes.');
 // An install ends in the "prepare" script, which builds.
-const args = complete ? ['run', '--silent', 'build'] : ['ci', '--include=dev'];
+const args = complete ? ['run', '--silent', 'build'] : ['ci', '--include=dev', '--loglevel=error'];
 process.exit(spawnSync('npm', args, { stdio: ['ignore', 2, 2] }).status ?? 1);

@@ -4,5 +4,5 @@ import type { Project } from '../job/project.js';
 
 export function projectOf(command: Command): Promise<Project> {
   const { project, env } = command.optsWithGlobals<{ project?: string; env?: string }>();
-  return openProject({ root: project, env });
+  return openProject({ root: project, env, warn: (text) => console.error(`Warning: ${text}`) });
 }

@@ -79,7 +79,9 @@ const common = z
   .partial()
   .extend({ name });
 
-const validated = z.strictObject({ schema, maxRejected: z.number().min(0).max(1) }).partial();
+const validated = z
+  .strictObject({ schema, maxRejected: z.number().min(0).max(1, 'expected a share from 0 to 1, such as 0.05') })
+  .partial();
 
 const inputOptions = validated.extend({
   read: z.enum(['added', 'current', 'previous', 'snapshot']).optional(),

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { resolveSchema } from '../registry/resolve-schema.js';
+import { asWritten } from '../support/as-written.js';
 import { found, messageOf, NotFoundError, TidemarkError } from '../support/errors.js';
 import { canaryOf, jobBehind } from './canary.js';
 import { importUserFile } from './import-user-file.js';
@@ -16,12 +17,19 @@ function fileOf(project: Project, name: string): string {
   return first.file;
 }
 
+function describeLoadError(error: unknown, root: string, file: string): string {
+  const [cause = ''] = asWritten(messageOf(error)).replaceAll(`${root}/`, '').split('\nRequire stack:');
+  // Only the language's own errors fail to say what they are about.
+  const isBare = error instanceof TypeError || error instanceof ReferenceError;
+  const line = isBare && Number.parseInt(error.stack?.split(`${join(root, file)}:`)[1] ?? '', 10);
+  return `${line ? `line ${line}: ` : ''}${cause.replace(/\s*\n\s*/g, ' ').trim()}`;
+}
+
 async function readJobFile(project: Project, name: string, file: string): Promise<LoadedJob> {
   const exported = await importUserFile(join(project.root, file), {
     registeredSchema: (schema, options) => resolveSchema(project, schema, options),
   }).catch((error) => {
-    const [cause] = messageOf(error).replaceAll(`${project.root}/`, '').split('\nRequire stack:');
-    throw new TidemarkError(`${file}: ${cause?.replace(/\s*\n\s*/g, ' ').trim()}`);
+    throw new TidemarkError(`${file}: ${describeLoadError(error, project.root, file)}`);
   });
   const job = resolveJob(exported, file, project);
   if (job.manifest.name === name) return job;

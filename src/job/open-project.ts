@@ -13,6 +13,7 @@ export interface ProjectOptions {
   env?: string;
   /** Where `TIDEMARK_*` variables are read from. */
   variables?: NodeJS.ProcessEnv;
+  warn?(text: string): void;
 }
 
 function wholeNumber(variables: NodeJS.ProcessEnv, name: string, least: number, most: number): number | undefined {
@@ -22,11 +23,11 @@ function wholeNumber(variables: NodeJS.ProcessEnv, name: string, least: number, 
   throw new UsageError(`${name} is "${text}"; expected a whole number from ${least} to ${most}.`);
 }
 
-async function configOf(root: string, env: string): Promise<EnvironmentConfig> {
+async function configOf(root: string, env: string, { warn }: ProjectOptions): Promise<EnvironmentConfig> {
   const file = CONFIG_FILES.map((name) => join(root, name)).find((path) => existsSync(path));
   if (!file) return {};
   const { readConfig } = await import('./read-config.js');
-  return readConfig(file, env);
+  return readConfig(file, env, warn);
 }
 
 /** Settles a project's settings: options beat variables, which beat the file. Creates nothing. */
@@ -35,7 +36,7 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
   const root = resolve(options.root || variables.TIDEMARK_PROJECT || '.');
   if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`There is no folder ${root}.`);
   const env = options.env || variables.TIDEMARK_ENV || 'production';
-  const config = await configOf(root, env);
+  const config = await configOf(root, env, options);
   const stateDir = resolve(root, variables.TIDEMARK_STATE_DIR || config.stateDir || '.tidemark');
   return {
     root,

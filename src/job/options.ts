@@ -15,9 +15,15 @@ export function checkedText(check: (text: string) => unknown, error?: string): z
 
 export const duration: z.ZodString = checkedText(parseDuration, 'expected a duration such as "90s"');
 
+function withKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== 'unrecognized_keys' || !(issue.inst instanceof z.ZodObject)) return undefined;
+  const unknown = issue.keys.map((key) => `"${key}"`).join(' or ');
+  return `there is no option ${unknown} (known: ${Object.keys(issue.inst.shape).sort().join(', ')})`;
+}
+
 /** Checks options that a user wrote, and names each wrong one by its path. */
 export function parseOptions<T>(shape: z.ZodType<T>, value: unknown, where: string): T {
-  const result = shape.safeParse(value);
+  const result = shape.safeParse(value, { error: withKnownKeys });
   if (result.success) return result.data;
   const problems = result.error.issues.map((issue) => {
     const message = issue.code === 'invalid_key' ? (issue.issues[0]?.message ?? issue.message) : issue.message;

@@ -2,10 +2,12 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import { readOptionsSchema } from '../formats/read-options.js';
 import { COMPATIBILITIES } from '../schema/compatibility.js';
-import { messageOf, TidemarkError } from '../support/errors.js';
+import { found, messageOf, TidemarkError } from '../support/errors.js';
 import type { EnvironmentConfig } from './config.js';
 import { importUserFile } from './import-user-file.js';
 import { duration, parseOptions } from './options.js';
+
+const USUAL_ENVIRONMENTS = ['production', 'development', 'test'];
 
 const text = z.string().min(1);
 const values = z.record(z.string(), z.json());
@@ -63,11 +65,16 @@ function merge(base: unknown, over: unknown): unknown {
   return Object.fromEntries(keys.map((key) => [key, merge(base[key], over[key])]));
 }
 
-export async function readConfig(file: string, env: string): Promise<EnvironmentConfig> {
+export async function readConfig(file: string, env: string, warn?: (text: string) => void): Promise<EnvironmentConfig> {
   const exported = await importUserFile(file).catch((error) => {
     throw new TidemarkError(`${basename(file)}: ${messageOf(error)}`);
   });
   if (exported === undefined) throw new TidemarkError(`${basename(file)}: write "export default defineConfig({ … })".`);
   const { environments, ...base } = parseOptions(CONFIG_SHAPE, exported, basename(file));
+  if (environments && ![...USUAL_ENVIRONMENTS, ...Object.keys(environments)].includes(env)) {
+    warn?.(
+      `${basename(file)} has no environment "${env}" ${found(Object.keys(environments))}, so only its common values apply.`,
+    );
+  }
   return merge(base, environments?.[env]) as EnvironmentConfig;
 }

@@ -1,11 +1,19 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { parsePattern } from '../datasets/pattern.js';
+import { isRemote } from '../storage/location.js';
 import type { JobManifest, ProjectJobs } from './manifest.js';
 import type { Project } from './project.js';
 
-function reviewJob(job: JobManifest, written: Set<string> | undefined): string[] {
+function reviewJob(job: JobManifest, written: Set<string> | undefined, root: string): string[] {
   const warnings: string[] = [];
   for (const { name, kind, source } of job.inputs) {
     if (kind === 'dataset' && written && !written.has(source))
       warnings.push(`input "${name}": no job writes "${source}".`);
+    const base = kind === 'files' ? parsePattern(source).base : source;
+    if (kind !== 'dataset' && !isRemote(base) && !existsSync(resolve(root, base))) {
+      warnings.push(`input "${name}": ${base} does not exist.`);
+    }
   }
   const startsByItself = job.schedule || job.after.length > 0 || job.inputs.some((input) => input.trigger);
   for (const [name, spec] of Object.entries(job.params)) {
@@ -26,6 +34,6 @@ export function reviewProject(project: Project, jobNames: string[], { jobs, brok
   const strangers = Object.keys(project.jobs).filter((name) => !jobNames.includes(name));
   return [
     ...strangers.map((name) => `the config file has settings for "${name}", which is no job.`),
-    ...jobs.flatMap((job) => reviewJob(job, written)),
+    ...jobs.flatMap((job) => reviewJob(job, written, project.root)),
   ];
 }

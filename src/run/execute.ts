@@ -1,7 +1,8 @@
 import type { RunContext } from '../job/context.js';
 import { resolveParams } from '../job/params.js';
 import type { LoadedJob } from '../job/resolve-job.js';
-import { messageOf } from '../support/errors.js';
+import { DURATION } from '../stats/run-stats.js';
+import { found, messageOf } from '../support/errors.js';
 import type { Outcome, RunRequest } from './protocol.js';
 import { Recorder } from './recorder.js';
 import { runCommand } from './run-command.js';
@@ -53,6 +54,14 @@ async function work(scope: RunScope): Promise<Outcome> {
   return { status: 'succeeded' };
 }
 
+/** A bound on a mistyped name would never hold anything back. */
+function noteUnusedBounds({ job, recorder }: RunScope): void {
+  for (const name of Object.keys(job.manifest.drift.bounds)) {
+    if (name === DURATION || recorder.stats.has(name)) continue;
+    recorder.note(`drift.bounds: this run has no statistic "${name}" ${found(recorder.stats.keys(), 12)}.`);
+  }
+}
+
 /** Runs a job once and reports to the host. A failure of the job is part of the report, and is not thrown. */
 export async function executeRun(job: LoadedJob, request: RunRequest, environment: RunEnvironment): Promise<void> {
   const recorder = new Recorder(environment.log);
@@ -61,6 +70,7 @@ export async function executeRun(job: LoadedJob, request: RunRequest, environmen
   try {
     scope = openScope(job, request, environment, recorder);
     outcome = await work(scope);
+    if (outcome.status === 'succeeded') noteUnusedBounds(scope);
   } catch (error) {
     outcome = { status: 'failed', error: toRunError(error, job.manifest.file) };
   }

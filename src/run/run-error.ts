@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { asWritten } from '../support/as-written.js';
 import { PermanentError, TidemarkError, UsageError } from '../support/errors.js';
 import { installRoot } from '../support/install.js';
 import type { RunError } from './protocol.js';
@@ -26,8 +27,8 @@ export function toRunError(error: unknown, file: string): RunError {
     .join('\nCaused by: ')
     .split('\n');
   return {
-    message: error.message || error.name,
-    stack: lines.filter((line) => !isOwnFrame(line)).join('\n'),
+    message: asWritten(error.message) || error.name,
+    stack: asWritten(lines.filter((line) => !isOwnFrame(line)).join('\n')),
     permanent: false,
   };
 }

@@ -38,9 +38,7 @@ describe('the examples', () => {
   });
 
   // One that names a registered schema needs its registry.
-  const loadable = EXAMPLES.filter(
-    ({ code }) => code.includes('export default') && !code.includes('registeredSchema'),
-  );
+  const loadable = EXAMPLES.filter(({ code }) => code.includes('export default') && !code.includes('registeredSchema'));
   it.each(loadable)('load: $name', async ({ code }) => {
     const file = code.includes('default defineConfig') ? 'tidemark.config.ts' : 'job.ts';
     const project = await openProject({ root: scratch({ [file]: code }), variables: {} });

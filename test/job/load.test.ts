@@ -41,7 +41,7 @@ it('finds jobs in every kind of file, in a folder with no node_modules', async (
 it.each([
   [job('a', "timezone: 'Mars/Base', run() {}"), /timezone: .*Mars\/Base/],
   [job('a', "schedule: '61 * * * *', run() {}"), /61 \* \* \* \*/],
-  [job('a', "shedule: '@daily', run() {}"), /Unrecognized key: "shedule"/],
+  [job('a', "shedule: '@daily', run() {}"), /there is no option "shedule" \(known: .* schedule,/],
   [job('a', 'timeout: 90, run() {}'), /timeout: expected a duration such as "90s"/],
   [job('a', "memoryLimit: 'lots', run() {}"), /"lots" is not a memory limit/],
   [job('a', "labels: { job: 'x' }, run() {}"), /labels.job: these labels are taken/],
@@ -53,6 +53,7 @@ it.each([
   [job('a', dataJob("files('x.csv')")), /give the dataset an export/],
   [job('a', dataJob("dataset('x', { export: 'out.txt' })")), /export "out.txt": its name tells no format/],
   [job('a', dataJob("dataset('x')", "files('{day:yyyy}.csv')")), /input "rows": .*"yyyy" is not a format/],
+  [job('a', 'params: { n: param.int() }, run() {}'), /a.ts: line 2: param.int is not a function/],
   [job('b'), /named "b", but its file says "a"/],
   ['export const helper = 1;', /start its name with "_"/],
   ['export default {\n  name: ;', /Unexpected token.*jobs\/a.ts:2/],

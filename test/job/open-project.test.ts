@@ -41,13 +41,23 @@ it('lets options beat variables, and variables beat the file', async () => {
   });
 });
 
+it('warns of an environment that the config file does not have', async () => {
+  const root = withConfig('{ environments: { staging: {} } }');
+  const warnings = [];
+  for (const env of ['staging', 'production', 'stagin'])
+    await openProject({ root, env, variables: {}, warn: (text) => warnings.push(text) });
+  expect(warnings).toEqual([
+    'tidemark.config.ts has no environment "stagin" (found: staging), so only its common values apply.',
+  ]);
+});
+
 it('passes over the TIDEMARK_PORT that Kubernetes sets for a service', async () => {
   const variables = { TIDEMARK_PORT: 'tcp://tidemark:8080' };
   expect((await openProject({ root: withConfig('{ port: 1000 }'), variables })).port).toBe(1000);
 });
 
 it.each([
-  ['{ prot: 80 }', {}, /tidemark.config.ts: Unrecognized key: "prot"/],
+  ['{ prot: 80 }', {}, /tidemark.config.ts: there is no option "prot"/],
   ["{ retention: { runs: 'a while' } }", {}, /retention.runs: "a while" is not a duration/],
   ['{ port: ', {}, /tidemark.config.ts: .*Unexpected token/],
   ['{}', { TIDEMARK_PORT: 'eighty' }, /TIDEMARK_PORT is "eighty"/],

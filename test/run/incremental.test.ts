@@ -18,7 +18,9 @@ async function afterFirstRun(definition = job) {
 describe('files', () => {
   it('are consumed once, and a run with none is idle', async () => {
     const p = await openPipeline();
-    expect(await p.run(job)).toMatchObject({ status: 'idle', stats: {} });
+    const notes = ['input "rows": no file has ever matched in/*.csv.'];
+    expect(await p.run(job)).toMatchObject({ status: 'idle', details: { notes } });
+    expect((await p.run(job, { inputs: { rows: 'typo.csv' } })).error.message).toContain('no file matches typo.csv');
     p.write({ 'in/1.csv': csv('a,1'), 'in/2.csv': csv('b,2') });
     const first = await p.run(job);
     expect(first.stats).toMatchObject({ 'rows.records_read': 2, 'rows.value.mean': 1.5, 'out.records_written': 2 });
@@ -62,6 +64,12 @@ describe('files', () => {
     expect((await p.run(job)).status).toBe('idle');
   });
 
+  it('that are sent again cut short leave a note that the dataset shrank', async () => {
+    const p = await afterFirstRun();
+    p.write({ 'in/m.csv': csv() });
+    expect((await p.run(job)).details.notes).toEqual(['The rebuild shrinks dataset "copy" from 1 row to 0.']);
+  });
+
   it('that keep growing are left, then read whole by one run', async () => {
     const p = await openPipeline({ 'in/done.csv': csv('done,0') });
     const path = join(p.root, 'in/growing.csv');
@@ -103,7 +111,9 @@ describe('files', () => {
 
   it('that fail block the rest until set aside, and are read when delivered again', async () => {
     const p = await openPipeline({ 'in/1.csv': 'key,valeu\na,1\n', 'in/2.csv': csv('b,2') });
-    expect((await p.run(job)).error.message).toMatch(/^jobs\/copy.ts: input "rows": in\/1.csv.* no column "value"/);
+    expect((await p.run(job)).error.message).toMatch(
+      /^jobs\/copy.ts: input "rows": in\/1.csv.* no column "value".*set-aside copy "in\/1.csv"/s,
+    );
     const stamp = stampOf(await findFile(p.root, 'in/1.csv'));
     await p.store.transaction((tx) => setAside(tx, 'copy', 'in/1.csv', stamp));
     await p.run(job);

@@ -26,6 +26,11 @@ describe('a function job', () => {
     expect(JSON.stringify(run)).not.toContain('hunter2');
   });
 
+  it('notes a bound that names no statistic', async () => {
+    const run = await runOnce({ drift: { bounds: { page: { min: 1 } } }, run: (ctx) => ctx.stat('pages', 0) });
+    expect(run.details.notes).toEqual(['drift.bounds: this run has no statistic "page" (found: pages).']);
+  });
+
   it('can mark an error as not worth retrying', async () => {
     expect((await runOnce({ run: () => Promise.reject(new PermanentError('no such account')) })).error.permanent).toBe(
       true,

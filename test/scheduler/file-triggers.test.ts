@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { listFiles } from '../../src/datasets/listing.js';
 import { FileTriggers } from '../../src/scheduler/files/file-triggers.js';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
+import { rollBack } from '../../src/state/datasets/roll-back.js';
 import { manifestOf } from '../support/manifest.js';
 import { publicationOf } from '../support/publication.js';
 import { failure } from '../support/runs.js';
@@ -55,6 +56,18 @@ describe('file triggers', () => {
     expect(await s.wait(4)).toBe(1);
     s.write(second);
     expect(await s.wait(6)).toBe(2);
+  });
+
+  it('start a run for the files that a rollback gave back', async () => {
+    const s = await watching();
+    for (const [at, name] of ['inbox/1.csv', 'inbox/2.csv'].entries()) {
+      s.write(name);
+      expect(await s.wait(6)).toBe(at + 1);
+      await s.consumeAll();
+      await s.wait(6);
+    }
+    await s.store.transaction((tx) => rollBack(tx, 'd', 1, s.store.now()));
+    expect(await s.wait(62)).toBe(3);
   });
 
   it('leave a file that grows each second until it has settled', async () => {

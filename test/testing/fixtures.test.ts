@@ -65,7 +65,7 @@ describe('a fixture fails', () => {
     [{}, 'the run ended as idle, expected succeeded'],
     [{ inputs, expect: { outputs: { al: [] } } }, 'There is no output "al" (found: all)'],
     [{ inputs, expect: { outputs: { all: 'gone.csv' } } }, 'there is no file'],
-    [{ inputs, expects: {} }, 'case.json: Unrecognized key: "expects"'],
+    [{ inputs, expects: {} }, 'case.json: there is no option "expects"'],
     [{ inputs, runs: [{}] }, 'each run has its own inputs'],
     ['{ "inputs": ', 'case.json: Unexpected end'],
     ['{ "inputs": { "items": [{ "id": 9007199254740993 }] } }', 'Write it in quotes'],

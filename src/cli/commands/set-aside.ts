@@ -67,7 +67,9 @@ async function setFilesAside(
   for (const name of names) {
     const file = await findFile(project.root, name);
     if (!file && !consumed.has(name))
-      throw new NotFoundError(`There is no file ${name}, and ${job} has consumed none of that name.`);
+      throw new NotFoundError(
+        `There is no file ${name}, and ${job} has consumed none of that name. Give its path from the project's folder.`,
+      );
     stamps.set(name, file ? stampOf(file) : '');
   }
   await store.transaction(async (tx) => {

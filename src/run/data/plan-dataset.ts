@@ -6,7 +6,9 @@ import type { RunScope } from '../scope.js';
 import { type InputPlan, isTracked, type Selection } from './input-plan.js';
 
 function absent(input: Input): Selection {
-  const error = new TidemarkError(`dataset "${input.source}" does not exist yet. Run the job that writes it first.`);
+  const error = new TidemarkError(
+    `dataset "${input.source}" does not exist yet. Check the name, or run the job that writes it.`,
+  );
   return {
     arrived: false,
     consumed: [],
@@ -34,6 +36,8 @@ async function addedSince(
 export async function planDataset(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
   const { host, project } = scope;
   const latest = await host.version(input.source);
+  if (!latest && isTracked(input))
+    scope.recorder.note(`input "${input.name}": there is no dataset "${input.source}" yet.`);
   if (!latest) return { input, select: async () => absent(input) };
 
   const { dataset, version } = latest;

@@ -6,7 +6,7 @@ import { parsePattern } from '../../datasets/pattern.js';
 import { lookAgain, settle } from '../../datasets/settle.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { atPlace } from '../../support/at-place.js';
-import { TidemarkError } from '../../support/errors.js';
+import { PermanentError, TidemarkError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 import { type InputPlan, isTracked, type Selection } from './input-plan.js';
 import { refuseLoss } from './refuse-loss.js';
@@ -78,12 +78,21 @@ function selectTracked(input: Input, changes: FileChanges, fresh: boolean, { rec
   };
 }
 
+/** An empty inbox is healthy, and so a mistyped pattern would be too. */
+function reportNoMatch(input: Input, hasConsumed: boolean, { request, recorder }: RunScope): void {
+  if (Object.hasOwn(request.inputs, input.name)) throw new PermanentError(`no file matches ${input.source}.`);
+  if (isTracked(input) && !hasConsumed)
+    recorder.note(`input "${input.name}": no file has ever matched ${input.source}.`);
+}
+
 export async function planFiles(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
   const consumed = data.consumed.filter(
     (entry) => entry.input === input.name && (entry.fingerprint || !isTracked(input)),
   );
   const known = new Map(consumed.map((entry) => [entry.name, entry]));
-  const listed = withoutSetAside(await listFiles(scope.project.root, input.source), data);
+  const matched = await listFiles(scope.project.root, input.source);
+  const listed = withoutSetAside(matched, data);
+  if (matched.length === 0) reportNoMatch(input, consumed.length > 0, scope);
   const files = await settledFiles(listed, known, input, scope);
   if (!isTracked(input)) return { input, select: async (fresh) => selectSnapshot(input, files, known, fresh) };
 

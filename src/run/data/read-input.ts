@@ -53,6 +53,15 @@ async function withoutRows(input: Input, selection: Selection, rejectsFile: stri
   return { name, relation: emptyRelation(relation.columns) };
 }
 
+/** A file that cannot be read holds up every later one, so its error tells how to get past it. */
+function withWayPast(error: unknown, input: Input, { files }: Selection, { job }: RunScope): unknown {
+  if (!(error instanceof TidemarkError && isTracked(input))) return error;
+  const file = files.find((name) => error.message.includes(name));
+  if (file)
+    error.message += `\nTo let later files through: tidemark set-aside ${job.manifest.name} ${JSON.stringify(file)}`;
+  return error;
+}
+
 /** Reads, validates and measures one input. Bad rows are quarantined even if there are too many to go on. */
 export async function readInput(input: Input, selection: Selection, scope: RunScope): Promise<ReadInput> {
   const { recorder } = scope;
@@ -61,7 +70,9 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
   const opened = await selection.open();
   const sources = opened.length > 0 ? opened : [await withoutRows(input, selection, rejectsFile)];
   const options = { schema: input.schema, options: input.readOptions, uniquePerSource: isTracked(input), rejectsFile };
-  const { relation, read, rejected, profile, notes } = await ingest(sources, options);
+  const { relation, read, rejected, profile, notes } = await ingest(sources, options).catch((error) => {
+    throw withWayPast(error, input, selection, scope);
+  });
 
   for (const note of notes) recorder.note(`input "${input.name}": ${note}`);
   recorder.details.profiles[input.name] = await withCategories(profile, relation, input.schema);

@@ -14,7 +14,7 @@ export function refuseLoss(missing: Consumed[], data: JobData, { job, recorder }
   throw new PermanentError(
     `a rebuild is due (${recorder.details.rebuild}), but it would lose the rows of consumed files that are gone: ` +
       `${names.slice(0, MOST_NAMED).join(', ')}${more}. Put them back, or give their rows up with ` +
-      `"tidemark set-aside ${job.manifest.name} --missing".`,
+      `"tidemark set-aside ${job.manifest.name} --missing". Then run the job.`,
   );
 }
 

@@ -70,6 +70,13 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   recorder.addStats({ [`${output.name}.records_written`]: profile.rows, ...profileStats(output.name, profile) });
   if (latest && profile.rows === 0 && rule.mode !== 'replace') return null;
 
+  // A rebuild seldom has enough of its kind before it for drift to tell.
+  if (latest && recorder.details.rebuild && profile.rows < latest.rows) {
+    recorder.note(
+      `The rebuild shrinks dataset "${output.dataset}" from ${plural(latest.rows, 'row')} to ${profile.rows}.`,
+    );
+  }
+
   // The types inferred from no rows at all bind nobody.
   const unbound = !latest || (target.mayBreak && rule.mode === 'replace') || (latest.rows === 0 && !output.schema);
   const fitted = unbound

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { listFiles, type MatchedFile, unconsumed } from '../../datasets/listing.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import type { InputManifest } from '../../job/manifest.js';
-import { readJobData } from '../../state/datasets/job-data.js';
+import { findCommit, readJobData } from '../../state/datasets/job-data.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
 import { isRemote, resolveLocation } from '../../storage/location.js';
 import type { Services } from '../services.js';
@@ -31,7 +31,7 @@ export class FileWatch {
   readonly #isSignalled: boolean;
   #baseTimes = '';
   #lookAt = 0;
-  /** The hash of a listing in which every file had been consumed. */
+  /** The hash of a listing in which every file had been consumed, with the job's commit: a rollback undoes that. */
   #consumedListing = '';
   /** When each waiting file was first seen with its present size and time. */
   #seenAt = new Map<string, number>();
@@ -86,7 +86,8 @@ export class FileWatch {
   }
 
   async #waitingFiles(listing: Listing): Promise<Listing> {
-    const hash = hashOf(listing.flatMap(({ files }) => files));
+    const { commit } = await findCommit(this.services.store.db, this.job);
+    const hash = `${commit} ${hashOf(listing.flatMap(({ files }) => files))}`;
     if (hash === this.#consumedListing) return [];
     const data = await readJobData(this.services.store.db, this.job);
     const waiting = listing.map(({ input, files }) => ({ input, files: unconsumed(files, input.name, data) }));

@@ -1,5 +1,6 @@
 import type { StagedVersion } from '../../datasets/model.js';
 import { TidemarkError } from '../../support/errors.js';
+import { updateJob } from '../jobs/update-job.js';
 import type { Db } from '../store.js';
 import { versionFiles } from './files.js';
 import { consumedAt, findCommit, readJobData } from './job-data.js';
@@ -69,5 +70,7 @@ export async function rollBack(tx: Db, dataset: string, version: number, now: nu
     exports: data.exported.map((each) => ({ dataset: each.dataset, target: each.target })),
   };
   await recordPublication(tx, publication, { job, runId: null, now });
+  // Files that once set off a run are waiting again.
+  await updateJob(tx, job, { offered_files: null });
   return rolledBack;
 }
