@@ -6,7 +6,7 @@ x-tidemark: &tidemark
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
-  security_opt: ["no-new-privileges:true"]
+  security_opt: ['no-new-privileges:true']
   # Lets the runs in progress finish.
   stop_grace_period: 1m
   environment:
@@ -24,7 +24,7 @@ x-tidemark: &tidemark
 services:
   tidemark:
     <<: *tidemark
-    ports: ["127.0.0.1:8080:8080"]
+    ports: ['127.0.0.1:8080:8080']
 
   prometheus:
     image: prom/prometheus:v3.5.0
@@ -33,7 +33,7 @@ services:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
       - --web.external-url=http://localhost:9090
-    ports: ["127.0.0.1:9090:9090"]
+    ports: ['127.0.0.1:9090:9090']
     volumes:
       - ./prometheus:/etc/prometheus:ro
       - prometheus:/prometheus
@@ -46,7 +46,7 @@ services:
       - --storage.path=/alertmanager
       - --web.external-url=http://localhost:9093
       - --cluster.listen-address=
-    ports: ["127.0.0.1:9093:9093"]
+    ports: ['127.0.0.1:9093:9093']
     volumes:
       - ./prometheus/alertmanager.yml:/etc/alertmanager/alertmanager.yml:ro
       - alertmanager:/alertmanager
@@ -56,7 +56,7 @@ services:
     restart: unless-stopped
     command:
       - --persistence.file=/pushgateway/metrics
-    ports: ["127.0.0.1:9091:9091"]
+    ports: ['127.0.0.1:9091:9091']
     volumes:
       - pushgateway:/pushgateway
 
@@ -64,9 +64,9 @@ services:
     image: grafana/grafana:12.1.0
     restart: unless-stopped
     environment:
-      GF_AUTH_ANONYMOUS_ENABLED: "true"
+      GF_AUTH_ANONYMOUS_ENABLED: 'true'
       GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
-    ports: ["127.0.0.1:3000:3000"]
+    ports: ['127.0.0.1:3000:3000']
     volumes:
       - ./deploy/grafana/provisioning:/etc/grafana/provisioning:ro
       - ./deploy/grafana/dashboards:/var/lib/grafana/dashboards:ro

@@ -15,6 +15,7 @@ receivers:
   - name: default
     # webhook_configs:
     #   - url: http://example.org/alerts
+
 # A cause hides its consequences.
 inhibit_rules:
   - source_matchers: [alertname = "BatchRunnerDown"]

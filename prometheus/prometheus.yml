@@ -9,16 +9,16 @@ rule_files:
 alerting:
   alertmanagers:
     - static_configs:
-        - targets: ["alertmanager:9093"]
+        - targets: ['alertmanager:9093']
 
 scrape_configs:
   # The rules look for this job name. List every replica of "tidemark serve".
   - job_name: tidemark
     static_configs:
-      - targets: ["tidemark:8080"]
+      - targets: ['tidemark:8080']
 
   # For "tidemark run JOB --push URL". Pushed series keep their own job label, which is also "tidemark".
   - job_name: pushgateway
     honor_labels: true
     static_configs:
-      - targets: ["pushgateway:9091"]
+      - targets: ['pushgateway:9091']

@@ -42,7 +42,7 @@ groups:
           severity: warning
         annotations:
           summary: A Tidemark runner answers with errors.
-          description: "{{ $value | humanizePercentage }} of the requests to {{ $labels.instance }} end with a 5xx status."
+          description: '{{ $value | humanizePercentage }} of the requests to {{ $labels.instance }} end with a 5xx status.'
           runbook_url: docs/alerts.md#batchrunnerhttperrors
 
       - alert: BatchRunnerHttpSlow
