@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { cpSync, renameSync } from 'node:fs';
 import { tableToIPC } from 'apache-arrow';
 import { deliveryName, investors } from '../data/investors.mjs';
+import { cached } from '../support/places.mjs';
 import { Project } from '../support/project.mjs';
 import { interleave, ratioRow, sum } from '../support/samples.mjs';
 
@@ -26,11 +28,20 @@ async function emptyProject() {
   return project;
 }
 
-export default async function* history() {
-  const old = await emptyProject();
-  for (let number = 0; number < CONSUMED; number++) deliver(old, number, OLD_ROWS);
-  await old.run('country-count');
+async function oldProject() {
+  const consumed = await cached('consumed-files', async (path) => {
+    const project = await emptyProject();
+    for (let number = 0; number < CONSUMED; number++) deliver(project, number, OLD_ROWS);
+    await project.run('country-count');
+    renameSync(project.root, path);
+  });
+  const project = new Project();
+  cpSync(consumed, project.root, { recursive: true, preserveTimestamps: true });
+  return project;
+}
 
+export default async function* history() {
+  const old = await oldProject();
   let next = CONSUMED;
   const [after, first] = await interleave(REPEATS, [
     () => runOneFile(old, next++),

@@ -41,7 +41,7 @@ async function slotsUnderScraping(url) {
   const until = from + SCRAPE_S * 1000;
   while (Date.now() < until) await request(`${url}/metrics`);
   await setTimeout(1000);
-  const { items } = JSON.parse((await request(`${url}/api/v1/runs?job=tick&status=succeeded&limit=50`)).body);
+  const { items } = JSON.parse((await request(`${url}/api/v1/jobs/tick/runs?status=succeeded&limit=50`)).body);
   const kept = items.filter(({ slot }) => Date.parse(slot) >= from && Date.parse(slot) < until);
   const latest = Math.max(...kept.map(({ slot, startedAt }) => Date.parse(startedAt) - Date.parse(slot)));
   const found = `${SCRAPE_S - kept.length} of ${SCRAPE_S} missed; the latest started after ${latest} ms`;

@@ -1,6 +1,5 @@
 // Deliveries for the shipped job country-count, laid out as pandas writes them: batches of 65,536 rows.
-import { createWriteStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
+import { appendFileSync } from 'node:fs';
 import * as arrow from 'apache-arrow';
 import { compressFrameSync, decompressFrameSync } from 'lz4-napi';
 import { cached } from '../support/places.mjs';
@@ -10,8 +9,12 @@ const BATCH_ROWS = 65_536;
 const DISTINCT_BATCHES = 8;
 const COUNTRIES = ['Brazil', 'Canada', 'France', 'Germany', 'India', 'Japan', 'United Kingdom', 'United States'];
 
+const frames = new WeakMap();
 arrow.compressionRegistry.set(arrow.CompressionType.LZ4_FRAME, {
-  encode: (bytes) => compressFrameSync(Buffer.from(bytes)),
+  encode(bytes) {
+    if (!frames.has(bytes.buffer)) frames.set(bytes.buffer, compressFrameSync(Buffer.from(bytes)));
+    return frames.get(bytes.buffer);
+  },
   decode: (bytes) => decompressFrameSync(Buffer.from(bytes)),
 });
 
@@ -52,12 +55,38 @@ function* batchesOf(rows) {
   }
 }
 
+/** The library's own sink would queue the whole file in memory. */
+class FileSink extends arrow.AsyncByteQueue {
+  constructor(path) {
+    super();
+    this.path = path;
+  }
+
+  write(bytes) {
+    appendFileSync(this.path, bytes);
+  }
+}
+
+/** apache-arrow 21 puts a buffer's compressed length where the format wants its plain length. */
+class Lz4Writer extends arrow.RecordBatchFileWriter {
+  constructor() {
+    super({ compressionType: arrow.CompressionType.LZ4_FRAME });
+  }
+
+  _compressBodyBuffers(plain) {
+    const body = super._compressBodyBuffers(plain);
+    for (const [at, { byteLength }] of plain.entries()) {
+      const prefix = new BigInt64Array(body.buffers[2 * at].buffer);
+      if (prefix[0] > 0) prefix[0] = BigInt(byteLength);
+    }
+    return body;
+  }
+}
+
 export function investorsFile(rows, { lz4 = false } = {}) {
-  return cached(`investors-${rows}${lz4 ? '-lz4' : ''}.arrow`, async (path) => {
-    const writer = new arrow.RecordBatchFileWriter({ compressionType: lz4 ? arrow.CompressionType.LZ4_FRAME : null });
-    const written = pipeline(writer.toNodeStream(), createWriteStream(path));
-    writer.writeAll(batchesOf(rows));
-    await written;
+  return cached(`investors-${rows}${lz4 ? '-lz4' : ''}.arrow`, (path) => {
+    const writer = lz4 ? new Lz4Writer() : new arrow.RecordBatchFileWriter();
+    writer.reset(new FileSink(path)).writeAll(batchesOf(rows));
   });
 }
 
