@@ -1,12 +1,15 @@
 import assert from 'node:assert/strict';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { BENCH } from '../support/places.mjs';
 import { cpuMsOf, memoryOf } from '../support/processes.mjs';
 import { Project } from '../support/project.mjs';
 import { memoryRow, sum } from '../support/samples.mjs';
 import { parseSeries, request, serve } from '../support/serve.mjs';
 
 const JOBS = Array.from({ length: 100 }, (_, at) => `job-${at}`);
-const RUNS = Number(process.env.BENCH_RUNS ?? 10_000);
+const RUNS = 10_000;
 const WARM_RUNS = 1000;
 const SETTLE_MS = 30_000;
 const WATCH_MS = 30_000;
@@ -41,8 +44,16 @@ async function endedRuns({ url }) {
 async function runUntil(server, total) {
   for (let done = await endedRuns(server); done < total; done += JOBS.length) {
     for (const job of JOBS) await request(`${server.url}/api/v1/jobs/${job}/runs`, { method: 'POST' });
-    while ((await endedRuns(server)) < done + JOBS.length) await setTimeout(500);
+    while ((await endedRuns(server)) < done + JOBS.length) await setTimeout(250);
   }
+}
+
+/** Only the scheduler outlives a run, so stand-ins serve for all but the last round, which leaves a real spare. */
+async function fillHistory(server, project, total) {
+  project.write('stand-in', '');
+  await runUntil(server, total - JOBS.length);
+  rmSync(join(project.root, 'stand-in'));
+  await runUntil(server, total);
 }
 
 function* idleRows(when, { residentMb, proportionalMb, cpuPercent }) {
@@ -53,11 +64,12 @@ function* idleRows(when, { residentMb, proportionalMb, cpuPercent }) {
 }
 
 export default async function* idle() {
-  const server = await serve(idleProject());
+  const project = idleProject();
+  const server = await serve(project, ['--require', join(BENCH, 'support/use-stand-in.cjs')]);
   yield* idleRows('at the start', await whileIdle(server));
-  await runUntil(server, WARM_RUNS);
+  await fillHistory(server, project, WARM_RUNS);
   const warm = await whileIdle(server);
-  await runUntil(server, RUNS);
+  await fillHistory(server, project, RUNS);
   const last = await whileIdle(server);
   await server.stop();
 

@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { CLI } from './places.mjs';
 import { startNode } from './processes.mjs';
 
-export async function serve(project) {
-  const { pid, match, stop } = await startNode([CLI, 'serve', '--port', '0'], project.root, /(http:\/\/[\d.]+:\d+)\D/);
+export async function serve(project, nodeFlags = []) {
+  const args = [...nodeFlags, CLI, 'serve', '--port', '0'];
+  const { pid, match, stop } = await startNode(args, project.root, /(http:\/\/[\d.]+:\d+)\D/);
   return { pid, url: match[1], stop };
 }
 
