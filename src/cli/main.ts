@@ -3,12 +3,20 @@ import { CommanderError } from 'commander';
 import { codeOf, TidemarkError, UsageError } from '../support/errors.js';
 import { buildProgram } from './program.js';
 
+/** Undefined for a fault of Tidemark's own, whose stack is wanted. */
+function plainMessage(error: unknown): string | undefined {
+  if (!(error instanceof Error)) return undefined;
+  // A system error such as EACCES names its cause and path; a stack would add nothing.
+  if (error instanceof TidemarkError || 'syscall' in error) return error.message;
+  if (!/^SQLITE_(FULL|IOERR)/.test(codeOf(error) ?? '')) return undefined;
+  return `The state cannot be written: ${error.message}. Check the free space where the state folder is.`;
+}
+
 function exitCodeFor(error: unknown): number {
   // Commander has printed its own message.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  // A system error such as EACCES names its cause and path; a stack would add nothing.
-  const plain = error instanceof TidemarkError || (error instanceof Error && 'syscall' in error);
-  console.error(plain ? `tidemark: ${error.message}` : error);
+  const message = plainMessage(error);
+  console.error(message ? `tidemark: ${message}` : error);
   return error instanceof UsageError ? 2 : 1;
 }
 
