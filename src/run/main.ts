@@ -1,7 +1,6 @@
 // The entry point of a run's process. It waits, with its libraries loaded, for the calls in process-protocol.ts.
 import { setImmediate } from 'node:timers/promises';
 import { configureEngine } from '../frame/engine.js';
-import { listJobFiles } from '../job/job-files.js';
 import { describeJobFile, loadJob } from '../job/load.js';
 import type { Project } from '../job/project.js';
 import type { LoadedJob } from '../job/resolve-job.js';
@@ -28,7 +27,6 @@ const calls: ProcessCalls = {
     [project, scratch] = given;
     configureEngine({ scratch });
   },
-  list: async () => listJobFiles(project),
   inspect: async (name) => {
     const described = await describeJobFile(project, name);
     // A rejection that the file left unhandled surfaces now, while the file is still the one to blame.

@@ -5,8 +5,6 @@ import type { RunError, RunHost, RunRequest } from './protocol.js';
 /** What the supervisor asks of a run's process. `start` comes first; a process serves at most one `run`. */
 export interface ProcessCalls {
   start(project: Project, scratch: string): Promise<void>;
-  /** The names of the project's job files. */
-  list(): Promise<{ name: string; file: string }[]>;
   inspect(name: string): Promise<ProjectJobs>;
   /** Loads a job, and goes on to load what its run will need. */
   prepare(job: string): Promise<JobManifest>;

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { openProject } from '../../src/job/open-project.js';
 import { inspectProject } from '../../src/scheduler/process/inspect-project.js';
 import { scratch } from '../support/cli.js';
-import { expectGone, jobFile, marked } from './support.js';
+import { expectGone, jobFile, liveProcesses, marked } from './support.js';
 
 async function inspect(topLevels, loadLimitMs = 90_000) {
   const files = Object.entries(topLevels).map(([name, code]) => [`jobs/${name}.ts`, jobFile(name, 'run() {}', code)]);
@@ -33,6 +33,16 @@ it('reports files that throw or exit, and loads the others', async () => {
 it('does not blame a file for what an earlier one left behind', async () => {
   const { loaded } = await inspect({ a: 'globalThis.trap = () => process.exit(1);', b: 'globalThis.trap?.();' });
   expect(loaded).toEqual(['a', 'b']);
+});
+
+it('loads the jobs though its process is killed while it starts', async () => {
+  const root = scratch({ 'jobs/a.ts': jobFile('a', 'run() {}') });
+  const inspecting = inspectProject(await openProject({ root, variables: {} }), 90_000);
+  const child = liveProcesses().find(
+    ({ parent, command }) => parent === process.pid && command.includes('run/main.js'),
+  );
+  process.kill(child.pid, 'SIGKILL');
+  expect(await inspecting).toMatchObject({ jobs: [{ name: 'a' }], broken: [] });
 });
 
 it('gives up on a file that hangs, and leaves no process', async () => {

@@ -1,3 +1,4 @@
+import { listJobFiles } from '../../job/job-files.js';
 import type { ProjectJobs } from '../../job/manifest.js';
 import type { Project } from '../../job/project.js';
 import { systemClock } from '../../support/clock.js';
@@ -7,29 +8,26 @@ import { RunProcess } from './run-process.js';
 
 /** Loads every job file in a child. A file that throws, exits or hangs is reported as broken, and the others load. */
 export async function inspectProject(project: Project, loadLimitMs = LOAD_LIMIT_MS): Promise<ProjectJobs> {
+  const files = listJobFiles(project);
   let child = new RunProcess(project, systemClock);
-  let isUsed = false;
 
-  const inspect = async (name: string, file: string): Promise<ProjectJobs> => {
-    const wasUsed = isUsed;
-    isUsed = true;
+  const inspect = async (name: string, file: string, isRepeat = false): Promise<ProjectJobs> => {
     try {
       await child.started;
       return await limitLoading(child.rpc.call('inspect', name), loadLimitMs);
     } catch (error) {
-      // A timer that an earlier file left behind may be what ended the process.
-      const mayBeInnocent = wasUsed && !child.isAlive;
+      // What ended the process may be a signal from outside, or a timer that an earlier file left behind.
+      const mayBeInnocent = !isRepeat && !child.isAlive;
       await child.destroy();
       child = new RunProcess(project, systemClock);
-      isUsed = false;
-      if (mayBeInnocent) return inspect(name, file);
+      if (mayBeInnocent) return inspect(name, file, true);
       return { jobs: [], broken: [{ name, file, error: `${file}: ${messageOf(error)}` }] };
     }
   };
 
   try {
     const found: ProjectJobs[] = [];
-    for (const { name, file } of await child.rpc.call('list')) found.push(await inspect(name, file));
+    for (const { name, file } of files) found.push(await inspect(name, file));
     return { jobs: found.flatMap(({ jobs }) => jobs), broken: found.flatMap(({ broken }) => broken) };
   } finally {
     await child.destroy();
