@@ -11,7 +11,8 @@ import { parseSeries, request, serve } from '../support/serve.mjs';
 const JOBS = Array.from({ length: 100 }, (_, at) => `job-${at}`);
 const RUNS = 10_000;
 const WARM_RUNS = 1000;
-const SETTLE_MS = 30_000;
+// V8 gives back the memory of a busy spell about a minute after it.
+const SETTLE_MS = 90_000;
 const WATCH_MS = 30_000;
 const FLAT = 1.1;
 
@@ -56,28 +57,28 @@ async function fillHistory(server, project, total) {
   await runUntil(server, total);
 }
 
-function* idleRows(when, { residentMb, proportionalMb, cpuPercent }) {
-  const memory = memoryRow(`Idle with 100 jobs, ${when}: memory`, residentMb, 200);
+function* idleRows(runs, { residentMb, proportionalMb, cpuPercent }) {
+  const work = `Idle, 100 jobs, after ${runs.toLocaleString('en')} runs`;
+  const memory = memoryRow(`${work}: memory`, residentMb, 200);
   yield { ...memory, found: `${memory.found}; ${Math.round(proportionalMb)} MB with shared pages divided` };
   const found = `${cpuPercent.toFixed(2)} % of a core`;
-  yield { work: `Idle with 100 jobs, ${when}: processor`, found, target: '< 1 %', met: cpuPercent < 1 };
+  yield { work: `${work}: processor`, found, target: '< 1 %', met: cpuPercent < 1 };
 }
 
 export default async function* idle() {
   const project = idleProject();
   const server = await serve(project, ['--require', join(BENCH, 'support/use-stand-in.cjs')]);
-  yield* idleRows('at the start', await whileIdle(server));
   await fillHistory(server, project, WARM_RUNS);
   const warm = await whileIdle(server);
+  yield* idleRows(WARM_RUNS, warm);
   await fillHistory(server, project, RUNS);
   const last = await whileIdle(server);
   await server.stop();
 
-  const [few, many] = [WARM_RUNS, RUNS].map((runs) => runs.toLocaleString('en'));
-  yield* idleRows(`after ${many} runs`, last);
+  yield* idleRows(RUNS, last);
   yield {
-    work: `Growth from ${few} to ${many} runs`,
-    found: `${Math.round(warm.residentMb)} MB to ${Math.round(last.residentMb)} MB`,
+    work: 'Growth of memory between the two',
+    found: `${(last.residentMb / warm.residentMb).toFixed(2)} ×`,
     target: `≤ ${FLAT} ×`,
     met: last.residentMb <= FLAT * warm.residentMb,
   };
