@@ -14,11 +14,12 @@ export const folderStorage: Storage = {
   async list(folder, { depth = Number.POSITIVE_INFINITY } = {}) {
     const files: ListedFile[] = [];
     const visit = async (path: string, left: number, ancestors: string[]): Promise<void> => {
-      const here = unlessAbsent(() => statSync(join(folder, path)));
+      const prefix = join(folder, path, sep);
+      const here = unlessAbsent(() => statSync(prefix));
       // A link back to an ancestor would never end.
       if (!here || ancestors.includes(identity(here))) return;
-      for (const name of unlessAbsent(() => readdirSync(join(folder, path))) ?? []) {
-        const location = join(folder, path, name);
+      for (const name of unlessAbsent(() => readdirSync(prefix)) ?? []) {
+        const location = prefix + name;
         const stats = unlessAbsent(() => statSync(location));
         if (stats?.isDirectory() && left > 1) await visit(`${path}${name}/`, left - 1, [...ancestors, identity(here)]);
         if (!stats?.isFile()) continue;

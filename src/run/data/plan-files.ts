@@ -100,7 +100,8 @@ export async function planFiles(input: Input, data: JobData, scope: RunScope): P
   for (const file of files) {
     const entry = known.get(file.name);
     const content = entry?.stamp === file.stamp ? entry.fingerprint : await fingerprint(file.location);
-    present.push({ ...file, fingerprint: content });
+    // A spread would copy each of what may be many thousands, and into a shape that is slow to read.
+    present.push(Object.assign(file, { fingerprint: content }));
   }
   const changes = compareFiles(present, consumed);
   const [changed] = changes.changed;
