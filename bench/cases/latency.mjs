@@ -13,12 +13,14 @@ const SLOTS = 11;
 const NOTE_TIME = (file) =>
   `const now = Date.now(); process.getBuiltinModule('fs').appendFileSync('${file}', now + ' ');`;
 
+function timesIn(project, file) {
+  return readFileSync(join(project.root, file), 'utf8').trim().split(' ').map(Number);
+}
+
 /** The first slot is left out, as it may come before the scheduler has had time to prepare. */
-function delays(project, file, offsetS) {
-  const times = readFileSync(join(project.root, file), 'utf8').trim().split(' ').map(Number);
-  const found = times.slice(1).map((time) => (time - offsetS * 1000) % (PERIOD_S * 1000));
-  assert.ok(found.length >= SLOTS, `${file} holds ${found.length} slots`);
-  return { ms: median(found.slice(0, SLOTS)) };
+function medianDelay(delays) {
+  assert.ok(delays.length > SLOTS, `only ${delays.length} slots ran`);
+  return { ms: median(delays.slice(1, SLOTS + 1)) };
 }
 
 export default async function* latency() {
@@ -32,6 +34,8 @@ export default async function* latency() {
   await setTimeout(((SLOTS + 1) * PERIOD_S + 2) * 1000);
   await Promise.all(schedulers.map(({ stop }) => stop()));
 
-  const [ours, theirs] = [delays(project, 'tidemark.txt', 0), delays(project, 'bree.txt', PERIOD_S / 2)];
+  const breeSlots = timesIn(project, 'bree-slots.txt');
+  const ours = medianDelay(timesIn(project, 'tidemark.txt').map((time) => time % (PERIOD_S * 1000)));
+  const theirs = medianDelay(timesIn(project, 'bree.txt').map((time, at) => time - breeSlots[at]));
   yield ratioRow("From a slot to the job's first line", ours, theirs, 'Bree', 0.5);
 }
