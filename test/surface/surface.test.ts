@@ -100,8 +100,5 @@ it('is what surface.txt lists: add lines for what is new, and never change or re
     ...captured(inFolder('src/metrics'), /'((?:job|http|tidemark)_\w+)'/g).map((name) => `metric ${name}`),
     ...captured(inFolder('prometheus/rules'), /alert: (\w+)/g).map((name) => `alert ${name}`),
   ];
-  const sorted = [...new Set(surface)].sort();
-  if (process.env.WRITE)
-    (await import('node:fs')).writeFileSync(join(installRoot, 'test/surface/surface.txt'), `${sorted.join('\n')}\n`);
-  expect(sorted).toEqual(read('test/surface/surface.txt').trimEnd().split('\n'));
+  expect([...new Set(surface)].sort()).toEqual(read('test/surface/surface.txt').trimEnd().split('\n'));
 });
