@@ -178,6 +178,17 @@ describe('compression and size', () => {
     expect(await totalIn(counting(10_000), { codec: 0, compress: linked })).toBe(499.5);
   });
 
+  it("reads what apache-arrow's own writer compresses, although that states the wrong lengths", async () => {
+    const compressionType = arrow.CompressionType.LZ4_FRAME;
+    arrow.compressionRegistry.set(compressionType, { encode: (bytes) => compressFrameSync(Buffer.from(bytes)) });
+    const rows = Array.from({ length: 5000 }, (_, row) => ({ v: row % 7, name: `name ${row % 3}` }));
+    const bytes = arrow.RecordBatchFileWriter.writeAll(arrow.tableFromJSON(rows), { compressionType }).toUint8Array(
+      true,
+    );
+    expect(bytes.length).toBeLessThan(5000);
+    expect(await rowsIn(bytes)).toEqual(rows);
+  });
+
   it('checks the checksums of LZ4', async () => {
     const frame = compressFrameSync(counting(1000), { contentChecksum: true, blockChecksums: true });
     const options = { codec: 0, compress: (bytes) => Buffer.concat([int64s(bytes.length), frame]) };

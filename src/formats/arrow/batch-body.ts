@@ -17,6 +17,7 @@ interface BodyOptions {
 
 const MOST_DECOMPRESSED_IN_MEMORY = 48 * 2 ** 20;
 const STORED_UNCOMPRESSED = -1;
+const LARGEST_JS_BUFFER = 2 ** 31;
 
 /** The buffers of one batch, read a range at a time, and decompressed only if a query needs them. */
 export class BatchBody {
@@ -101,10 +102,12 @@ export class BatchBody {
     const { decompress, spillPath } = this.options;
     const stored = partOf(this.source, offset, size);
     if (!decompress || size === 0) return stored;
-    const expected = Number(stored.read(0, 8).readBigInt64LE());
+    const claimed = Number(stored.read(0, 8).readBigInt64LE());
     const content = partOf(stored, 8, size - 8);
-    if (expected === STORED_UNCOMPRESSED || expected === 0) return content;
-    if (expected < 0) throw damaged('a compressed buffer has a negative length');
+    if (claimed === STORED_UNCOMPRESSED || claimed === 0) return content;
+    if (claimed < 0) throw damaged('a compressed buffer has a negative length');
+    // apache-arrow 21 for JavaScript writes the compressed length here, so the plain one has to be found out.
+    const expected = claimed === content.size ? sizeOf(decompress(content, LARGEST_JS_BUFFER)) : claimed;
 
     const pieces = exactly(expected, decompress(content, expected));
     if (this.#inMemory + expected <= MOST_DECOMPRESSED_IN_MEMORY) {
@@ -115,6 +118,15 @@ export class BatchBody {
     this.#spilled.push(file);
     return partOf(file, 0, expected);
   }
+}
+
+function sizeOf(pieces: Iterable<Uint8Array>): number {
+  let size = 0;
+  for (const piece of pieces) {
+    size += piece.length;
+    if (size > LARGEST_JS_BUFFER) throw damaged('a compressed buffer does not end');
+  }
+  return size;
 }
 
 function* exactly(expected: number, pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
