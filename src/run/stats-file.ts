@@ -1,3 +1,5 @@
+import { decodeText } from '../support/decode-text.js';
+
 const NUMBER = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 const NAME = /^[^\s=\p{Cc}]{1,200}(?=[\s=])/u;
 
@@ -15,8 +17,7 @@ function parseLine(line: string): [string, number] | undefined {
 
 /** Reads lines of `name value` or `name=value`. Empty lines and those that start with `#` are passed over. */
 export function parseStatsFile(content: Buffer): StatsFile {
-  // PowerShell's > writes UTF-16.
-  const text = content.toString(content[0] === 0xff && content[1] === 0xfe ? 'utf16le' : 'utf8');
+  const text = decodeText(content);
   const file: StatsFile = { stats: [], problems: [] };
   for (const [at, raw] of text.split(/\r\n?|\n/).entries()) {
     const line = raw.trim();

@@ -5,25 +5,34 @@ const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?) ?
 const UNIX_TIME = /^(?:(\d{9,10}(?:\.\d{1,9})?)|\d{12,13})$/;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
+interface Layout {
+  width: number;
+  timestampAt: number;
+  valueAt: number;
+}
+
 /**
  * Reads `timestamp,value` lines, with or without a header, into points in order of time. Two plain columns need no
  * data engine, and loading it would take longer than the whole backtest.
  */
 export function parseSeries(text: string, file: string, zone: string): Point[] {
   const points: Point[] = [];
-  let mayBeHeader = true;
+  const separator = /[,;\t]/.exec(text)?.[0] ?? ',';
+  let layout: Layout | undefined;
   for (const [index, line] of text.split(/\r\n|\r|\n/).entries()) {
-    if (line.trim() === '') continue;
+    const fields = line.split(separator).map((field) => field.trim().replace(/^"(.*)"$/, '$1'));
+    if (fields.every((field) => field === '')) continue;
     const refuse = (problem: string): never => {
       throw new TidemarkError(`${file}, line ${index + 1}: ${problem}`);
     };
-    const fields = line.split(',').map((field) => field.trim().replace(/^"(.*)"$/, '$1'));
-    const [timestamp = '', value = ''] = fields;
-    if (fields.length !== 2)
-      refuse(`found ${fields.length} field(s) in ${quoted(line)}, expected two: timestamp,value.`);
+    const isFirst = !layout;
+    layout ??= layoutOf(fields);
+    if (fields.length !== layout.width) {
+      refuse(`found ${fields.length} field(s) in ${quoted(line)}, expected ${layout.width}, for timestamp and value.`);
+    }
+    const [timestamp = '', value = ''] = [fields[layout.timestampAt], fields[layout.valueAt]];
     const time = parseTime(timestamp, zone);
-    const isHeader = mayBeHeader && !time && !NUMBER.test(value);
-    mayBeHeader = false;
+    const isHeader = isFirst && !time && !NUMBER.test(value);
     if (isHeader) continue;
     if (!NUMBER.test(value) || !Number.isFinite(Number(value))) {
       refuse(`${quoted(value)} is not a number. Leave out the line of a run that has no value.`);
@@ -34,6 +43,13 @@ export function parseSeries(text: string, file: string, zone: string): Point[] {
   }
   if (points.length === 0) throw new TidemarkError(`${file} has no points. Expected lines of timestamp,value.`);
   return points.sort((a, b) => a.at - b.at);
+}
+
+/** A header that names the two columns may have others too. Without one, they are the only two, in that order. */
+function layoutOf(firstLine: string[]): Layout {
+  const names = firstLine.map((field) => field.toLowerCase());
+  const named = { width: names.length, timestampAt: names.indexOf('timestamp'), valueAt: names.indexOf('value') };
+  return named.timestampAt >= 0 && named.valueAt >= 0 ? named : { width: 2, timestampAt: 0, valueAt: 1 };
 }
 
 function parseTime(text: string, zone: string): Pick<Point, 'at' | 'zone'> | undefined {

@@ -8,6 +8,13 @@ import { listed } from './series.js';
 describe('a series file', () => {
   const parse = (text) => parseSeries(text, 'rows.csv', 'Europe/Berlin');
 
+  it.each(['timestamp;value\n2026-01-01;1.5\n;', 'Value\tnote\tTimestamp\n1.5\ta, b\t2026-01-01'])(
+    'finds its columns in %j',
+    (text) => {
+      expect(parse(text)).toMatchObject([{ timestamp: '2026-01-01', value: 1.5 }]);
+    },
+  );
+
   it('may have a BOM, quotes, any line end and any order', () => {
     const text = '\uFEFF"ds","y"\r\n"2026-01-02 09:00","2"\r\n\r\n1767225600, 1.5e0\r2026-01-03T01:00:00+01,3';
     expect(parse(text)).toMatchObject([
@@ -19,7 +26,7 @@ describe('a series file', () => {
 
   it.each([
     ['timestamp,value\n', 'rows.csv has no points'],
-    ['timestamp;value\n2026-01-01;1', 'line 1: found 1 field(s)'],
+    ['timestamp,value\n2026-01-01,1,5', 'line 2: found 3 field(s)'],
     ['timestamp,value\n2026-01-01,', 'line 2: "" is not a number'],
     ['2026-01-01,0x10', 'line 1: "0x10" is not a number'],
     ['2026-01-01,1e999', '"1e999" is not a number'],

@@ -104,7 +104,7 @@ it('stays short for large differences, and shows where long values part', async 
     sql`SELECT range AS id, 1 AS v FROM range(5000)`,
     sql`SELECT range AS id, 2 AS v FROM range(5000)`,
   );
-  expect([lines.length, lines[0], lines.at(-1)]).toEqual([13, 'column "v" differs in 5000 rows', '  and 4990 more']);
+  expect([lines.length, lines[0], lines.at(-1)]).toEqual([13, 'column "v" differs in 5,000 rows', '  and 4990 more']);
   const long = 'x'.repeat(500);
   expect((await diff(xs(`${long}a`), xs(`${long}b`))).at(-1)).toMatch(/x is "…x{20}a", expected "…x{20}b"$/);
 });

@@ -6,6 +6,7 @@ import { kindOf } from '../../stats/choose-statistics.js';
 import { formatNumber } from '../../stats/describe-drift.js';
 import type { DriftSettings } from '../../stats/drift-settings.js';
 import { parseSeries } from '../../stats/parse-series.js';
+import { decodeText } from '../../support/decode-text.js';
 import { NotFoundError } from '../../support/errors.js';
 import { checkZone } from '../../support/time-zone.js';
 
@@ -50,7 +51,7 @@ export function register(program: Command): void {
 }
 
 function readFile(file: string, { stat: name = 'value', timezone = 'UTC' }: Options): Series {
-  const points = parseSeries(readFileSync(file, 'utf8'), file, timezone);
+  const points = parseSeries(decodeText(readFileSync(file)), file, timezone);
   return { name, kind: kindOf(name, name.split('.', 1)), drift: { sensitivity: 'normal', bounds: {} }, points };
 }
 
