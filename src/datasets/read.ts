@@ -1,5 +1,5 @@
 import { readParquet } from '../formats/parquet.js';
-import { getEngine } from '../frame/engine.js';
+import { getEngine, makeRoomFor } from '../frame/engine.js';
 import { emptyRelation, type Relation } from '../frame/relation.js';
 import type { Column } from '../schema/spec.js';
 import { joinLocation } from '../storage/location.js';
@@ -26,6 +26,7 @@ export async function localPaths(datasetsRoot: string, files: DataFile[]): Promi
 export async function datasetRelation(datasetsRoot: string, files: DataFile[], columns: Column[]): Promise<Relation> {
   const [first] = files;
   if (!first) return emptyRelation(columns);
+  await makeRoomFor(columns.length);
   const name = `dataset "${first.path.split('/')[0]}"`;
   return withColumns(await readParquet(await localPaths(datasetsRoot, files), name), columns);
 }

@@ -1,4 +1,4 @@
-import { getEngine } from '../frame/engine.js';
+import { getEngine, makeRoomFor } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
 import { TidemarkError } from '../support/errors.js';
 
@@ -75,6 +75,7 @@ async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | '
     ? await (await import('./arrow/read-arrow.js')).readArrow(path, name)
     : await readParquet([path], name);
   checkColumnCount(types.length);
+  await makeRoomFor(types.length);
   const columns = types.map((column, at) => ({ ...column, noNulls: nullCounts[at] === 0 }));
   const remarks = notes.map((note) => ({ text: note.replace(`${name}: `, '') }));
   if (path === location) return { ...loadRelation({ sql, columns }), remarks };

@@ -30,6 +30,8 @@ const DEFAULT_MEMORY_LIMIT_MB = 512;
 const ENGINE_SHARE = 0.4;
 // With much less, large joins, sorts and windows fail where they should spill.
 const MB_PER_THREAD = 100;
+// Every column has buffers of its own in every step of a query, and those cannot spill.
+const MB_PER_COLUMN = 2;
 
 const FIXED_SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -45,6 +47,7 @@ const FIXED_SETTINGS = {
 };
 
 let settings: EngineSettings = {};
+let mostColumns = 0;
 let engine: Promise<Engine> | undefined;
 
 export function configureEngine(changes: EngineSettings): void {
@@ -55,6 +58,14 @@ export function configureEngine(changes: EngineSettings): void {
   });
 }
 
+/** Raises the default memory limit for a very wide table. A limit that the job has set stays. */
+export async function makeRoomFor(columns: number): Promise<void> {
+  if (columns <= mostColumns || columns * MB_PER_COLUMN <= DEFAULT_MEMORY_LIMIT_MB) return;
+  mostColumns = columns;
+  configureEngine({});
+  await engine;
+}
+
 /** The process's one engine, loaded and started on first use. */
 export function getEngine(): Promise<Engine> {
   engine ??= startEngine();
@@ -62,9 +73,11 @@ export function getEngine(): Promise<Engine> {
 }
 
 function limits(): Record<string, string> {
-  const megabytes = Math.floor((settings.memoryLimitMb ?? DEFAULT_MEMORY_LIMIT_MB) * ENGINE_SHARE);
-  const threads = Math.max(1, Math.min(availableParallelism(), Math.floor(megabytes / MB_PER_THREAD)));
-  return { memory_limit: `${megabytes}MiB`, threads: String(threads) };
+  const share = (megabytes: number): number => Math.floor(megabytes * ENGINE_SHARE);
+  const usual = settings.memoryLimitMb ?? DEFAULT_MEMORY_LIMIT_MB;
+  const threads = Math.max(1, Math.min(availableParallelism(), Math.floor(share(usual) / MB_PER_THREAD)));
+  const megabytes = settings.memoryLimitMb ?? Math.max(usual, mostColumns * MB_PER_COLUMN);
+  return { memory_limit: `${share(megabytes)}MiB`, threads: String(threads) };
 }
 
 function makeScratch(): string {

@@ -1,4 +1,4 @@
-import { getEngine } from '../../frame/engine.js';
+import { getEngine, makeRoomFor } from '../../frame/engine.js';
 import { type LoadedFile, type LoadRequest, ROW_KEY } from '../loaded-file.js';
 import { Spool } from './spool.js';
 import { type Plan, sameColumns, TableSurvey } from './table-survey.js';
@@ -33,6 +33,7 @@ export async function loadTable(table: TextTable, request: LoadRequest): Promise
   }
 
   const loaded = { ...describePlan(plan, table), key: ROW_KEY, badRows: spool.badRows };
+  await makeRoomFor(plan.columns.length);
   if (spool.characters <= SMALL_SPOOL) return { ...loaded, sql: spool.sql() };
   const name = engine.uniqueName('file');
   await engine.run(`CREATE TABLE ${name} AS ${spool.sql()}`);
