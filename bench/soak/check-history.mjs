@@ -36,9 +36,11 @@ export function checkMetrics(text, runs) {
     .map(([name, value]) => `${name} is ${found.get(name)}, but the history gives ${value}`);
 }
 
-export function checkFailures(runs) {
+export function checkFailures(runs, stalled) {
+  const metStalledFile = (error) => stalled.some((name) => error.includes(`${name} changed while it was read`));
   return runs
     .filter(({ status, error }) => status === 'failed' && !/killed by SIGKILL/.test(error) && !NO_ROOM.test(error))
+    .filter(({ error }) => !metStalledFile(error))
     .map(({ runId, error }) => `Run ${runId} failed of neither a kill nor a full disk: ${error}`);
 }
 
@@ -54,7 +56,8 @@ export function checkConsumed(project, runs, deliveries) {
   );
   const faults = wrong ? [`Of the consumed files there are ${wrong}`] : [];
   // A rebuild would heal a miscount, so there may be none without cause.
-  if (countRebuilds(project) > 0) return deliveries.stalled > 0 ? faults : [...faults, 'A job rebuilt without cause'];
+  if (countRebuilds(project) > 0)
+    return deliveries.stalled.length > 0 ? faults : [...faults, 'A job rebuilt without cause'];
   for (const stat of ['delivered.records_read', 'added.records_read']) {
     const read = sum(runs.filter(({ status }) => status === 'succeeded').map(({ stats }) => stats[stat] ?? 0));
     if (read !== deliveries.rows.length) faults.push(`${stat} adds up to ${read}, not ${deliveries.rows.length}`);

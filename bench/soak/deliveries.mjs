@@ -1,5 +1,5 @@
 import { appendFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const PIECES = 6;
@@ -13,8 +13,8 @@ export class Deliveries {
   rows = [];
   names = [];
   counts = { whole: 0, slow: 0, late: 0 };
-  /** Slow files whose writer a busy machine held up. */
-  stalled = 0;
+  /** The names of slow files whose writer a busy machine held up. */
+  stalled = [];
   #writing = [];
 
   constructor(inbox, random) {
@@ -65,6 +65,6 @@ export class Deliveries {
       before = now;
       await sleep(PIECE_PAUSE_MS);
     }
-    if (hasStalled) this.stalled++;
+    if (hasStalled) this.stalled.push(basename(path));
   }
 }

@@ -146,7 +146,7 @@ export class Soak {
       ...data.flat(),
       ...checkConsumed(project, runs, deliveries),
       ...checkMetrics(metrics, runs),
-      ...checkFailures(runs),
+      ...checkFailures(runs, deliveries.stalled),
     );
     return runs;
   }
@@ -159,7 +159,7 @@ export class Soak {
       kills: killer.kills,
       landed: killer.landed,
       fullDisk: { method: this.storage.method, met: this.#fullDisks },
-      files: { ...deliveries.counts, stalled: deliveries.stalled },
+      files: { ...deliveries.counts, stalled: deliveries.stalled.length },
       rows: deliveries.rows.length,
       runs: statuses,
       rebuilds: countRebuilds(this.project),
