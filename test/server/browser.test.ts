@@ -56,25 +56,32 @@ describeWith(['chromium'], 'in a browser', () => {
   const textOf = (page, name) => page.getByRole('region', { name, exact: true }).innerText();
   const reaches = (page, status) => page.locator('.heading .status', { hasText: status }).waitFor();
 
+  /** In the machine's own font, and in one that is wider than any real one. */
+  async function expectToFit(page) {
+    for (const spacing of ['0.2em', '']) {
+      await page.evaluate(`document.body.style.letterSpacing = '${spacing}'`);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(page.viewportSize().width);
+    }
+  }
+
   it('leads from an alert, through signing in, to the cause and a successful rerun, on a phone', async () => {
     const root = scratch({ 'jobs/orders.ts': ORDERS, 'inbox/a.csv': `id,note\n1,fine\nseven,${MARKUP}\n` });
     const { url, said } = await startServe(root, [], { TIDEMARK_TOKEN: 'secret' });
     await fetch(`${url}/api/v1/jobs/orders/runs`, { method: 'POST', headers: { authorization: 'Bearer secret' } });
     await said('"status":"failed"');
     const page = await open(url, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
-    const expectToFit = async () => expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
 
     await page.goto('/jobs/orders');
     await page.getByLabel('Token').fill('secret');
     await page.keyboard.press('Enter');
     await reaches(page, 'failing');
-    await expectToFit();
+    await expectToFit(page);
 
     await page.getByRole('link', { name: 'See run 1' }).click();
     expect(await textOf(page, 'Error')).toContain('rejected');
     const rejects = await textOf(page, 'Rejected rows');
     for (const part of ['inbox/a.csv', '"seven" is not', MARKUP]) expect(rejects).toContain(part);
-    await expectToFit();
+    await expectToFit(page);
 
     writeFiles(root, { 'inbox/a.csv': `id,note\n1,fine\n9007199254740993,${MARKUP}\n` });
     await page.getByRole('button', { name: 'Rerun' }).click();
@@ -83,12 +90,12 @@ describeWith(['chromium'], 'in a browser', () => {
 
     await page.getByRole('link', { name: 'Overview' }).click();
     await page.getByText('None needs attention').waitFor();
-    await expectToFit();
+    await expectToFit(page);
     await page.getByRole('region', { name: 'Datasets' }).getByRole('link').click();
     const cells = page.getByRole('region', { name: 'Preview' }).getByRole('cell');
     await expect.poll(() => cells.allInnerTexts()).toEqual(['1', 'fine', '9007199254740993', MARKUP]);
     expect(await page.locator('main img, main b').count()).toBe(0);
-    await expectToFit();
+    await expectToFit(page);
 
     const [download] = await Promise.all([
       page.waitForEvent('download'),
