@@ -1,19 +1,17 @@
 import type { Profile } from './profile-model.js';
+import { RANGED } from './table/ranged.js';
 
 /** The statistic that holds a run's duration. It has a range like any other, but a slow run is not a drifted one. */
 export const DURATION = 'run.duration_seconds';
-
-const MEASURES = ['count', 'nulls', 'mean', 'stddev', 'min', 'max', 'outliers'] as const;
 
 /** The statistics of each column of an input or output, named `NAME.COLUMN.MEASURE`. What is unknown is left out. */
 export function profileStats(name: string, profile: Profile): Record<string, number> {
   const stats: Record<string, number> = {};
   for (const [column, measured] of Object.entries(profile.columns)) {
-    for (const measure of MEASURES) {
-      const value = measured[measure];
+    for (const { measure, ofColumn } of RANGED) {
+      const value = ofColumn?.(measured, profile.rows);
       if (typeof value === 'number' && Number.isFinite(value)) stats[`${name}.${column}.${measure}`] = value;
     }
-    if (profile.rows > 0) stats[`${name}.${column}.null_rate`] = measured.nulls / profile.rows;
   }
   return stats;
 }
