@@ -98,14 +98,23 @@ spec:
           expr: |
             max without (instance, pod) (job_run_stat < job_run_stat_low or job_run_stat > job_run_stat_high)
             or job_name:drifted:value unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+        - record: job_name:recent_drift:timestamp
+          expr: max without (instance, pod) (job_drift_timestamp_seconds > time() - 86400)
+        - record: job_name:drift:timestamp
+          expr: |
+            max without (instance, pod) (job_drift_timestamp_seconds and on (job_name) job_drifted == 1)
+            or (job_name:recent_drift:timestamp
+              unless job_name:recent_drift:timestamp <= max_over_time(job_name:recent_drift:timestamp[1d] offset 10m))
+            or job_name:drift:timestamp unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
         - alert: BatchJobStatDrift
-          expr: job_name:drifted:value
+          expr: job_name:drift:timestamp
           labels:
             severity: warning
           annotations:
             summary: The data of job {{ $labels.job_name }} looks unusual.
-            description: '{{ $labels.stat }} was {{ $value | printf "%.10g" }} in the last run of {{ $labels.job_name }}. {{- with printf "job_run_stat_low{job_name=%q,stat=%q}" $labels.job_name $labels.stat | query }} The least expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with printf "job_run_stat_high{job_name=%q,stat=%q}" $labels.job_name $labels.stat | query }} The most expected was {{ . | first | value | printf "%.10g" }}.{{ end }}'
+            description: '{{- range printf "min by (stat, drift_problem) (job_drift_rank{job_name=%q})" $labels.job_name | printf "sort(%s)" | query }} {{- $of := printf "{job_name=%q,stat=%q}" $labels.job_name .Labels.stat }} {{- if ne .Value 1.0 }} {{ end }}{{ .Labels.stat }}: {{ .Labels.drift_problem }}. {{- with print "job_drift_value" $of | query }} It was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_usual" $of | query }} It is usually {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_low" $of | query }} The least expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_high" $of | query }} The most expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- else }}{{ $labels.stat }} drifted in a run of {{ $labels.job_name }}.{{ end }}'
             page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: '{{ with printf "job_drift_run_id{job_name=%q}" $labels.job_name | query }}{{ $run := . | first | value | printf "%.0f" }} {{- with query "tidemark_info" }}{{ . | first | label "url" }}/runs/{{ $run }}{{ end }}{{ end }}'
             runbook_url: docs/alerts.md#batchjobstatdrift
         - record: job_name:rejecting:ratio
           expr: |

@@ -28,7 +28,9 @@ export function describeRun(run: Run): string {
   const took = run.endedAt !== null && run.startedAt !== null ? ` after ${formatRunDuration(run, run.endedAt)}` : '';
   const why = run.status === 'idle' ? 'Nothing new to read.' : (run.error?.stack ?? run.error?.message);
   const head = `Run ${run.runId} of ${run.job}: ${run.status.replace('_', ' ')}${took}.`;
-  return [head, ...(why ? [why] : []), ...run.drift.map((words) => `Drift: ${words}`)].join('\n');
+  // A blocked run's error has already named the first few.
+  const drift = run.drift.filter((words) => !why?.includes(words)).map((words) => `Drift: ${words}`);
+  return [head, ...(why ? [why] : []), ...drift].join('\n');
 }
 
 /** Shortens a message to suit a table's last column. */

@@ -7,7 +7,7 @@ const CHARS = { ...Object.fromEntries([...BORDERS, ...RULES].map((part) => [part
 type Cell = string | number | null | undefined;
 
 /** Shows control characters as escapes, so that a cell can neither break its row nor steer the terminal. */
-function printable(cell: Cell): string {
+export function printable(cell: Cell): string {
   return String(cell ?? '').replace(/\p{Cc}/gu, (character) =>
     character < ' ' ? JSON.stringify(character).slice(1, -1) : `\\u00${character.charCodeAt(0).toString(16)}`,
   );

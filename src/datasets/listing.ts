@@ -17,6 +17,10 @@ export function stampOf({ size, modifiedAt }: StoredFile): string {
   return `${size}@${Math.round(modifiedAt)}`;
 }
 
+export function sizeIn(stamp: string): number {
+  return Number.parseInt(stamp, 10);
+}
+
 export function nameOf(root: string, location: string): string {
   return location.startsWith(`${root}/`) ? location.slice(root.length + 1) : location;
 }

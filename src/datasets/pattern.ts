@@ -24,6 +24,8 @@ export interface FilePattern {
   /** `path` is relative to `base`. */
   matches(path: string): boolean;
   valuesOf(path: string): PatternValue[];
+  /** The latest of its dates and times, read as UTC. Undefined for a pattern with none. */
+  dateOf(path: string): number | undefined;
 }
 
 interface Part extends Column {
@@ -82,7 +84,8 @@ function compile(pattern: string, glob: string, parts: Part[]): RegExp {
 export function parsePattern(pattern: string): FilePattern {
   const names = pattern.split('/');
   const firstWild = names.findIndex((name) => /[*?[{]/.test(name));
-  if (firstWild < 0) return { base: pattern, depth: 0, columns: [], matches: () => true, valuesOf: () => [] };
+  if (firstWild < 0)
+    return { base: pattern, depth: 0, columns: [], matches: () => true, valuesOf: () => [], dateOf: () => undefined };
 
   const parts: Part[] = [];
   const below = names.slice(firstWild).join('/');
@@ -92,18 +95,27 @@ export function parsePattern(pattern: string): FilePattern {
     return MARK;
   });
   const regex = compile(pattern, glob, parts);
+  const valuesOf = (path: string): PatternValue[] => {
+    const groups = regex.exec(path)?.groups ?? {};
+    return parts.map((part, at) => ({
+      name: part.name,
+      type: part.type,
+      value: spell(part, groups[`part${at}`] ?? ''),
+    }));
+  };
   return {
     base: firstWild === 0 ? '.' : `${names.slice(0, firstWild).join('/')}/`,
     depth: glob.includes('**') ? Number.POSITIVE_INFINITY : names.length - firstWild,
     columns: parts.map(({ name, type }) => ({ name, type })),
     matches: (path) => regex.test(path),
-    valuesOf(path) {
-      const groups = regex.exec(path)?.groups ?? {};
-      return parts.map((part, at) => ({
-        name: part.name,
-        type: part.type,
-        value: spell(part, groups[`part${at}`] ?? ''),
-      }));
+    valuesOf,
+    dateOf(path) {
+      const dates = valuesOf(path).flatMap(({ type, value }) =>
+        type === 'date' || type === 'timestamp'
+          ? Date.parse(type === 'date' ? value : `${value.replace(' ', 'T')}Z`)
+          : [],
+      );
+      return dates.length > 0 ? Math.max(...dates) : undefined;
     },
   };
 }

@@ -78,7 +78,7 @@ async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | '
   await makeRoomFor(types.length);
   const columns = types.map((column, at) => ({ ...column, noNulls: nullCounts[at] === 0 }));
   const remarks = notes.map((note) => ({ text: note.replace(`${name}: `, '') }));
-  if (path === location) return { ...loadRelation({ sql, columns }), remarks };
+  if (path === location) return { ...loadRelation({ sql, columns }), remarks, skims: format === 'arrow' };
   // The copy will be gone when the rows are needed.
   const engine = await getEngine();
   const table = engine.uniqueName('file');

@@ -13,6 +13,8 @@ export interface Engine {
   run(sql: string): Promise<void>;
   /** For small results. 64-bit integers are bigints, timestamps are `Date`s, dates and decimals are text. */
   rows<Row = Record<string, unknown>>(sql: string): Promise<Row[]>;
+  /** The same, a column at a time and several times faster, for results of only text and doubles. */
+  columns<Value>(sql: string): Promise<Value[][]>;
   describe(select: string): Promise<Column[]>;
   /** A name that no table, function or scratch file has yet. It needs no quoting. */
   uniqueName(prefix: string): string;
@@ -112,6 +114,7 @@ async function startEngine(): Promise<Engine> {
     connection,
     scratch,
     rows,
+    columns: async <Value>(sql: string) => (await connection.runAndReadAll(sql).catch(fail)).getColumns() as Value[][],
     run: async (sql) => {
       await connection.run(sql).catch(fail);
     },

@@ -2,7 +2,8 @@ import { loadRelation } from '../formats/load-file.js';
 import { selectColumns } from '../formats/select-columns.js';
 import { getEngine } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
-import type { SchemaSpec } from '../schema/spec.js';
+import { quoteValue } from '../schema/quote.js';
+import { type SchemaSpec, WITHHELD } from '../schema/spec.js';
 import { found, TidemarkError } from '../support/errors.js';
 import { conform } from './conform.js';
 import { FAULT, KEY } from './part.js';
@@ -19,7 +20,7 @@ export async function checkOutput(relation: Relation, spec: SchemaSpec): Promise
   checkColumns(relation, spec);
   const { part } = conform(loadRelation(relation), 0, spec.columns);
   const { kept, rejected } = await validate(part, spec);
-  if (rejected) throw new TidemarkError(await describeRejects(rejected));
+  if (rejected) throw new TidemarkError(await describeRejects(rejected, spec));
   return selectColumns(kept, spec.columns);
 }
 
@@ -40,11 +41,14 @@ function checkColumns(relation: Relation, spec: SchemaSpec): void {
   }
 }
 
-async function describeRejects(table: string): Promise<string> {
+async function describeRejects(table: string, spec: SchemaSpec): Promise<string> {
   const engine = await getEngine();
+  const withheld = Object.fromEntries(
+    spec.columns.flatMap(({ name, sensitive }) => (sensitive ? [[name, WITHHELD]] : [])),
+  );
   const reasons = await engine.rows<{ reason: string; rows: bigint; total: bigint; example: string }>(
     `SELECT ${FAULT}.reason AS reason, count(*) AS rows, sum(count(*)) OVER () AS total,
-       left(arg_min(${FAULT}."row", ${KEY}), 300) AS example
+       left(json_merge_patch(arg_min(${FAULT}."row", ${KEY}), ${quoteValue(JSON.stringify(withheld))}), 300) AS example
      FROM ${table} GROUP BY 1 ORDER BY rows DESC, min(${KEY}) LIMIT ${MOST_REASONS}`,
   );
   const count = (rows: bigint | undefined): string => (rows === 1n ? '1 row' : `${rows} rows`);

@@ -2,7 +2,7 @@ import type { LoadedColumn, LoadedFile } from '../formats/loaded-file.js';
 import { matchNames } from '../formats/match-names.js';
 import { toSqlType } from '../schema/column-type.js';
 import { quoteName, quoteValue } from '../schema/quote.js';
-import type { ColumnSpec } from '../schema/spec.js';
+import { type ColumnSpec, WITHHELD } from '../schema/spec.js';
 import { found, TidemarkError } from '../support/errors.js';
 import { FAULT_TYPE, faultSql, firstOf, shownSql } from './describe-row.js';
 import { type Cast, exactCast } from './exact-cast.js';
@@ -43,7 +43,8 @@ export function conform(rows: Rows, index: number, declared: ColumnSpec[] | unde
 
   const failures = casts.flatMap(({ target, column, fails }) => {
     if (!column || !fails) return [];
-    const reason = `${quoteValue(`${target.name}: `)} || ${shownSql(column)} || ${quoteValue(` does not fit ${target.type}`)}`;
+    const shown = target.sensitive ? quoteValue(WITHHELD) : shownSql(column);
+    const reason = `${quoteValue(`${target.name}: `)} || ${shown} || ${quoteValue(` does not fit ${target.type}`)}`;
     return [{ when: fails, result: reason }];
   });
   const anyFailure = failures.map(({ when }) => when).join(' OR ');

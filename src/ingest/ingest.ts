@@ -8,7 +8,7 @@ import { uniqueKeysOf } from '../schema/violations.js';
 import { profileRelation } from '../stats/profile.js';
 import type { Profile } from '../stats/profile-model.js';
 import { type LoadedSource, loadSource } from './load-source.js';
-import type { Part } from './part.js';
+import { type Part, SOURCE } from './part.js';
 import { PartList } from './part-list.js';
 import type { IngestSource } from './source.js';
 import { hasBrokenRow, validate } from './validate.js';
@@ -23,7 +23,12 @@ interface IngestSettings {
   rejectsFile: string;
 }
 
-interface Ingested {
+export interface IngestedSource extends Pick<LoadedSource, 'layout' | 'skims'> {
+  name: string;
+  rejected: number;
+}
+
+export interface Ingested {
   /** The processed rows, in the order of their sources. It may read local Arrow and Parquet files where they are. */
   relation: Relation;
   /** Processed and rejected rows together. */
@@ -32,6 +37,9 @@ interface Ingested {
   /** Of the processed rows. */
   profile: Profile;
   notes: string[];
+  sources: IngestedSource[];
+  /** The processed rows of the sources at these positions. */
+  rowsOf(positions: number[]): Relation;
 }
 
 const MOST_NOTES = 20;
@@ -48,20 +56,42 @@ export async function ingest(
     loaded.push(next);
     await parts.add(next);
   }
-  const { relation, profile, rejects } =
+  const { relation, profile, rejects, kept } =
     sources.length === 0 ? await nothing(schema) : await parts.use((all) => examine(all, schema, uniquePerSource));
-  const rejected = await writeRejects(
+  const counts = await writeRejects(
     rejectsFile,
     loaded.map(({ origin }) => origin),
     rejects,
   );
-  return { relation, profile, rejected, read: profile.rows + rejected, notes: gatherNotes(loaded) };
+  const rejected = counts.reduce((sum, count) => sum + count, 0);
+  return {
+    relation,
+    profile,
+    rejected,
+    read: profile.rows + rejected,
+    notes: gatherNotes(loaded),
+    sources: loaded.map(({ origin: { name }, layout, skims }, at) => ({
+      name,
+      layout,
+      skims,
+      rejected: counts[at] ?? 0,
+    })),
+    rowsOf(positions) {
+      if (positions.length === sources.length) return relation;
+      // The range lets the engine pass over the other sources unread.
+      const [first, last] = [Math.min, Math.max].map((pick) => positions.reduce((a, b) => pick(a, b)));
+      const wanted = `${SOURCE} BETWEEN ${first} AND ${last} AND ${SOURCE} IN (${positions.join()})`;
+      return selectColumns(`SELECT * FROM (${kept}) WHERE ${wanted}`, relation.columns);
+    },
+  };
 }
 
 interface Examined {
   relation: Relation;
   profile: Profile;
   rejects?: string;
+  /** The same rows with their SOURCE. */
+  kept?: string;
 }
 
 async function nothing(schema: SchemaSpec | undefined): Promise<Examined> {
@@ -77,11 +107,11 @@ async function examine(part: Part, schema: SchemaSpec | undefined, uniquePerSour
   const sort = async (rows: Part, spec: SchemaSpec, ofAll?: Profile): Promise<Examined> => {
     const { kept, rejected } = await validate(rows, spec, uniquePerSource);
     const relation = selectColumns(kept, part.columns);
-    return { relation, profile: ofAll && !rejected ? ofAll : await profileRelation(relation), rejects: rejected };
+    return { relation, profile: ofAll && !rejected ? ofAll : await profileRelation(relation), rejects: rejected, kept };
   };
   if (schema && (await hasBrokenRow(part, allowingNulls(schema)))) return sort(part, schema);
   const profile = await profileRelation(forProfile(part));
-  if (!schema) return { relation: selectColumns(part.sql(false), part.columns), profile };
+  if (!schema) return { relation: selectColumns(part.sql(false), part.columns), profile, kept: part.sql(false) };
   return sort({ ...part, mayFault: false }, leftToCheck(schema, profile), profile);
 }
 

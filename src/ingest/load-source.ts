@@ -4,7 +4,7 @@ import { looseName } from '../formats/match-names.js';
 import type { ReadOptions } from '../formats/read-options.js';
 
 import { quoteName } from '../schema/quote.js';
-import type { ColumnSpec } from '../schema/spec.js';
+import type { Column, ColumnSpec } from '../schema/spec.js';
 import { typedValue } from '../schema/typed-value.js';
 import { TidemarkError } from '../support/errors.js';
 import { conform, MissingColumnError } from './conform.js';
@@ -17,7 +17,12 @@ export interface LoadedSource {
   origin: Origin;
   /** Without the source's name. */
   notes: string[];
+  layout: SourceColumn[];
+  skims: boolean;
 }
+
+/** A column that a source has. Its type is told only if the values gave it, and no schema. */
+export type SourceColumn = Pick<Column, 'name'> & Partial<Column>;
 
 export async function loadSource(
   source: IngestSource,
@@ -38,7 +43,18 @@ export async function loadSource(
     const notes = loaded.remarks.map(({ text }) => text);
     if (extra.length > 0) notes.push(`the schema has no column ${list(extra)}, so that is left out.`);
     if (absent.length > 0) notes.push(`there is no column ${list(absent)}, so that is null.`);
-    return { part, notes, origin: { name, badRows: loaded.badRows, positions: loaded.positions } };
+    const layout = declared
+      ? [...declared.map((column) => column.name).filter((each) => !absent.includes(each)), ...extra].map((each) => ({
+          name: each,
+        }))
+      : loaded.columns.map((column) => ({ name: column.name, type: column.empty ? undefined : column.type }));
+    return {
+      part,
+      notes,
+      layout,
+      skims: loaded.skims ?? false,
+      origin: { name, badRows: loaded.badRows, positions: loaded.positions },
+    };
   } catch (error) {
     if (!(error instanceof TidemarkError)) throw error;
     throw new TidemarkError(`${name}${error instanceof MissingColumnError ? '' : ':'} ${error.message}`);

@@ -17,11 +17,11 @@ const WRITE_CHARACTERS = 256 * 1024;
 
 /**
  * Writes the rows that could not be read and those that broke a rule, as JSON Lines in the order of their sources.
- * Gives their number. With none, there is no file.
+ * Gives their number for each source. With none, there is no file.
  */
-export async function writeRejects(path: string, origins: Origin[], table: string | undefined): Promise<number> {
+export async function writeRejects(path: string, origins: Origin[], table: string | undefined): Promise<number[]> {
   rmSync(path, { force: true });
-  let count = 0;
+  const counts = origins.map(() => 0);
   let pending = '';
   const flush = (): void => {
     mkdirSync(dirname(path), { recursive: true });
@@ -29,12 +29,12 @@ export async function writeRejects(path: string, origins: Origin[], table: strin
     pending = '';
   };
   for await (const { source, position, reason, row } of merge(unreadable(origins), ruleBreakers(origins, table))) {
-    count++;
+    counts[source] = (counts[source] ?? 0) + 1;
     pending += `${JSON.stringify({ file: origins[source]?.name, position, reason, row })}\n`;
     if (pending.length > WRITE_CHARACTERS) flush();
   }
   if (pending) flush();
-  return count;
+  return counts;
 }
 
 async function* unreadable(origins: Origin[]): AsyncGenerator<Reject> {

@@ -68,3 +68,8 @@ export interface ProjectJobs {
   jobs: JobManifest[];
   broken: BrokenJob[];
 }
+
+/** The names that the statistics of a job's inputs and outputs start with. */
+export function sourcesOf({ inputs, outputs }: JobManifest): string[] {
+  return [...inputs, ...outputs].map(({ name }) => name);
+}

@@ -12,6 +12,8 @@ export interface Input extends InputManifest {
   skipDuplicates: boolean;
   readOptions: ReadOptions;
   query?: string;
+  /** The only files that are seen, by name, while old deliveries are replayed one by one. */
+  only?: Set<string>;
 }
 
 export interface Output extends Omit<OutputManifest, 'exports'> {

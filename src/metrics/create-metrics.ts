@@ -1,9 +1,8 @@
 import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
 import type { Project } from '../job/project.js';
-import { listJobs } from '../state/jobs/read-jobs.js';
-import { allLatestStatistics } from '../state/statistics/latest.js';
 import type { Store } from '../state/store.js';
-import { ACTIVITY, DEADLINES, type MeasuredJob, OUTCOMES, renderJobs, SUCCESSES } from './job-metrics.js';
+import { ACTIVITY, DEADLINES, OUTCOMES, renderJobs, SUCCESSES } from './job-metrics.js';
+import { measuredJobs } from './measured-jobs.js';
 import { renderInfo, renderQueue } from './runner-metrics.js';
 
 export interface Metrics {
@@ -33,7 +32,10 @@ export function createMetrics(store: Store, project: Pick<Project, 'publicUrl' |
   return {
     contentType: registry.contentType,
     render: async () =>
-      renderJobs(JOB_FAMILIES, await measuredJobs(store)) +
+      renderJobs(
+        JOB_FAMILIES,
+        (await measuredJobs(store.db)).filter(({ job }) => job.manifest?.canaryOf === undefined),
+      ) +
       (await renderQueue(store)) +
       renderInfo(project) +
       (await registry.metrics()),
@@ -42,15 +44,6 @@ export function createMetrics(store: Store, project: Pick<Project, 'publicUrl' |
       responseTime.observe({ method, path }, seconds);
     },
   };
-}
-
-async function measuredJobs({ db }: Store): Promise<MeasuredJob[]> {
-  const jobs = await listJobs(db);
-  const latestOf = await allLatestStatistics(db);
-  const canaries = new Map(jobs.map((job) => [job.manifest?.canaryOf, job]));
-  return jobs
-    .filter((job) => job.manifest?.canaryOf === undefined)
-    .map((job) => ({ job, latest: latestOf(job.name), canary: canaries.get(job.name) }));
 }
 
 /** Gauges whose `_total` breaks Prometheus's naming rules, and the summaries of a sampler that is all but off. */

@@ -1,7 +1,7 @@
 export interface Sample {
   value: number;
-  /** One label beyond those of the subject. */
-  label?: [name: string, value: string];
+  /** Beyond those of the subject. */
+  labels?: Record<string, string>;
   /** For a summary's `_sum` and `_count`. */
   suffix?: string;
 }
@@ -28,16 +28,19 @@ export function renderFamilies<Subject>(
   labelsOf: (subject: Subject) => Record<string, string>,
 ): string {
   const labelled = subjects.map((subject) => {
-    const labels = Object.entries(labelsOf(subject)).map(formatLabel).join(',');
-    return { subject, labels };
+    const named = labelsOf(subject);
+    return { subject, named, labels: Object.entries(named).map(formatLabel).join(',') };
   });
   let text = '';
   for (const { name, type, help, read } of families) {
     let lines = '';
-    for (const { subject, labels } of labelled) {
+    for (const { subject, named, labels } of labelled) {
       const samples = read(subject) ?? [];
-      for (const { value, label, suffix = '' } of typeof samples === 'number' ? [{ value: samples }] : samples) {
-        const all = label ? `${labels}${labels && ','}${formatLabel(label)}` : labels;
+      for (const { value, labels: own, suffix = '' } of typeof samples === 'number' ? [{ value: samples }] : samples) {
+        let all = labels;
+        // A label that is there twice would fail the whole scrape.
+        for (const label in own)
+          if (!Object.hasOwn(named, label)) all += `${all && ','}${formatLabel([label, own[label] ?? ''])}`;
         lines += `${name}${suffix}${all && `{${all}}`} ${value}\n`;
       }
     }

@@ -2,14 +2,9 @@ import type { InputManifest } from '../job/manifest.js';
 import type { JobState } from '../state/jobs/job-state.js';
 import { END_STATUSES } from '../state/runs/run.js';
 import type { LatestStatistics } from '../state/statistics/latest.js';
+import { DRIFT } from './drift-metrics.js';
 import { type Family, gauge, renderFamilies, type Sample } from './family.js';
-
-export interface MeasuredJob {
-  job: JobState;
-  latest: LatestStatistics;
-  /** The job that sends a fixture through this one's code. */
-  canary?: JobState;
-}
+import type { MeasuredJob } from './measured-jobs.js';
 
 const QUANTILES = [0.5, 0.9, 0.99];
 const LEAST_STUCK_MS = 10 * 60_000;
@@ -49,7 +44,7 @@ export const SUCCESSES: JobFamily[] = [
     ({ latest }) => latest.duration?.high,
   ),
   gauge('job_last_stage_duration_seconds', 'Duration of each stage of that run.', ({ latest }) =>
-    Object.entries(latest.stages).map(([stage, value]) => ({ value, label: ['stage', stage] })),
+    Object.entries(latest.stages).map(([stage, value]) => ({ value, labels: { stage } })),
   ),
   gauge(
     'job_input_deadline_timestamp_seconds',
@@ -68,11 +63,12 @@ export const OUTCOMES: JobFamily[] = [
     name: 'job_runs_total',
     type: 'counter',
     help: 'Runs that have ended, by status.',
-    read: ({ job }) => END_STATUSES.map((status) => ({ value: job.runCounts[status] ?? 0, label: ['status', status] })),
+    read: ({ job }) => END_STATUSES.map((status) => ({ value: job.runCounts[status] ?? 0, labels: { status } })),
   },
   gauge('job_consecutive_failures', 'Failures since the last healthy run.', ({ job }) => job.consecutiveFailures),
   gauge('job_paused', '1 while the job is paused.', ({ job }) => Number(job.pausedAt !== null)),
   gauge('job_broken', "1 while the job's file does not load.", ({ job }) => Number(job.loadError !== null)),
+  ...DRIFT,
   gauge('job_run_stat', 'The last measured value of a statistic.', byStatistic('value')),
   gauge('job_run_stat_low', 'The least value that was expected of it.', byStatistic('low')),
   gauge('job_run_stat_high', 'The greatest value that was expected of it.', byStatistic('high')),
@@ -124,7 +120,7 @@ function durationSummary({ job }: MeasuredJob): Sample[] {
   const sorted = recentMs.toSorted((a, b) => a - b);
   const quantiles = QUANTILES.flatMap((quantile): Sample[] => {
     const value = seconds(sorted[Math.ceil(quantile * sorted.length) - 1]);
-    return value === undefined ? [] : [{ value, label: ['quantile', String(quantile)] }];
+    return value === undefined ? [] : [{ value, labels: { quantile: String(quantile) } }];
   });
   return [...quantiles, { value: sumMs / 1000, suffix: '_sum' }, { value: count, suffix: '_count' }];
 }
@@ -143,7 +139,8 @@ function byInput(job: JobState, read: (input: InputManifest) => number | undefin
 }
 
 function byStatistic(field: 'value' | 'low' | 'high'): JobFamily['read'] {
-  return ({ latest }) => labelled('stat', latest.statistics, (statistic) => statistic[field]);
+  return ({ latest, isWithheld }) =>
+    labelled('stat', latest.statistics, (statistic) => (isWithheld(statistic.name) ? undefined : statistic[field]));
 }
 
 function labelled<Item extends { name: string }>(
@@ -154,7 +151,7 @@ function labelled<Item extends { name: string }>(
   const samples: Sample[] = [];
   for (const item of items) {
     const value = read(item);
-    if (value !== undefined) samples.push({ value, label: [label, item.name] });
+    if (value !== undefined) samples.push({ value, labels: { [label]: item.name } });
   }
   return samples;
 }

@@ -1,9 +1,9 @@
 import type { JobState } from '../state/jobs/job-state.js';
 import { getJob } from '../state/jobs/read-jobs.js';
-import { latestStatistics } from '../state/statistics/latest.js';
 import type { Store } from '../state/store.js';
 import { messageOf, TidemarkError, UsageError } from '../support/errors.js';
 import { DEADLINES, OUTCOMES, renderJobs, SUCCESSES } from './job-metrics.js';
+import { measuredJobs } from './measured-jobs.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -19,7 +19,10 @@ export async function pushRun(address: string, store: Store, jobName: string): P
   const { origin, pathname, username, password } = parsePushUrl(address);
   const job = await getJob(store.db, jobName);
   const { method, families } = planPush(job);
-  const body = renderJobs(families, [{ job, latest: await latestStatistics(store.db, jobName) }]);
+  const body = renderJobs(
+    families,
+    (await measuredJobs(store.db)).filter((each) => each.job.name === jobName),
+  );
 
   const gateway = origin + pathname.replace(/\/+$/, '');
   const group = `job/tidemark/job_name@base64/${Buffer.from(jobName).toString('base64url')}`;

@@ -1,8 +1,7 @@
 import type { RunContext } from '../job/context.js';
 import { resolveParams } from '../job/params.js';
 import type { LoadedJob } from '../job/resolve-job.js';
-import { DURATION } from '../stats/run-stats.js';
-import { found, messageOf } from '../support/errors.js';
+import { messageOf } from '../support/errors.js';
 import type { Outcome, RunRequest } from './protocol.js';
 import { Recorder } from './recorder.js';
 import { runCommand } from './run-command.js';
@@ -54,14 +53,6 @@ async function work(scope: RunScope): Promise<Outcome> {
   return { status: 'succeeded' };
 }
 
-/** A bound on a mistyped name would never hold anything back. */
-function noteUnusedBounds({ job, recorder }: RunScope): void {
-  for (const name of Object.keys(job.manifest.drift.bounds)) {
-    if (name === DURATION || recorder.stats.has(name)) continue;
-    recorder.note(`drift.bounds: this run has no statistic "${name}" ${found(recorder.stats.keys(), 12)}.`);
-  }
-}
-
 /** Runs a job once and reports to the host. A failure of the job is part of the report, and is not thrown. */
 export async function executeRun(job: LoadedJob, request: RunRequest, environment: RunEnvironment): Promise<void> {
   const recorder = new Recorder(environment.log);
@@ -70,13 +61,18 @@ export async function executeRun(job: LoadedJob, request: RunRequest, environmen
   try {
     scope = openScope(job, request, environment, recorder);
     outcome = await work(scope);
-    if (outcome.status === 'succeeded') noteUnusedBounds(scope);
   } catch (error) {
     outcome = { status: 'failed', error: toRunError(error, job.manifest.file) };
   }
 
-  const { stats, arrived, details } = recorder;
-  const taken = await environment.host.finish({ ...outcome, stats: Object.fromEntries(stats), arrived, details });
+  const { stats, arrived, intake, details } = recorder;
+  const taken = await environment.host.finish({
+    ...outcome,
+    stats: Object.fromEntries(stats),
+    arrived,
+    intake,
+    details,
+  });
   if (!scope || !taken || outcome.status !== 'succeeded') return;
   // The commit stands. The export stays due, and the run that repeats it fails in its own right.
   await exportDatasets(scope).catch((error) => recorder.log.error(messageOf(error)));

@@ -2,7 +2,7 @@ import { format } from 'node:util';
 import type { JobLog } from '../job/context.js';
 import { PermanentError } from '../support/errors.js';
 import type { LogLevel } from './process-protocol.js';
-import type { RunDetails } from './protocol.js';
+import type { Intake, RunDetails } from './protocol.js';
 
 const STAT_NAME = /^[^\p{Cc}]{1,200}$/u;
 const MOST_STATS = 100_000;
@@ -12,6 +12,7 @@ const MOST_NOTES = 50;
 export class Recorder {
   readonly stats = new Map<string, number>();
   readonly arrived: string[] = [];
+  readonly intake: Intake[] = [];
   readonly details: RunDetails = { notes: [], stages: {}, lineage: [], rejects: [], profiles: {} };
   readonly log: JobLog;
 

@@ -51,6 +51,7 @@ function hostOver(rpc: Rpc<SupervisorCalls>): RunHost {
     appendedFiles: (...args) => rpc.call('appendedFiles', ...args),
     reserve: (...args) => rpc.call('reserve', ...args),
     markExported: (...args) => rpc.call('markExported', ...args),
+    pastDeliveries: (...args) => rpc.call('pastDeliveries', ...args),
     finish: async (report) => {
       // A rejection that the job left unhandled surfaces now, and so fails the run before it is recorded.
       await setImmediate();

@@ -57,9 +57,13 @@ async function judge(
   const { runId: id, slot, trigger, startedAt, endedAt } = run;
   const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs: endedAt - startedAt, endedAt }, ending);
   await recordStatistics(tx, judged);
-  if (!judged.blocked) return { ...ending, drift: judged.drift };
+  const told = {
+    details: { ...ending.details, notes: [...ending.details.notes, ...judged.notes] },
+    drift: judged.drift,
+  };
+  if (!judged.blocked) return { ...ending, ...told };
   const error = { message: judged.blocked, permanent: true };
-  return { ...withoutPublication(ending), status: 'failed', error, drift: judged.drift };
+  return { ...withoutPublication(ending), status: 'failed', error, ...told };
 }
 
 async function record(tx: Db, manifest: JobManifest, ended: EndedRun, outcome: Outcome): Promise<Run> {

@@ -1,5 +1,4 @@
-import type { RunHost, RunRequest, Trigger } from '../run/protocol.js';
-import { createCatalog } from '../state/datasets/catalog.js';
+import type { RunRequest, Trigger } from '../run/protocol.js';
 import { appendLog } from '../state/runs/logs.js';
 import { getRun } from '../state/runs/read-runs.js';
 import type { Run } from '../state/runs/run.js';
@@ -9,6 +8,7 @@ import { persist } from './persist.js';
 import type { LogLine } from './process/run-log.js';
 import type { RunPool } from './process/run-pool.js';
 import { releaseRun } from './release-run.js';
+import { runHost } from './run-host.js';
 import type { Services } from './services.js';
 import { settleRun } from './settle-run.js';
 import type { Stop } from './stops.js';
@@ -53,11 +53,12 @@ async function execute(services: Services, claim: Claim, { pool, signal, onLog }
     await log.written();
     return persist(services, () => settleRun(store, claim, ending));
   };
-  const host: RunHost = {
-    ...createCatalog(store, claim.run.job, claim.run.runId),
-    // A job that answers its stop signal by returning has still not done its work.
-    finish: async (report) => (await settle(signal.aborted ? signal.reason : report)).status === report.status,
-  };
+  // A job that answers its stop signal by returning has still not done its work.
+  const host = runHost(
+    store,
+    claim,
+    async (report) => (await settle(signal.aborted ? signal.reason : report)).status === report.status,
+  );
   const end = await pool.run(requestOf(claim.run), claim.manifest, host, {
     signal,
     onLog: (lines) => {

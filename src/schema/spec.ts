@@ -24,6 +24,9 @@ export interface ColumnSpec extends Column {
   sensitive?: boolean;
 }
 
+/** What a message says in place of a sensitive column's value. */
+export const WITHHELD = 'a sensitive value';
+
 export interface SchemaSpec {
   columns: ColumnSpec[];
   /** Conditions on a whole row, compiled to SQL. A row breaks a rule when its condition is false. */

@@ -4,10 +4,11 @@ import { up as runs } from './migrations/0001-runs.js';
 import { up as datasets } from './migrations/0002-datasets.js';
 import { up as statistics } from './migrations/0003-statistics.js';
 import { up as workers } from './migrations/0004-workers.js';
+import { up as deliveries } from './migrations/0005-deliveries.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
-const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, datasets, statistics, workers];
+const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, datasets, statistics, workers, deliveries];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */
 export async function migrate(store: Store): Promise<void> {

@@ -1,4 +1,4 @@
-import type { StatisticKind } from './baseline/model.js';
+import type { Occasion, StatisticKind } from './baseline/model.js';
 import type { DriftSettings } from './drift-settings.js';
 import { DURATION } from './run-stats.js';
 import type { Neighbours, RangedEntry } from './table/model.js';
@@ -8,19 +8,16 @@ import { RANGED } from './table/ranged.js';
 export const MOST_WATCHED = 300;
 export const MOST_EXPORTED = 500;
 
-export interface Chosen {
+export interface Chosen extends Pick<Occasion, 'rows' | 'stddev' | 'least' | 'rivals'> {
   name: string;
   value: number;
   kind: StatisticKind;
   /** Whether it gets a learned range. */
   watched: boolean;
-  /** Of the rows behind a rate or a mean. */
-  rows?: number;
-  stddev?: number;
 }
 
 /** A statistic's name taken apart. A job's own statistic has no parts. */
-interface Parts {
+export interface Parts {
   source: string;
   column?: string;
   entry: RangedEntry;
@@ -35,19 +32,25 @@ export function chooseStatistics(stats: Record<string, number>, sources: string[
     const parts = partsOf(name, sources);
     const neighbours: Neighbours = (measure) => values.get(name.replace(/[^.]*$/, measure));
     const usual = !parts || (parts.entry.watched?.(parts.column ?? '', neighbours) ?? false);
-    const wanted = drift.watch ? matchesAny(name, drift.watch) : usual;
-    const watched = drift.enabled && wanted && !matchesAny(name, drift.ignore);
+    const watched = isWatched(name, drift, usual);
     const group = Object.hasOwn(drift.bounds, name) ? 0 : watched ? 1 : 2;
     // A job's own statistics come after its row counts, and before those of its columns.
-    const rank = 3 * group + (parts === undefined ? 1 : parts.column === undefined ? 0 : 2);
+    const ofColumn = parts?.entry.measure === 'non_finite_rate' ? 3 : 2;
+    const rank = 4 * group + (parts === undefined ? 1 : parts.column === undefined ? 0 : ofColumn);
     return {
       rank,
       chosen: { name, value, kind: kindOf(name, sources), watched, ...parts?.entry.sample?.(neighbours) },
     };
   });
+  const rivals = Math.min(MOST_WATCHED, ranked.filter(({ chosen }) => chosen.watched).length);
   return ranked
     .sort((a, b) => a.rank - b.rank)
-    .map(({ chosen }, place) => (place < MOST_WATCHED ? chosen : { ...chosen, watched: false }));
+    .map(({ chosen }, place) => ({ ...chosen, rivals, watched: chosen.watched && place < MOST_WATCHED }));
+}
+
+/** `usually` is the answer for a job that does not say what to watch. */
+export function isWatched(name: string, { enabled, watch, ignore }: DriftSettings, usually = true): boolean {
+  return enabled && (watch ? matchesAny(name, watch) : usually) && !matchesAny(name, ignore);
 }
 
 export function kindOf(name: string, sources: string[]): StatisticKind {
@@ -55,7 +58,7 @@ export function kindOf(name: string, sources: string[]): StatisticKind {
   return partsOf(name, sources)?.entry.kind ?? 'other';
 }
 
-function partsOf(name: string, sources: string[]): Parts | undefined {
+export function partsOf(name: string, sources: string[]): Parts | undefined {
   const source = sources.find((each) => name.startsWith(`${each}.`));
   if (source === undefined) return undefined;
   const dot = name.lastIndexOf('.');

@@ -1,3 +1,4 @@
+import { quoted } from '../support/quoted.js';
 import type { Statistic } from './statistic.js';
 
 /** Says what was seen and what was expected: `orders.records_read was 500; expected 820 to 1,300.` */
@@ -13,7 +14,11 @@ export function describeDrift({ name, value, low, high }: Statistic): string {
       : high === undefined
         ? `at least ${show(low)}`
         : `${show(low)} to ${show(high)}`;
-  return `${name} was ${show(value)}; expected ${expected}.`;
+  return `${/[\p{Cc}\p{Cf}]/u.test(name) ? quoted(name) : name} was ${show(value)}; expected ${expected}.`;
+}
+
+export function problemOf({ value, low }: Statistic): string {
+  return `${low !== undefined && value < low ? 'below' : 'above'} its expected range`;
 }
 
 /** For people: every digit before the point, and only as many after it as make up the significant ones. */
@@ -28,4 +33,9 @@ function digitsToTellApart(value: number, sides: (number | undefined)[]): number
   const blurs = (digits: number): boolean =>
     sides.some((side) => side !== value && side?.toPrecision(digits) === value.toPrecision(digits));
   return [3, 5, 8].find((digits) => !blurs(digits)) ?? 15;
+}
+
+/** `25 %`. It rounds neither a few to none, nor nearly all to all. */
+export function formatShare(share: number): string {
+  return `${formatNumber(100 * share, share > 0.995 ? 4 : 2)} %`;
 }

@@ -10,3 +10,8 @@ export interface DriftSettings {
   /** A drifted run fails and publishes nothing. */
   block: boolean;
 }
+
+/** Differs whenever the settings do. */
+export function fingerprintOf({ enabled, sensitivity, watch, ignore, bounds, block }: DriftSettings): string {
+  return JSON.stringify([enabled, sensitivity, watch, ignore, bounds, block]);
+}

@@ -5,6 +5,8 @@ export interface ColumnProfile {
   /** Values that are not null. */
   count: number;
   nulls: number;
+  /** NaN and the infinities. Absent if there are none. */
+  nonFinite?: number;
   mean?: number;
   /** Of the sample. */
   stddev?: number;

@@ -85,7 +85,8 @@ async function remeasureNonFinite(relation: Relation, first: Measured[]): Promis
         if (Object.values(measured[at] ?? {}).every((each) => typeof each !== 'number' || Number.isFinite(each)))
           return {};
         const finite = `CASE WHEN isfinite(${source(column)}) THEN CAST(${source(column)} AS DOUBLE) END`;
-        return { ...extremes(finite), ...moments(`${finite} * ${quoteValue(scale)}`), scale: quoteValue(scale) };
+        const counted = { finite: `count(${finite})`, scale: quoteValue(scale) };
+        return { ...extremes(finite), ...moments(`${finite} * ${quoteValue(scale)}`), ...counted };
       }),
     );
     measured = measured.map((earlier, at) => ({ ...earlier, ...again[at] }));
@@ -95,7 +96,8 @@ async function remeasureNonFinite(relation: Relation, first: Measured[]): Promis
 
 function summarise({ type }: Column, rows: number, measured: Measured): ColumnProfile {
   const count = Number(measured.count);
-  const counts = { type, count, nulls: rows - count };
+  const nonFinite = count - Number(measured.finite ?? count);
+  const counts = { type, count, nulls: rows - count, ...(nonFinite > 0 && { nonFinite }) };
   if (measured.min === undefined || measured.min === null) return counts;
   const [min, max] = [extreme(measured.min, type), extreme(measured.max, type)];
   if (!isNumeric(type)) return { ...counts, min, max };

@@ -1,3 +1,4 @@
+import { withoutNoise } from './baseline/arithmetic.js';
 import type { DriftSettings } from './drift-settings.js';
 import { DURATION } from './run-stats.js';
 
@@ -21,7 +22,9 @@ export function judgeValue(
   // A learned side beyond the other side's fixed bound would leave no value in range.
   const low = min ?? (max !== undefined && (learned?.low ?? max) > max ? undefined : learned?.low);
   const high = max ?? (min !== undefined && (learned?.high ?? min) < min ? undefined : learned?.high);
-  return { name, value, low, high, drifted: value < (low ?? value) || value > (high ?? value) };
+  const isBelow = low !== undefined && (min === undefined ? withoutNoise(value) : value) < low;
+  const isAbove = high !== undefined && (max === undefined ? withoutNoise(value) : value) > high;
+  return { name, value, low, high, drifted: isBelow || isAbove };
 }
 
 /** Whether the data looked wrong, as opposed to the run being slow. */

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { acceptBaseline } from '../../src/state/statistics/accept-baseline.js';
+import { decideJobDrift } from '../../src/state/statistics/decide-drift.js';
 import { runStatistics, statisticHistory } from '../../src/state/statistics/history.js';
 import { jobSeries } from '../../src/state/statistics/job-series.js';
 import { latestStatistics } from '../../src/state/statistics/latest.js';
@@ -110,9 +110,11 @@ describe('accepting', () => {
     const { run, repeat, latest, store } = await dailyJob();
     await repeat(39, working(1000));
     await run(4000);
-    expect((await acceptBaseline(store, 'job')).accepted).toMatchObject([{ name: ROWS, value: 4000 }]);
+    expect((await decideJobDrift(store, 'job', 'accepted')).settled).toMatchObject([
+      { name: ROWS, figures: { value: 4000 } },
+    ]);
     expect((await latest()).statistics).toEqual([{ name: ROWS, value: 4000, drifted: false }]);
-    expect((await acceptBaseline(store, 'job')).accepted).toEqual([]);
+    expect((await decideJobDrift(store, 'job', 'accepted')).settled).toEqual([]);
     for (const rows of [400, 400, 4000]) expect((await run(rows)).drift).toEqual([]);
     expect((await run(1000)).drift).toHaveLength(1);
   });
@@ -127,7 +129,7 @@ describe('accepting', () => {
         expect(status).toBe('failed');
         expect(error.message).toMatch(/orders.records_read was 40; expected .*"tidemark accept job"/s);
       }
-      await acceptBaseline(store, 'job');
+      await decideJobDrift(store, 'job', 'accepted');
       expect((await run(40, how)).status).toBe('succeeded');
     },
   );
@@ -135,7 +137,10 @@ describe('accepting', () => {
   it('cannot move a fixed bound', async () => {
     const { run, latest, store } = await dailyJob({ bounds: { [ROWS]: { max: 10 } } });
     await run(11);
-    expect(await acceptBaseline(store, 'job')).toMatchObject({ accepted: [], outOfBounds: [{ name: ROWS }] });
+    expect(await decideJobDrift(store, 'job', 'accepted')).toMatchObject({
+      settled: [],
+      outOfBounds: [{ name: ROWS }],
+    });
     expect((await latest()).statistics).toMatchObject([{ high: 10, drifted: true }]);
   });
 });

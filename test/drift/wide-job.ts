@@ -47,11 +47,11 @@ export function simulateWideJob(runs, seed, spoil = (stats, _day) => stats) {
     firstRow += rows;
     const stats = { 'in.records_read': rows, ...profileStats('in', { rows, columns: Object.fromEntries(profiles) }) };
     const watched = chooseStatistics(spoil(stats, day), ['in'], DRIFT).filter((chosen) => chosen.watched);
-    return watched.flatMap(({ name, kind, rows, ...seen }) => {
+    return watched.flatMap(({ name, value, ...sample }) => {
       const baseline = baselines.get(name) ?? { cells: {} };
-      const { range, learned } = detect(baseline, { kind, sensitivity: 'normal', moment, rows }, seen);
+      const { range, learned } = detect(baseline, { ...sample, sensitivity: 'normal', moment }, value);
       baselines.set(name, { core: learned.core, cells: Object.assign(baseline.cells, learned.cells) });
-      return range && (seen.value < range.low || seen.value > range.high) ? name : [];
+      return range && (value < range.low || value > range.high) ? name : [];
     });
   });
 }

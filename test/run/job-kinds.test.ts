@@ -26,9 +26,9 @@ describe('a function job', () => {
     expect(JSON.stringify(run)).not.toContain('hunter2');
   });
 
-  it('notes a bound that names no statistic', async () => {
+  it('drifts by a bound that names no statistic', async () => {
     const run = await runOnce({ drift: { bounds: { page: { min: 1 } } }, run: (ctx) => ctx.stat('pages', 0) });
-    expect(run.details.notes).toEqual(['drift.bounds: this run has no statistic "page" (found: pages).']);
+    expect(run.drift).toEqual(['page has a fixed bound, but there is no such statistic in this run (found: pages).']);
   });
 
   it('can mark an error as not worth retrying', async () => {

@@ -33,7 +33,7 @@ it('leaves NaN and the infinities out of all but the count', async () => {
     max: 3,
     outliers: 0,
   });
-  expect(await profileOf([Number.NaN])).toEqual({ type: 'float64', count: 1, nulls: 0 });
+  expect(await profileOf([Number.NaN])).toEqual({ type: 'float64', count: 1, nulls: 0, nonFinite: 1 });
 });
 
 it('does not overflow on the largest doubles', async () => {

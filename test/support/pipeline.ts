@@ -5,8 +5,8 @@ import { openProject } from '../../src/job/open-project.js';
 import { resolveJob } from '../../src/job/resolve-job.js';
 import { executeRun } from '../../src/run/execute.js';
 import { releaseRun } from '../../src/scheduler/release-run.js';
+import { runHost } from '../../src/scheduler/run-host.js';
 import { settleRun } from '../../src/scheduler/settle-run.js';
-import { createCatalog } from '../../src/state/datasets/catalog.js';
 import { versionFiles } from '../../src/state/datasets/files.js';
 import { requireVersion } from '../../src/state/datasets/versions.js';
 import { registerJob } from '../../src/state/jobs/register-jobs.js';
@@ -32,10 +32,7 @@ export async function openPipeline(files = {}) {
     const log = [];
     await executeRun(job, claim.run, {
       project,
-      host: {
-        ...createCatalog(store, definition.name, runId),
-        finish: (report) => finish((other) => commit(other ?? report)),
-      },
+      host: runHost(store, claim, (report) => finish((other) => commit(other ?? report))),
       log: (_, message) => log.push(message),
       signal: new AbortController().signal,
       clock: { now: clock.now, sleep },

@@ -1,33 +1,46 @@
 import type { Command } from 'commander';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
-import { acceptBaseline } from '../../state/statistics/accept-baseline.js';
-import { describeDrift, formatNumber } from '../../stats/describe-drift.js';
+import { decideJobDrift, decideRunDrift } from '../../state/statistics/decide-drift.js';
 import { TidemarkError } from '../../support/errors.js';
+import { positiveInteger } from '../arguments.js';
 import { projectOf } from '../project-of.js';
+import { requireRunOf } from '../require-run-of.js';
 import { withState } from '../with-state.js';
+
+interface Options {
+  once?: boolean;
+  run?: number;
+}
 
 export function register(program: Command): void {
   program
     .command('accept')
     .helpGroup('Operate:')
-    .summary("take a job's drifted values as its new level")
+    .summary("take a job's drift as its new normal, or as a one-off")
     .description(
-      "Takes the drifted statistics of a job's last run, and its duration if that was slow, as the new level. " +
-        'Their alerts end, and the next run is compared with them. Learned patterns are kept.',
+      "Takes what drifted in a job's last run, and its duration if that was slow, as the new normal. " +
+        'The alert ends, and the next run is compared with it. Learned patterns are kept. ' +
+        'Data that was blocked is published by the next run.',
     )
     .argument('<job>')
-    .addHelpText('after', '\nExample:\n  tidemark accept orders')
-    .action(async (job: string, _options, command: Command) => {
+    .option('--once', 'a one-off: let the data through, and go on expecting what was usual')
+    .option('--run <id>', 'the drift of this run, not of the last', positiveInteger)
+    .addHelpText('after', '\nExamples:\n  tidemark accept orders\n  tidemark accept orders --once')
+    .action(async (job: string, { once, run }: Options, command: Command) => {
       const project = await projectOf(command);
-      const { accepted, outOfBounds } = await withState(project, async (store) => {
+      const decision = once ? 'one-off' : 'accepted';
+      const { settled, outOfBounds, blocked } = await withState(project, async (store) => {
         await syncJobs(project, store, job);
-        return acceptBaseline(store, job);
+        if (run === undefined) return decideJobDrift(store, job, decision);
+        await requireRunOf(store.db, job, run);
+        return decideRunDrift(store, run, decision);
       });
-      for (const { name, value } of accepted) console.log(`Accepted ${formatNumber(value)} as the level of ${name}.`);
+      for (const { words } of settled) console.log(`Accepted as ${once ? 'a one-off' : 'the new normal'}: ${words}`);
       if (outOfBounds.length > 0) {
-        const drift = outOfBounds.map(describeDrift).join(' ');
+        const drift = outOfBounds.map(({ words }) => words).join(' ');
         throw new TidemarkError(`${drift} A fixed bound cannot be accepted: change drift.bounds in the job's file.`);
       }
-      if (accepted.length === 0) console.log(`Nothing to accept: no statistic of ${job} is out of its range.`);
+      if (settled.length === 0) console.log(`Nothing to accept: ${job} has no drift that is still open.`);
+      if (blocked) console.log(`Its next run publishes the data. To start one now: tidemark run ${job}`);
     });
 }

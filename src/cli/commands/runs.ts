@@ -59,12 +59,14 @@ function printRuns(runs: Run[], now: number): void {
     run.attempt > 1 ? `${run.trigger}, attempt ${run.attempt}` : run.trigger,
     formatTime(run.slot),
     formatRunDuration(run, now),
-    oneLine(noteOn(run, now)),
+    noteOn(run, now),
   ]);
   printTable(['RUN', 'JOB', 'STATUS', 'TRIGGER', 'SLOT', 'TOOK', 'NOTE'], rows);
 }
 
 function noteOn(run: Run, now: number): string {
   if (run.status === 'queued' && run.readyAt > now) return `Not before ${formatTime(run.readyAt)}.`;
-  return run.error?.message ?? (run.drift.length > 0 ? `Drift: ${run.drift[0]}` : '');
+  if (run.drift.length === 0) return oneLine(run.error?.message ?? '');
+  const more = run.drift.length > 1 ? ` ${run.drift.length - 1} more drifted.` : '';
+  return `${run.status === 'failed' ? 'Blocked' : 'Drift'}: ${run.drift[0]}${more}`;
 }

@@ -7,15 +7,20 @@ import { syncJobs } from '../../scheduler/sync-jobs.js';
 import { readJobData } from '../../state/datasets/job-data.js';
 import { setAside, takeBack } from '../../state/datasets/set-aside.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
+import { decideBySetAside, decideRunDrift } from '../../state/statistics/decide-drift.js';
 import type { Store } from '../../state/store.js';
 import { isRemote } from '../../storage/location.js';
 import { NotFoundError, UsageError } from '../../support/errors.js';
+import { positiveInteger } from '../arguments.js';
 import { projectOf } from '../project-of.js';
+import { requireRunOf } from '../require-run-of.js';
+import { printable } from '../table.js';
 import { withState } from '../with-state.js';
 
 interface Options {
   missing?: boolean;
   undo?: boolean;
+  run?: number;
 }
 
 export function register(program: Command): void {
@@ -30,14 +35,18 @@ export function register(program: Command): void {
     .argument('<job>')
     .argument('[files...]', 'as the run named them, from the project')
     .option('--missing', 'all consumed files that are gone, so that a rebuild may drop their rows')
+    .option('--run <id>', 'the files that drifted in this run', positiveInteger)
     .option('--undo', 'read these files after all')
     .addHelpText('after', '\nExample:\n  tidemark set-aside orders inbox/0412.csv')
-    .action(async (job: string, paths: string[], { missing, undo }: Options, command: Command) => {
+    .action(async (job: string, paths: string[], { missing, undo, run }: Options, command: Command) => {
       if (undo && (missing || paths.length === 0)) throw new UsageError('--undo takes the names of files.');
+      if (run !== undefined && (undo || missing || paths.length > 0))
+        throw new UsageError('--run names the files by itself.');
       const project = await projectOf(command);
       await withState(project, async (store) => {
         await syncJobs(project, store, job);
         await getJob(store.db, job);
+        if (run !== undefined) return setDriftedAside(store, job, run);
         const data = await readJobData(store.db, job);
         const names = paths.map((path) => (isRemote(path) ? path : nameOf(project.root, resolve(project.root, path))));
         if (undo) return takeFilesBack(store, job, names);
@@ -74,10 +83,27 @@ async function setFilesAside(
   }
   await store.transaction(async (tx) => {
     for (const [name, stamp] of stamps) await setAside(tx, job, name, stamp);
+    const { manifest } = await getJob(tx, job);
+    if (manifest)
+      await decideBySetAside(
+        tx,
+        manifest,
+        (await readJobData(tx, job)).setAside.map(({ name }) => name),
+      );
   });
   if (stamps.size === 0) console.log(`No file that ${job} consumed is missing.`);
   for (const name of stamps.keys()) {
     console.log(`Set ${name} aside.${consumed.has(name) ? ' Its rows stay until the next rebuild.' : ''}`);
+  }
+}
+
+async function setDriftedAside(store: Store, job: string, runId: number): Promise<void> {
+  await requireRunOf(store.db, job, runId);
+  const { deliveries, blocked } = await decideRunDrift(store, runId, 'set-aside');
+  if (deliveries.length === 0) console.log(`The files of run ${runId} have been set aside before.`);
+  for (const { files, addsUp } of deliveries) {
+    const fate = addsUp && !blocked ? ` Its rows stay until the next rebuild: tidemark run ${job} --full` : '';
+    for (const { name } of files) console.log(`Set ${printable(name)} aside.${fate}`);
   }
 }
 

@@ -3,6 +3,7 @@ import type { DuckDBDataChunk, DuckDBTableFunction } from '@duckdb/node-api';
 import { bindings, duckdb } from '../../frame/duckdb.js';
 import { type Engine, getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
+import { skimmedShare } from '../../frame/skim.js';
 import { fromSqlType } from '../../schema/column-type.js';
 import { messageOf, TidemarkError } from '../../support/errors.js';
 import { type ArrowFile, indexArrowFile } from './arrow-file.js';
@@ -76,7 +77,7 @@ function tableFunction(engine: Engine): DuckDBTableFunction {
       info.setBindData(target);
     },
     initFunction(info) {
-      info.setInitData(chunksOf(info.bindData as OpenedFile, info.getColumnIndexes(), engine));
+      info.setInitData(chunksOf(info.bindData as OpenedFile, info.getColumnIndexes(), engine, skimmedShare()));
       info.setMaxThreads(SCAN_THREADS);
     },
     mainFunction(info, output) {
@@ -89,12 +90,17 @@ function tableFunction(engine: Engine): DuckDBTableFunction {
   });
 }
 
-function* chunksOf({ path, stamp, file }: OpenedFile, wanted: number[], engine: Engine): Generator<Chunk> {
+function* chunksOf(
+  { path, stamp, file }: OpenedFile,
+  wanted: number[],
+  engine: Engine,
+  share: number,
+): Generator<Chunk> {
   const source = fileSource(path);
   try {
     if (source.stamp !== stamp) throw new TidemarkError('it changed while it was being read. Try again.');
     const spillPath = (): string => join(engine.scratch, engine.uniqueName('arrow_buffer'));
-    yield* scanChunks({ file, source, wanted, mostRows: bindings.vector_size(), decompressors, spillPath });
+    yield* scanChunks({ file, source, wanted, mostRows: bindings.vector_size(), decompressors, spillPath, share });
   } finally {
     source.close();
   }

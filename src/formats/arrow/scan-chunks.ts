@@ -18,6 +18,8 @@ export interface Scan {
   mostRows: number;
   decompressors: Map<Codec, Decompressor>;
   spillPath(): string;
+  /** Below 1, only this share of the rows is given, in stretches that are evenly spread. */
+  share?: number;
 }
 
 export interface Chunk {
@@ -29,6 +31,7 @@ export interface Chunk {
 type Dictionary = { entries?: Values; unread: Batch[] };
 
 const MB = 2 ** 20;
+const SKIMMED_AT_ONCE = 1024;
 const CHUNK_MB = 16;
 const MOST_ROW_MB = 256;
 const MOST_DICTIONARY_MB = 1024;
@@ -52,6 +55,7 @@ export function* scanChunks(scan: Scan): Generator<Chunk> {
     return known.entries;
   };
 
+  let before = 0;
   for (const position of scan.file.positions) {
     const message = readMessage(scan.source, position);
     if (message.kind === 'dictionary') {
@@ -59,28 +63,49 @@ export function* scanChunks(scan: Scan): Generator<Chunk> {
       known.unread.push(message.batch);
       dictionaries.set(message.id, known);
     } else if (message.kind === 'rows') {
-      yield* batchChunks(scan, message.batch, contextFor(message.batch));
+      const stretches = stretchesOf(before, message.batch.rows, scan.share ?? 1);
+      if (stretches.length > 0) yield* batchChunks(scan, message.batch, stretches, contextFor(message.batch));
+      before += message.batch.rows;
     }
   }
 }
 
-function* batchChunks({ file, wanted, mostRows }: Scan, batch: Batch, context: ReadContext): Generator<Chunk> {
+type Stretch = [start: number, end: number];
+
+/** The rows to give of a batch that has `before` rows before it. They do not depend on how the file is batched. */
+function stretchesOf(before: number, rows: number, share: number): Stretch[] {
+  if (share >= 1) return [[0, rows]];
+  const period = Math.round(SKIMMED_AT_ONCE / share);
+  const stretches: Stretch[] = [];
+  for (let start = -(before % period); start < rows; start += period) {
+    if (start + SKIMMED_AT_ONCE > 0) stretches.push([Math.max(0, start), Math.min(rows, start + SKIMMED_AT_ONCE)]);
+  }
+  return stretches;
+}
+
+function* batchChunks(
+  { file, wanted, mostRows }: Scan,
+  batch: Batch,
+  stretches: Stretch[],
+  context: ReadContext,
+): Generator<Chunk> {
   const arrays = arraysOf(file.fields, batch);
   let step = mostRows;
   try {
-    for (let start = 0; start < batch.rows; ) {
-      const rows = Math.min(step, batch.rows - start);
-      const columns = within(rows === 1 ? MOST_ROW_MB : CHUNK_MB, context, () =>
-        wanted.map((column) => readValues(arrays[column], start, rows, context)),
-      );
-      if (columns) {
-        yield { rows, columns };
-        start += rows;
-      } else if (rows === 1) {
-        throw tooLarge('a row', MOST_ROW_MB);
+    for (let [start, end] of stretches)
+      while (start < end) {
+        const rows = Math.min(step, end - start);
+        const columns = within(rows === 1 ? MOST_ROW_MB : CHUNK_MB, context, () =>
+          wanted.map((column) => readValues(arrays[column], start, rows, context)),
+        );
+        if (columns) {
+          yield { rows, columns };
+          start += rows;
+        } else if (rows === 1) {
+          throw tooLarge('a row', MOST_ROW_MB);
+        }
+        step = columns ? Math.min(mostRows, Math.ceil(step * 1.25)) : Math.ceil(rows / 4);
       }
-      step = columns ? Math.min(mostRows, Math.ceil(step * 1.25)) : Math.ceil(rows / 4);
-    }
   } finally {
     context.body.close();
   }

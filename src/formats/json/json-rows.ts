@@ -11,6 +11,9 @@ export class JsonRows {
   private count = 0;
   private last: Cell[] = [];
 
+  /** With `hasSensitive`, a line that is no object is not quoted. */
+  constructor(private readonly hasSensitive = false) {}
+
   async *parse(batches: AsyncIterable<JsonText[]>): AsyncGenerator<TextRow[]> {
     this.count = 0;
     for await (const texts of batches) {
@@ -31,7 +34,8 @@ export class JsonRows {
   private toRow({ text, position }: JsonText): TextRow {
     const cells: Cell[] = [];
     const members = parseObject(text);
-    if (!members) return { position, cells, problem: `${show(text.trim())} is not a JSON object` };
+    if (!members)
+      return { position, cells, problem: `${this.hasSensitive ? 'the line' : show(text.trim())} is not a JSON object` };
     for (const [key, cell] of members) {
       const at = this.places.get(key) ?? this.addColumn(key);
       if (cells[at] !== undefined) return { position, cells, problem: `the key ${show(key)} appears twice` };

@@ -25,7 +25,7 @@ export async function loadJson(
     throw new TidemarkError('it is empty: even a JSON file with no rows holds []. Check what wrote it.');
   }
   const byLine = rowsAt === undefined && hasRowPerLine(sample.text);
-  const rows = new JsonRows();
+  const rows = new JsonRows(request.declared?.some(({ sensitive }) => sensitive));
   const table: TextTable = {
     names: rows.names,
     unit: byLine ? 'line' : 'row',

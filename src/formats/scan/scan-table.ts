@@ -133,10 +133,10 @@ async function startsWithTotal({ engine, table, plan }: Scan, row: number): Prom
 }
 
 async function listOddRows({ engine, table }: Scan, most: number): Promise<number[]> {
-  const result = await engine.connection.runAndReadAll(
+  const [numbers = []] = await engine.columns<number>(
     `SELECT CAST(rowid AS DOUBLE) FROM ${table} WHERE odd ORDER BY 1 LIMIT ${most}`,
   );
-  return (result.getColumns()[0] ?? []) as number[];
+  return numbers;
 }
 
 /** Reads the rows with the given numbers, and puts all rows in the index. */

@@ -1,5 +1,5 @@
 import { isNumeric, kindOf } from '../../schema/column-type.js';
-import type { ColumnType } from '../../schema/spec.js';
+import { type ColumnType, WITHHELD } from '../../schema/spec.js';
 import type { Remark } from '../loaded-file.js';
 import type { ColumnSurvey, Example } from './column-survey.js';
 import type { DateOrder } from './dates.js';
@@ -33,12 +33,14 @@ interface FileHints {
   decimal?: DecimalMark | undefined;
   /** The mark that the file's other columns show. */
   usualDecimal?: DecimalMark | undefined;
+  sensitive?: boolean;
 }
 
 const TEXT: Reading = { type: 'string' };
 const PROVISIONAL: Reading = { type: 'string', provisional: true };
 
-export function decideReading(survey: ColumnSurvey, hints: FileHints): Verdict {
+export function decideReading(survey: ColumnSurvey, ofFile: FileHints): Verdict {
+  const hints = { ...ofFile, sensitive: survey.declared?.sensitive };
   const type = survey.declared?.type;
   if (type === undefined) return infer(survey, hints);
   if (isNumeric(type)) return declaredNumber(survey, type, hints);
@@ -142,6 +144,6 @@ function asText(text: string): Verdict {
   return { reading: TEXT, remark: { text } };
 }
 
-function cite(example: Example | undefined, { unit }: FileHints): string {
-  return `${unit} ${example?.position} holds ${show(example?.text ?? '')}`;
+function cite(example: Example | undefined, { unit, sensitive }: FileHints): string {
+  return `${unit} ${example?.position} holds ${sensitive ? WITHHELD : show(example?.text ?? '')}`;
 }

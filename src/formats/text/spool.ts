@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Engine } from '../../frame/engine.js';
 import { kindOf, toSqlType } from '../../schema/column-type.js';
 import { quoteName, quoteValue } from '../../schema/quote.js';
+import { WITHHELD } from '../../schema/spec.js';
 import { distinctNames } from '../distinct-names.js';
 import { type BadRow, ROW_KEY } from '../loaded-file.js';
 import { type CellReader, cellReader } from './cell-reader.js';
@@ -87,11 +88,11 @@ export class Spool {
 
   private convert({ cells }: TextRow, key: number): string | { reason: string } {
     let line = String(key);
-    for (const { name, from, read } of this.readers) {
+    for (const { name, from, read, sensitive } of this.readers) {
       const value = read(cells[from] ?? null);
       if (value === null) line += ',';
       else if (typeof value === 'string') line += `,"${value.includes('"') ? value.replaceAll('"', '""') : value}"`;
-      else return { reason: `${name}: ${show(textOf(cells[from]))} ${value.because}` };
+      else return { reason: `${name}: ${sensitive ? WITHHELD : show(textOf(cells[from]))} ${value.because}` };
     }
     return `${line}\n`;
   }

@@ -11,6 +11,7 @@ export interface PlannedColumn extends Reading {
   name: string;
   /** The index of its cell in a row. */
   from: number;
+  sensitive?: boolean;
 }
 
 export interface Plan {
@@ -59,7 +60,7 @@ export class TableSurvey {
       const { reading, remark } = decideReading(survey, hints);
       // A separator at the end of each line, or a margin in a sheet, makes no column.
       if (reading.empty && !names[from]) return;
-      plan.columns.push({ name, from, ...reading });
+      plan.columns.push({ name, from, sensitive: survey.declared?.sensitive, ...reading });
       if (remark) plan.remarks.push({ ...remark, text: `column "${name}" ${remark.text}` });
       if (!survey.declared && names[from] && names[from] !== name) {
         plan.remarks.push({ text: `two columns are named "${names[from]}". The later one is read as "${name}".` });

@@ -1,6 +1,7 @@
 import type { Consumed, InputLineage } from '../../datasets/model.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { Input } from '../../job/resolve-sources.js';
+import type { ReadFile } from './find-deliveries.js';
 
 /** What a run reads of one input, and what it then records as consumed. */
 export interface Selection {
@@ -11,6 +12,8 @@ export interface Selection {
   lineage: InputLineage;
   /** The names of the files to read. */
   files: string[];
+  /** The same files, to be sorted into deliveries. Absent for an input that is no files. */
+  delivered?: { files: ReadFile[]; isFirst: boolean };
   open(): Promise<IngestSource[]>;
   /** Something to learn the columns from when there is nothing to read. */
   sample?(): Promise<IngestSource[]>;

@@ -1,6 +1,6 @@
 import { compareFiles, type FileChanges, type KnownFile } from '../../datasets/compare-files.js';
 import { fingerprint } from '../../datasets/fingerprint.js';
-import { listFiles, type MatchedFile, withoutSetAside } from '../../datasets/listing.js';
+import { listFiles, type MatchedFile, sizeIn, withoutSetAside } from '../../datasets/listing.js';
 import type { Consumed, JobData } from '../../datasets/model.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import { lookAgain, settle } from '../../datasets/settle.js';
@@ -8,6 +8,7 @@ import type { Input } from '../../job/resolve-sources.js';
 import { atPlace } from '../../support/at-place.js';
 import { PermanentError, TidemarkError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
+import type { ReadFile } from './find-deliveries.js';
 import { type InputPlan, isTracked, type Selection } from './input-plan.js';
 import { refuseLoss } from './refuse-loss.js';
 
@@ -51,10 +52,37 @@ function reading(input: Input, files: MatchedFile[]): Pick<Selection, 'files' | 
   };
 }
 
+function delivered(
+  input: Input,
+  files: MatchedFile[],
+  stateOf: (file: MatchedFile) => ReadFile['state'],
+  isFirst: boolean,
+): Selection['delivered'] {
+  const { dateOf } = parsePattern(input.source);
+  const read = files.map((file) => ({
+    name: file.name,
+    stamp: file.stamp,
+    date: atPlace(file.name, () => dateOf(file.path)),
+    state: stateOf(file),
+  }));
+  return { files: read, isFirst };
+}
+
 function selectSnapshot(input: Input, files: MatchedFile[], known: Map<string, Consumed>, fresh: boolean): Selection {
   const unseen = files.filter((file) => known.get(file.name)?.stamp !== file.stamp);
   const consumed = (fresh ? files : unseen).map((file) => entryFor(input)({ ...file, fingerprint: '' }));
-  const selection = { ...reading(input, files), arrived: unseen.length > 0, consumed, restamped: [] };
+  const stateOf = ({ name, stamp, size }: MatchedFile): ReadFile['state'] => {
+    const before = known.get(name)?.stamp;
+    if (before === undefined) return 'new';
+    return before === stamp ? 'known' : sizeIn(before) === size ? 'restamped' : 'changed';
+  };
+  const selection = {
+    ...reading(input, files),
+    delivered: delivered(input, files, stateOf, known.size === 0),
+    arrived: unseen.length > 0,
+    consumed,
+    restamped: [],
+  };
   if (files.length > 0) return selection;
   // Reading nothing would replace the outputs with nothing, and call it a success.
   return { ...selection, open: () => Promise.reject(new TidemarkError(`no file matches ${input.source}.`)) };
@@ -69,8 +97,15 @@ function selectTracked(input: Input, changes: FileChanges, fresh: boolean, { rec
   const wanted = (file: KnownFile): boolean => !(input.skipDuplicates && duplicateOf.has(file.name));
   const current = [...previous, ...added];
   const views = { added: fresh ? current : added, previous: fresh ? [] : previous, current, snapshot: current };
+  const files = views[input.view].filter(wanted);
+  const states = new Map<MatchedFile, ReadFile['state']>([
+    ...added.map((file) => [file, 'new'] as const),
+    ...changes.changed.map((file) => [file, 'changed'] as const),
+  ]);
+  const isFirst = previous.length + changes.missing.length === 0;
   return {
-    ...reading(input, views[input.view].filter(wanted)),
+    ...reading(input, files),
+    delivered: delivered(input, files, (file) => states.get(file) ?? 'known', isFirst),
     arrived: added.some(wanted) || changes.changed.length > 0,
     consumed: views.added.map(entryFor(input)),
     restamped: fresh ? [] : changes.touched.map(entryFor(input)),
@@ -91,7 +126,7 @@ export async function planFiles(input: Input, data: JobData, scope: RunScope): P
   );
   const known = new Map(consumed.map((entry) => [entry.name, entry]));
   const matched = await listFiles(scope.project.root, input.source);
-  const listed = withoutSetAside(matched, data);
+  const listed = withoutSetAside(matched, data).filter(({ name }) => input.only?.has(name) ?? true);
   if (matched.length === 0) reportNoMatch(input, consumed.length > 0, scope);
   const files = await settledFiles(listed, known, input, scope);
   if (!isTracked(input)) return { input, select: async (fresh) => selectSnapshot(input, files, known, fresh) };

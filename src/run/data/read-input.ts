@@ -10,13 +10,14 @@ import type { IngestSource } from '../../ingest/source.js';
 import type { InputSummary } from '../../job/context.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { withCategories } from '../../stats/categories.js';
-import { profileStats } from '../../stats/run-stats.js';
+import { inputStats } from '../../stats/run-stats.js';
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { PermanentError, TidemarkError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
 import { isTracked, type Selection } from './input-plan.js';
+import { judgeDeliveries } from './judge-deliveries.js';
 
 export interface ReadInput extends InputSummary {
   relation: Relation;
@@ -70,19 +71,14 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
   const opened = await selection.open();
   const sources = opened.length > 0 ? opened : [await withoutRows(input, selection, rejectsFile)];
   const options = { schema: input.schema, options: input.readOptions, uniquePerSource: isTracked(input), rejectsFile };
-  const { relation, read, rejected, profile, notes } = await ingest(sources, options).catch((error) => {
+  const ingested = await ingest(sources, options).catch((error) => {
     throw withWayPast(error, input, selection, scope);
   });
+  const { relation, read, rejected, profile, notes } = ingested;
 
   for (const note of notes) recorder.note(`input "${input.name}": ${note}`);
   recorder.details.profiles[input.name] = await withCategories(profile, relation, input.schema);
-  recorder.addStats({
-    [`${input.name}.records_read`]: read,
-    [`${input.name}.records_rejected`]: rejected,
-    [`${input.name}.records_processed`]: read - rejected,
-    ...(read > 0 && { [`${input.name}.reject_rate`]: rejected / read }),
-    ...profileStats(input.name, profile),
-  });
+  recorder.addStats(inputStats(input.name, profile, rejected));
   recorder.log.info(
     `Read ${plural(read, 'row')} of "${input.name}"${rejected > 0 ? `, and rejected ${rejected}` : ''}.`,
   );
@@ -97,5 +93,6 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
       );
     }
   }
+  recorder.intake.push(await judgeDeliveries(input, selection, ingested, scope));
   return { relation, read, rejected, files: selection.files };
 }

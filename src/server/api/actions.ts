@@ -5,14 +5,15 @@ import { requestRun, rerun } from '../../scheduler/operations/request-run.js';
 import { readHealth } from '../../state/jobs/read-health.js';
 import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import type { Run } from '../../state/runs/run.js';
-import { acceptBaseline } from '../../state/statistics/accept-baseline.js';
+import { decideJobDrift, decideRunDrift } from '../../state/statistics/decide-drift.js';
 import type { Store } from '../../state/store.js';
+import type { Decision } from '../../stats/deliveries/model.js';
 import type { ServerContext } from '../context.js';
 import { startBackfill } from '../data/backfill.js';
 import { jobParams, runParams } from '../params.js';
 import type { Routes } from '../routes.js';
 import { backfillJson, backfillShape, jobJson, jobShape, paramValues, runJson, runShape } from './models.js';
-import { flag, integer, merge, object, text } from './shape.js';
+import { flag, integer, list, merge, object, text } from './shape.js';
 
 const RUN = {
   summary: 'Queue a run. The body may be left out',
@@ -30,6 +31,11 @@ const CANCEL = {
   params: runParams,
   response: { 200: runShape },
 };
+
+const DECIDED = object({
+  settled: list(text(), { description: 'The drift that alerts no more, in words.' }),
+  outOfBounds: list(text(), { description: "What breaks a fixed bound, which only the job's file can change." }),
+});
 
 const DAY_OR_TIME = text({
   description: "2026-01-31 or 2026-01-31T09:00 in the job's zone, or a time with an offset.",
@@ -53,7 +59,18 @@ const CANCEL_BACKFILL = {
 export const JOB_SWITCHES: { name: string; summary: string; act(store: Store, job: string): Promise<unknown> }[] = [
   { name: 'pause', summary: 'Stop the runs that start by themselves', act: pauseJob },
   { name: 'resume', summary: 'Resume a paused job, replaying nothing', act: resumeJob },
-  { name: 'accept', summary: "Accept the job's latest statistics as its new baseline", act: acceptBaseline },
+  {
+    name: 'accept',
+    summary: "Accept the job's latest drift as its new normal",
+    act: (store, job) => decideJobDrift(store, job, 'accepted'),
+  },
+];
+
+/** What can be made of a run's drift. */
+export const DECISIONS: { name: string; summary: string; decision: Decision }[] = [
+  { name: 'accept', summary: "Accept the run's drift as the new normal", decision: 'accepted' },
+  { name: 'one-off', summary: "Let the run's data through, and go on expecting what was usual", decision: 'one-off' },
+  { name: 'set-aside', summary: 'Set the files that drifted aside, until they are sent again', decision: 'set-aside' },
 ];
 
 export function actionRoutes(app: Routes, { store }: ServerContext): void {
@@ -71,6 +88,17 @@ export function actionRoutes(app: Routes, { store }: ServerContext): void {
   app.post('/runs/:runId/cancel', { schema: CANCEL }, async ({ params }) =>
     runJson(await cancelRun(store, params.runId)),
   );
+
+  for (const { name, summary, decision } of DECISIONS) {
+    app.post(
+      `/runs/:runId/${name}`,
+      { schema: { summary, params: runParams, response: { 200: DECIDED } } },
+      async ({ params }) => {
+        const { settled, outOfBounds } = await decideRunDrift(store, params.runId, decision);
+        return { settled: settled.map(({ words }) => words), outOfBounds: outOfBounds.map(({ words }) => words) };
+      },
+    );
+  }
 
   for (const { name, summary, act } of JOB_SWITCHES) {
     const schema = { summary, params: jobParams, response: { 200: jobShape } };

@@ -4,6 +4,7 @@ import { isLogOpen, readLog } from '../../state/runs/logs.js';
 import { getRun, listRuns } from '../../state/runs/read-runs.js';
 import { RUN_STATUSES } from '../../state/runs/run.js';
 import { runStatistics } from '../../state/statistics/history.js';
+import { runDrift } from '../../state/statistics/run-drift.js';
 import { isoTime } from '../../support/iso-time.js';
 import type { ServerContext } from '../context.js';
 import { jobParams, runParams } from '../params.js';
@@ -30,12 +31,30 @@ const FILTER = object({ limit }, { status: oneOf(RUN_STATUSES), before: serial('
 const LIST = { summary: 'List the runs, newest first', querystring: FILTER, response: { 200: pageShape(runShape) } };
 const LIST_OF_JOB = { ...LIST, summary: "List a job's runs, newest first", params: jobParams };
 
+const EXAMPLES = object({ columns: list(text()), rows: list(list(nullable(text()))) });
+const FINDING = object(
+  { name: text({ description: 'The statistic.' }), words: text() },
+  { source: text(), column: text(), delivery: text({ description: "A delivery's key." }), examples: EXAMPLES },
+);
+const BAR = object({ label: text(), share: number(), usual: number() });
+const DELIVERY = object({
+  input: text(),
+  key: text(),
+  at: time(),
+  files: list(text()),
+  comparisons: list(object({ column: text(), kind: text(), bars: list(BAR) })),
+});
 const DETAILS = object({
   rebuild: nullable(text({ description: 'Why the run rebuilt its outputs.' })),
   notes: list(text()),
   stages: record(number({ description: 'Seconds.' })),
   lineage: lineageShape,
   statistics: list(statisticShape, { description: 'The watched statistics, with the range expected of each.' }),
+  findings: list(FINDING, { description: 'What drifted, the most telling first.' }),
+  deliveries: list(DELIVERY, { description: 'The deliveries that drifted.' }),
+  decision: nullable(
+    text({ description: '`accepted`, `one-off` or `set-aside`, once a person has settled the drift.' }),
+  ),
 });
 const GET = { summary: 'Get a run', params: runParams, response: { 200: merge(runShape, DETAILS) } };
 
@@ -65,7 +84,15 @@ const REJECTS = {
 const BOUND = anything<number | string>({ type: ['number', 'string'] });
 const COLUMN = object(
   { type: text(), count: integer(), nulls: integer() },
-  { mean: number(), stddev: number(), min: BOUND, max: BOUND, outliers: integer(), categories: list(text()) },
+  {
+    mean: number(),
+    stddev: number(),
+    min: BOUND,
+    max: BOUND,
+    outliers: integer(),
+    nonFinite: integer(),
+    categories: list(text()),
+  },
 );
 const PROFILES = {
   summary: "Get the profile of each of a run's inputs and outputs, by its name",
@@ -91,7 +118,13 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
   app.get('/runs/:runId', { schema: GET }, async ({ params }) => {
     const run = await getRun(db, params.runId);
     const { rebuild = null, notes = [], stages = {}, lineage = [] } = run.details ?? {};
-    return { ...runJson(run), rebuild, notes, stages, lineage, statistics: await runStatistics(db, run.runId) };
+    const { findings = [], deliveries = [], decision = null } = (await runDrift(db, run.runId)) ?? {};
+    const drifted = deliveries
+      .filter(({ isBlamed }) => isBlamed)
+      .map(({ input, key, at, files, comparisons }) => ({ input, key, at: isoTime(at), files: files.map(({ name }) => name), comparisons }));
+    const told = findings.map(({ name, words, source, column, delivery, examples }) => ({ name, words, source, column, delivery, examples }));
+    const statistics = await runStatistics(db, run.runId);
+    return { ...runJson(run), rebuild, notes, stages, lineage, statistics, findings: told, deliveries: drifted, decision };
   });
 
   app.get('/runs/:runId/logs', { schema: LOGS }, async (request) => {

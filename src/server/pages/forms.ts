@@ -1,7 +1,8 @@
 import { cancelRun, cancelRunsOf } from '../../scheduler/operations/cancel.js';
 import { requestRun, rerun } from '../../scheduler/operations/request-run.js';
+import { decideRunDrift } from '../../state/statistics/decide-drift.js';
 import { UsageError } from '../../support/errors.js';
-import { JOB_SWITCHES } from '../api/actions.js';
+import { DECISIONS, JOB_SWITCHES } from '../api/actions.js';
 import { record, text } from '../api/shape.js';
 import type { ServerContext } from '../context.js';
 import { startBackfill } from '../data/backfill.js';
@@ -21,6 +22,18 @@ export function formRoutes(app: Routes, { store }: ServerContext): void {
     const run = await requestRun(store, params.job, { params: paramsOf(body) });
     return reply.redirect(runPath(run.runId), 303);
   });
+
+  app.post('/jobs/:job/rebuild', OF_JOB, async ({ params }, reply) => {
+    const run = await requestRun(store, params.job, { full: true });
+    return reply.redirect(runPath(run.runId), 303);
+  });
+
+  for (const { name, decision } of DECISIONS) {
+    app.post(`/runs/:runId/${name}`, OF_RUN, async ({ params }, reply) => {
+      await decideRunDrift(store, params.runId, decision);
+      return reply.redirect(runPath(params.runId), 303);
+    });
+  }
 
   for (const { name, act } of JOB_SWITCHES) {
     app.post(`/jobs/:job/${name}`, OF_JOB, async ({ params }, reply) => {

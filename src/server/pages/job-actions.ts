@@ -15,7 +15,7 @@ export function jobActions(job: JobState, drifted: boolean): Content {
     runForm(job.manifest),
     pause,
     job.manifest.schedule !== undefined && backfillForm(job.manifest),
-    drifted && action(`${path}/accept`, 'Accept as baseline'),
+    drifted && action(`${path}/accept`, 'Accept as the new normal'),
   ];
 }
 

@@ -23,6 +23,7 @@ import { jobConnections } from './job-connections.js';
 
 const RUNS_CHARTED = 80;
 const RUNS_LISTED = 15;
+const DRIFT_RECALLED_MS = 86_400_000;
 const FILTERS: RunStatus[] = ['running', 'succeeded', 'failed', 'timed_out'];
 
 export interface JobQuery {
@@ -47,9 +48,9 @@ export async function jobPage(store: Store, name: string, query: JobQuery): Prom
   const { description, canaryOf } = job.manifest ?? {};
   const kind = canaryOf ? html`Canary of ${jobLink(canaryOf)}` : 'Job';
   const title = html`<h1>${name}</h1>${status(healthTone(health), health.status)}`;
-  const trouble = !health.ok && troubleNotice(health, tellingRun(health, { job, canary, history }));
+  const trouble = !health.ok && troubleNotice(health, tellingRun(health, { job, canary, history, latest }));
   const body = html`${heading(kind, title, description, jobActions(job, hasDriftToAccept(latest, history)))}
-    ${notices([trouble, backfill && backfillNotice(name, backfill)])}
+    ${notices([trouble || pastDriftNotice(latest, now), backfill && backfillNotice(name, backfill)])}
     ${jobFacts(job, now)}
     ${!canaryOf && jobCharts(history, query.statistic)}
     ${jobConnections(job, all, written, healthOf)}
@@ -57,27 +58,42 @@ export async function jobPage(store: Store, name: string, query: JobQuery): Prom
   return { title: name, body, refreshMs: 5000 };
 }
 
-function hasDriftToAccept({ statistics, duration }: LatestStatistics, history: RunStatistics[]): boolean {
+function hasDriftToAccept({ drift, duration }: LatestStatistics, history: RunStatistics[]): boolean {
   const last = history.at(-1);
   const backfilled = last?.lane === 'backfill' ? last.statistics : [];
-  return [...statistics, duration, ...backfilled].some((statistic) => statistic?.drifted);
+  return drift?.isOpen || [duration, ...backfilled].some((statistic) => statistic?.drifted);
 }
 
 /** The run whose page shows the cause of the trouble. */
 function tellingRun(
   { status }: JobHealth,
-  { job, canary, history }: { job: JobState; canary?: JobState; history: RunStatistics[] },
+  {
+    job,
+    canary,
+    history,
+    latest,
+  }: { job: JobState; canary?: JobState; history: RunStatistics[]; latest: LatestStatistics },
 ): number | null | undefined {
   if (status === 'failing') return job.lastRunId;
   if (status === 'canary failing') return canary?.lastRunId;
-  if (status === 'drifted') return history.findLast(({ lane }) => lane === 'ordinary' || lane === 'rebuild')?.runId;
-  return undefined;
+  if (status !== 'drifted') return undefined;
+  return (
+    latest.drift?.findings[0]?.runId ?? history.findLast(({ lane }) => lane === 'ordinary' || lane === 'rebuild')?.runId
+  );
 }
 
 function troubleNotice(health: JobHealth, runId: number | null | undefined): Html {
   const [tone, reason] = [healthTone(health), health.reason];
   const link = runId && html`<p><a href="${runPath(runId)}">See run ${runId}</a></p>`;
   return notice(tone, 'Needs attention', html`<p class="prose">${reason}</p>${link}`);
+}
+
+/** An alert can bring its reader here when clean runs have already followed. */
+function pastDriftNotice({ drift }: LatestStatistics, now: number): Html | false {
+  const [{ runId, words } = { runId: undefined, words: '' }] = drift?.findings ?? [];
+  if (!drift || runId === undefined || now - drift.at > DRIFT_RECALLED_MS) return false;
+  const link = html`<p><a href="${runPath(runId)}">See run ${runId}</a>, ${relativeTime(drift.at, now)}</p>`;
+  return notice('warn', 'An earlier run drifted', html`<p class="prose">${words}</p>${link}`);
 }
 
 function backfillNotice(job: string, { from, to, total, done, failed }: BackfillProgress): Html {

@@ -71,7 +71,11 @@ function rejectsTable(rejects: Reject[]): Html {
 }
 
 /** The drifted statistics come first, then the other watched ones. The rest are folded away. */
-export function statisticsCard({ job, stats }: Run, watched: Statistic[]): Content {
+export function statisticsCard(
+  { job, stats }: Run,
+  watched: Statistic[],
+  deliveries: RunDetails['deliveries'] = {},
+): Content {
   const names = new Set(watched.map(({ name }) => name));
   const others = Object.entries(stats).flatMap(([name, value]) =>
     names.has(name) ? [] : { name, value, drifted: false },
@@ -88,8 +92,14 @@ export function statisticsCard({ job, stats }: Run, watched: Statistic[]): Conte
   ];
   const folded = all.slice(STATISTICS_SHOWN);
   const more = html`<details class="more"><summary>${folded.length} more</summary>${table(folded, columns)}</details>`;
+  const several = Object.entries(deliveries).map(([input, count]) =>
+    remark(
+      `${input} brought ${count} deliveries. Its watched statistics are those of one that drifted, or else of the last.`,
+    ),
+  );
   return (
-    all.length > 0 && card('Statistics', [table(all.slice(0, STATISTICS_SHOWN), columns), folded.length > 0 && more])
+    all.length > 0 &&
+    card('Statistics', [table(all.slice(0, STATISTICS_SHOWN), columns), folded.length > 0 && more, several])
   );
 }
 

@@ -3,6 +3,7 @@ import { isLogOpen } from '../../state/runs/logs.js';
 import { getRun } from '../../state/runs/read-runs.js';
 import { hasEnded, isFailure, type Run } from '../../state/runs/run.js';
 import { runStatistics } from '../../state/statistics/history.js';
+import { type RunDrift, runDrift } from '../../state/statistics/run-drift.js';
 import type { ServerContext } from '../context.js';
 import { absoluteTime, relativeTime } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
@@ -11,6 +12,7 @@ import { action, facts, heading, jobLink, joined, notice, notices } from '../vie
 import { runPath } from '../view/paths.js';
 import { durationOf, runStatus, triggerOf } from '../view/runs.js';
 import { inputsCard, rejectsCard, stagesCard, statisticsCard } from './run-details.js';
+import { deliveryCards, driftDecision } from './run-drift.js';
 import { runLog } from './run-log.js';
 
 const MOST_DRIFT_LINES = 8;
@@ -22,14 +24,16 @@ export async function runPage({ store, project }: ServerContext, runId: number, 
   const open = await isLogOpen(db, runId);
   const run = await getRun(db, runId);
   const { details } = run;
+  const drift = await runDrift(db, runId);
   const title = html`<h1>Run ${runId}</h1>${runStatus(run)}`;
   const body = html`${heading(jobLink(run.job), title, '', runAction(run))}
-    ${runNotices(run, details)}
+    ${runNotices(run, details, drift)}
+    ${drift && deliveryCards(drift)}
     ${runFacts(run, store.now())}
     ${run.trigger !== 'sample' && (await runLog(db, runId, { open, whole: wholeLog }))}
     ${await rejectsCard(project.datasetsRoot, runId, details?.rejects ?? [])}
     <div class="columns">${inputsCard(details?.lineage ?? [])}${stagesCard(details?.stages ?? {})}</div>
-    ${statisticsCard(run, await runStatistics(db, runId))}`;
+    ${statisticsCard(run, await runStatistics(db, runId), details?.deliveries)}`;
   return { title: `Run ${runId} of ${run.job}`, body, refreshMs: open ? 1000 : undefined };
 }
 
@@ -38,14 +42,21 @@ function runAction({ runId, status, trigger, cancelling }: Run): Content {
   return cancelling ? html`<span class="muted">Stopping…</span>` : action(`${runPath(runId)}/cancel`, 'Cancel');
 }
 
-function runNotices({ status, trigger, error, drift }: Run, details: RunDetails | null): Html {
+function runNotices(run: Run, details: RunDetails | null, explained: RunDrift | undefined): Html {
+  const { status, trigger, error, drift } = run;
   const notes = [...(details?.rebuild ? [`Rebuilt: ${details.rebuild}`] : []), ...(details?.notes ?? [])];
-  const more = drift.length > MOST_DRIFT_LINES ? [`${drift.length - MOST_DRIFT_LINES} more are listed below.`] : [];
+  const more = drift.length > MOST_DRIFT_LINES ? [`${drift.length - MOST_DRIFT_LINES} more drifted.`] : [];
+  const blocked = explained?.blocked ? ['Drift blocked this run, and nothing was published.'] : [];
   return notices([
     trigger === 'sample' && notice('quiet', 'Sample', paragraphs([SAMPLE])),
     error &&
+      !explained?.blocked &&
       (isFailure(status) ? notice('bad', 'Error', errorText(error)) : notice('quiet', 'Reason', errorText(error))),
-    drift.length > 0 && notice('warn', 'Drift', paragraphs([...drift.slice(0, MOST_DRIFT_LINES), ...more])),
+    drift.length > 0 &&
+      notice(explained?.blocked ? 'bad' : 'warn', 'Drift', [
+        paragraphs([...blocked, ...drift.slice(0, MOST_DRIFT_LINES), ...more]),
+        explained && driftDecision(run, explained),
+      ]),
     notes.length > 0 && notice('quiet', 'Notes', paragraphs(notes)),
   ]);
 }

@@ -34,6 +34,8 @@ export interface JobTables {
     offered_files: string | null;
     /** Until then a command is waiting to run the job, and goes before the queue. */
     wanted_until: Generated<number>;
+    /** See `dateLag`. Null until the job's first dated delivery. */
+    date_lag_ms: number | null;
   };
   /** What sets off a run of a job: another job's success, or a dataset's new version. */
   job_links: { kind: 'job' | 'dataset'; source: string; job: string };

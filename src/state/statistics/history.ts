@@ -1,6 +1,6 @@
+import type { Lane } from '../../stats/lane.js';
 import type { Statistic } from '../../stats/statistic.js';
 import type { Db } from '../store.js';
-import type { Lane } from './tables.js';
 
 export interface RunStatistics {
   runId: number;

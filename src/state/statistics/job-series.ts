@@ -1,3 +1,4 @@
+import { sourcesOf } from '../../job/manifest.js';
 import type { Point, Replayed } from '../../stats/backtest.js';
 import { chooseStatistics, kindOf } from '../../stats/choose-statistics.js';
 import { DURATION } from '../../stats/run-stats.js';
@@ -5,7 +6,6 @@ import type { Statistic } from '../../stats/statistic.js';
 import { found, NotFoundError, TidemarkError } from '../../support/errors.js';
 import { getRunnableJob } from '../jobs/read-jobs.js';
 import type { Db } from '../store.js';
-import { sourcesOf } from './judge-run.js';
 import { latestStatistics } from './latest.js';
 
 /** A run's statistics can take tens of kilobytes, so they are read this many runs at a time. */
@@ -33,7 +33,11 @@ export async function jobSeries(db: Db, job: string, wanted?: string): Promise<R
       const all: (Pick<Statistic, 'name' | 'value'> & Partial<Point>)[] =
         name === DURATION ? JSON.parse(judged) : chooseStatistics(JSON.parse(stats), sources, manifest.drift);
       const seen = all.find((statistic) => statistic.name === name);
-      if (seen) points.push({ ...seen, timestamp: new Date(slot).toISOString(), at: slot, zone: manifest.timezone });
+      // Of a run that read several deliveries, one of them was judged and not their total.
+      const { value = seen?.value ?? 0 } =
+        JSON.parse(judged).find((statistic: Statistic) => statistic.name === name) ?? {};
+      if (seen)
+        points.push({ ...seen, value, timestamp: new Date(slot).toISOString(), at: slot, zone: manifest.timezone });
     }
     rows = await runs.where('run_id', '>', rows.at(-1)?.id ?? 0).execute();
   }

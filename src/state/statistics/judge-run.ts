@@ -1,17 +1,25 @@
-import type { JobManifest } from '../../job/manifest.js';
+import { type JobManifest, sourcesOf } from '../../job/manifest.js';
 import type { RunReport } from '../../run/protocol.js';
 import { detect } from '../../stats/baseline/detector.js';
-import { cellKeys, momentOf } from '../../stats/baseline/moment.js';
-import { type Chosen, chooseStatistics, matchesAny } from '../../stats/choose-statistics.js';
-import { describeDrift } from '../../stats/describe-drift.js';
+import { momentOf } from '../../stats/baseline/moment.js';
+import { matchesAny } from '../../stats/choose-statistics.js';
+import type { Finding } from '../../stats/deliveries/model.js';
+import type { Lane } from '../../stats/lane.js';
 import { DURATION } from '../../stats/run-stats.js';
-import { isDrift, judgeValue, type Statistic } from '../../stats/statistic.js';
+import { judgeValue, type Statistic } from '../../stats/statistic.js';
 import type { RunTrigger } from '../runs/run.js';
 import type { Db } from '../store.js';
-import { type Baselines, baselineOf, readBaselines, setBaseline } from './baselines.js';
-import type { Lane } from './tables.js';
+import { Baselines } from './baselines.js';
+import { dateLag } from './date-lag.js';
+import { gatherFindings } from './gather-findings.js';
+import { judgeRanges, type Ranged } from './judge-ranges.js';
+import { type LatestStatistics, latestStatistics } from './latest.js';
+import { readSensitivity } from './sensitivity.js';
+import { subjectsOf } from './subjects.js';
 
 const MOST_NAMED = 5;
+/** A job that is run again after a block may count a little differently. */
+const SAME_AGAIN = 0.05;
 
 export interface JudgedRun {
   id: number;
@@ -21,60 +29,57 @@ export interface JudgedRun {
   endedAt: number;
 }
 
+export interface Measured {
+  duration: Statistic;
+  isTimed: boolean;
+  ranged: Ranged[];
+  /** The most telling first. */
+  findings: Finding[];
+  /** Inputs that brought nothing, and whose statistics from an earlier run therefore still stand. */
+  silent: string[];
+  /** They have learned from the run, but are not saved. */
+  baselines: Baselines;
+}
+
 export interface Judgement {
-  job: string;
+  job: JobManifest;
   run: JudgedRun;
   report: RunReport;
   lane: Lane;
-  /** In words, each statistic that left its range. */
+  previous: LatestStatistics;
+  /** In words, all that is wrong with the data. */
   drift: string[];
+  notes: string[];
   /** Why the run must fail and publish nothing. */
   blocked?: string;
   /** Absent for a run that was idle or failed, which says nothing of the data. */
-  measured?: {
-    /** The most telling first. */
-    statistics: Statistic[];
-    /** The names of those that are watched or have a fixed bound. */
-    judged: Set<string>;
-    /** Inputs that brought nothing, and whose statistics from an earlier run therefore still stand. */
-    silent: string[];
-    baselines: Baselines;
-  };
+  measured?: Measured;
 }
 
-/** Compares a run's statistics with the job's baselines. It only reads: `recordStatistics` stores the outcome. */
-export async function judgeRun(db: Db, job: JobManifest, run: JudgedRun, report: RunReport): Promise<Judgement> {
+/** Gives a run its one verdict. `recordStatistics` stores it. */
+export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report: RunReport): Promise<Judgement> {
   const lane = laneOf(run.trigger, report);
-  const unjudged = { job: job.name, run, report, lane, drift: [] };
+  const previous = await latestStatistics(tx, job.name);
+  const unjudged = { job, run, report, lane, previous, drift: [], notes: [] };
   if (report.status !== 'succeeded' || job.canaryOf !== undefined) return unjudged;
 
-  const moment = momentOf(run.slot, job.timezone);
-  const baselines = await readBaselines(db, job.name, lane, cellKeys(moment));
+  const baselines = new Baselines(tx, job.name);
   const silent = silentInputs(job, report);
-  const { sensitivity, block, bounds } = job.drift;
-  const verdicts = toJudge(job, run, report, silent).map(({ name, value, kind, watched, rows, stddev }) => {
-    const occasion = { kind, sensitivity, moment, rows, holdLevel: block && name !== DURATION };
-    const detection = watched ? detect(baselineOf(baselines, name), occasion, { value, stddev }) : undefined;
-    return { statistic: judgeValue(name, value, detection?.range, job.drift), learned: detection?.learned };
-  });
+  const setting = { lane, silent, slot: run.slot, lagMs: await dateLag(tx, job, report, run.slot) };
+  const rules = {
+    drift: job.drift,
+    sources: sourcesOf(job),
+    sensitivity: await readSensitivity(tx, job),
+    isPassed: (name: string, value: number) => isPassed(previous, report, name, value),
+  };
+  const ranged: Ranged[] = [];
+  for (const subject of subjectsOf(job, report, setting)) ranged.push(await judgeRanges(subject, rules, baselines));
 
-  const statistics = verdicts.map(({ statistic }) => statistic);
-  const drift = statistics.filter(isDrift).map(describeDrift);
-  const blocked = block && drift.length > 0 ? whyBlocked(job.name, drift) : undefined;
-  for (const { statistic, learned } of verdicts) {
-    if (learned && !blocked) setBaseline(baselines, statistic.name, learned);
-    // The same data comes again with every attempt, so a blocked run teaches only what `accept` needs: where it was.
-    else if (learned && isDrift(statistic)) setBaseline(baselines, statistic.name, { core: learned.core, cells: {} });
-  }
-  const judged = verdicts.flatMap(({ statistic: { name }, learned }) =>
-    learned || Object.hasOwn(bounds, name) ? name : [],
-  );
-  return { ...unjudged, drift, blocked, measured: { statistics, judged: new Set(judged), silent, baselines } };
-}
-
-/** The names that the statistics of a job's inputs and outputs start with. */
-export function sourcesOf({ inputs, outputs }: JobManifest): string[] {
-  return [...inputs, ...outputs].map(({ name }) => name);
+  const { findings, notes } = gatherFindings(report.intake ?? [], ranged, job.drift);
+  const drift = findings.map(({ words }) => words);
+  const blocked = job.drift.block && findings.length > 0 ? whyBlocked(job.name, run.id, findings) : undefined;
+  const timing = await judgeDuration(job, run, lane, baselines);
+  return { ...unjudged, drift, notes, blocked, measured: { ...timing, ranged, findings, silent, baselines } };
 }
 
 function laneOf(trigger: RunTrigger, report: RunReport): Lane {
@@ -90,19 +95,51 @@ function silentInputs({ inputs }: JobManifest, { arrived, stats }: RunReport): s
     .filter((name) => !arrived.includes(name) && stats[`${name}.records_read`] === 0);
 }
 
-function toJudge(job: JobManifest, run: JudgedRun, report: RunReport, silent: string[]): Chosen[] {
-  const heard = Object.entries(report.stats).filter(([name]) => !silent.some((input) => name.startsWith(`${input}.`)));
-  const watched = job.drift.enabled && !matchesAny(DURATION, job.drift.ignore);
-  return [
-    { name: DURATION, value: run.durationMs / 1000, kind: 'duration', watched },
-    ...chooseStatistics(Object.fromEntries(heard), sourcesOf(job), job.drift),
-  ];
+/** A one-off passes when its blocked run is repeated, and for as long as later runs read the very same data. */
+function isPassed(
+  { passes = [] }: LatestStatistics,
+  { arrived, intake = [] }: RunReport,
+  name: string,
+  value: number,
+): boolean {
+  const pass = passes.find((each) => each.name === name);
+  if (pass?.blocked) return Math.abs(value - pass.value) <= SAME_AGAIN * Math.abs(pass.value);
+  const isSameData = intake.length > 0 && arrived.length === 0;
+  return pass !== undefined && isSameData && Math.abs(value - pass.value) <= 1e-9 * Math.abs(value);
 }
 
-function whyBlocked(job: string, drift: string[]): string {
-  const more = drift.length > MOST_NAMED ? ` ${drift.length - MOST_NAMED} more drifted.` : '';
+async function judgeDuration(
+  job: JobManifest,
+  run: JudgedRun,
+  lane: Lane,
+  all: Baselines,
+): Promise<Pick<Measured, 'duration' | 'isTimed'>> {
+  const { enabled, ignore, sensitivity, bounds } = job.drift;
+  const moment = momentOf(run.slot, job.timezone);
+  const baselines = await all.at(lane, moment);
+  const seconds = run.durationMs / 1000;
+  const watched = enabled && !matchesAny(DURATION, ignore);
+  const detection = watched
+    ? detect(baselines.get(DURATION), { kind: 'duration', sensitivity, moment }, seconds)
+    : undefined;
+  if (detection) baselines.set(DURATION, detection.learned);
+  return {
+    duration: judgeValue(DURATION, seconds, detection?.range, job.drift),
+    isTimed: watched || Object.hasOwn(bounds, DURATION),
+  };
+}
+
+function whyBlocked(job: string, runId: number, findings: Finding[]): string {
+  const named = findings.slice(0, MOST_NAMED).map(({ words }) => words);
+  const more = findings.length > MOST_NAMED ? ` ${findings.length - MOST_NAMED} more drifted.` : '';
+  const ifRight = findings.some(({ isFixed }) => isFixed)
+    ? "change the job's fixed bounds"
+    : `run "tidemark accept ${job}", with --once if it is not to be the new normal`;
+  const ifWrong = findings.some(({ delivery }) => delivery)
+    ? ` If it is wrong, have it sent again or run "tidemark set-aside ${job} --run ${runId}".`
+    : '';
   return (
-    `Drift blocked this run, and nothing was published. ${drift.slice(0, MOST_NAMED).join(' ')}${more}\n` +
-    `If the data is right, run "tidemark accept ${job}" or change the job's fixed bounds, then run it again.`
+    `Drift blocked this run, and nothing was published. ${named.join(' ')}${more}\n` +
+    `If the data is right, ${ifRight}.${ifWrong} Then run the job again.`
   );
 }

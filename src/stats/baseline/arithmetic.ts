@@ -38,10 +38,17 @@ export function fromScale(scaled: number, knee: number | null): number {
 
 const GAIN_MEMORY = 0.995;
 
-export function gainOf([xy, xx]: Gain): number {
-  return xx > 0 ? clamp(xy / xx, 0, 1) : 1;
+export function gainOf([xy, xx]: Gain, untried = 1): number {
+  return xx > 0 ? clamp(xy / xx, 0, 1) : untried;
 }
 
 export function learnGain([xy, xx]: Gain, predicted: number, seen: number): Gain {
   return [xy * GAIN_MEMORY + predicted * seen, xx * GAIN_MEMORY + predicted ** 2];
+}
+
+/** Below this, a number is what rounding left of a sum that should have been 0. */
+const ROUNDING_NOISE = 1e-9;
+
+export function withoutNoise(value: number): number {
+  return Math.abs(value) < ROUNDING_NOISE ? 0 : value;
 }

@@ -1,4 +1,4 @@
-import { clamp, fromScale, gainOf, nearest } from './arithmetic.js';
+import { clamp, fromScale, gainOf, nearest, toScale } from './arithmetic.js';
 import type { Baseline, Echoes, Gain, Occasion, Range, Sides, Trend } from './model.js';
 import { patternsAt } from './seasons.js';
 import { usualDeviations } from './special-days.js';
@@ -42,7 +42,7 @@ export function forecast(trend: Trend, cells: Baseline['cells'], echoes: Echoes,
   const byDay = weigh(day.step ?? 0, doubt, trend.gains.day);
   const byWeek = weigh((week.step ?? byDay.taken) - byDay.taken, doubt, trend.gains.week);
   const level = trend.level + byDay.taken + byWeek.taken;
-  const centre = level + gainOf(trend.gains.carry) * trend.deviation;
+  const centre = level + gainOf(trend.gains.carry, 0) * trend.deviation;
 
   const reach = reachAround(centre, trend, occasion, noise);
   const distinct = (other: number): boolean =>
@@ -50,6 +50,12 @@ export function forecast(trend: Trend, cells: Baseline['cells'], echoes: Echoes,
   const precedents = [day, week]
     .flatMap((pattern) => (pattern.precedents.length > 0 ? nearest(pattern.precedents, centre) : []))
     .filter(distinct);
+  const { stretch = 1 } = occasion;
+  if (stretch !== 1) {
+    precedents.push(
+      ...[centre, ...precedents].map((each) => toScale(stretch * fromScale(each, trend.knee), trend.knee)),
+    );
+  }
   const holidays = usualDeviations(cells, moment)
     .filter((deviation) => distinct(centre + deviation))
     .map((deviation) => centre - trend.movedToday + deviation);
@@ -72,8 +78,8 @@ function weigh(step: number, doubt: number, gain: Gain): Step {
 }
 
 /** Cuts off what the statistic cannot be. */
-function possible({ low, high }: Range, { knee }: Trend, { kind }: Occasion): Range {
-  const least = knee === null ? -1e300 : 0;
+function possible({ low, high }: Range, { knee }: Trend, { kind, least: leastValue = -1 }: Occasion): Range {
+  const least = knee === null && !(leastValue >= 0 && high > 0) ? -1e300 : 0;
   const most = kind === 'rate' ? 1 : 1e300;
   return { low: clamp(low, least, most), high: clamp(high, least, most) };
 }

@@ -6,8 +6,7 @@ import { moveLevel } from './warm-up.js';
 
 const LEVEL_RATE = 0.12;
 /** A new level is accepted once it has lasted both this many runs and this long. */
-const LASTING_RUNS = 5;
-const LASTING_MS = 6 * 3_600_000;
+export const LASTING = { runs: 5, ms: 6 * 3_600_000 };
 /** For this many times as long as it took to accept, as over a first weekend, the old level is taken back at once. */
 const RETURN_WITHIN = 10;
 
@@ -31,7 +30,13 @@ export function learnOrdinary(trend: Trend, expected: Forecast, value: number): 
 }
 
 /** A drifted value leaves the level alone, unless it turns out to last. */
-export function learnDrifted(trend: Trend, expected: Forecast, value: number, occasion: Occasion): Trend {
+export function learnDrifted(
+  trend: Trend,
+  expected: Forecast,
+  value: number,
+  occasion: Occasion,
+  recurs: boolean,
+): Trend {
   const { moment, holdLevel } = occasion;
   // Even a value out of range shows whether a pattern not yet confirmed has come round again.
   const level = nearest([expected.level, ...expected.precedents], value);
@@ -42,7 +47,7 @@ export function learnDrifted(trend: Trend, expected: Forecast, value: number, oc
     runs: (ongoing?.runs ?? 0) + 1,
     errors: [...(ongoing?.errors ?? []), error].slice(-3),
   };
-  const spread = ongoing ? trend.spread : learnSpread(trend, expected, value - expected.centre, true);
+  const spread = ongoing || recurs ? trend.spread : learnSpread(trend, expected, value - expected.centre, true);
   const next = { ...trend, level, deviation: expected.centre - expected.level, spread, streak };
   if (holdLevel) return next;
 
@@ -53,7 +58,7 @@ export function learnDrifted(trend: Trend, expected: Forecast, value: number, oc
 
   const lastedMs = Math.abs(moment.at - streak.since);
   // A young baseline has no better claim than a streak that is as old.
-  if (streak.runs < LASTING_RUNS || lastedMs < Math.min(LASTING_MS, streak.since - trend.firstAt)) return next;
+  if (streak.runs < LASTING.runs || lastedMs < Math.min(LASTING.ms, streak.since - trend.firstAt)) return next;
   const by = quantile(streak.errors, 0.5);
   return { ...moveLevel(next, level + by), shift: { by, until: moment.at + RETURN_WITHIN * lastedMs } };
 }

@@ -15,14 +15,17 @@ export interface Occasion {
   moment: Moment;
   /** The rows behind a rate or a mean: the fewer, the further chance alone moves it. */
   rows?: number;
-  /** No new level is accepted but by a person. */
-  holdLevel?: boolean;
-}
-
-export interface Observation {
-  value: number;
   /** Of the rows behind a mean. */
   stddev?: number;
+  least?: number;
+  /** How many statistics of columns are judged with this one. Each is a chance of a false alarm. */
+  rivals?: number;
+  /** The value may as well be this many times the usual, as when a run takes three deliveries at once. */
+  stretch?: number;
+  /** What the stretch allows for is there to stay, as when a folder that is read whole gains a file. */
+  grows?: boolean;
+  /** No new level is accepted but by a person. */
+  holdLevel?: boolean;
 }
 
 /** Where a time falls in one of the calendar's cycles. */
@@ -54,6 +57,8 @@ export interface Cell {
   days?: DayVisit[];
   /** How much noisier than usual the runs here are. */
   noise?: number;
+  /** The last turn in which a value here drifted. */
+  strayed?: number;
 }
 
 /** A running regression through the origin: how much of a predicted change comes true. */

@@ -2,9 +2,11 @@ import { blend, clamp, mean, nearest, quantile, shortened, toScale } from './ari
 import type { Baseline, Cell, Echoes, Moment, Place, Season, SeasonVisit, Trend } from './model.js';
 
 /** How many days, and how many weeks, are remembered. */
-const TURNS = 10;
+export const TURNS = 10;
 /** With fewer turns than this, one incident could pass for a pattern. */
 const ENOUGH = 3;
+/** Values within this share of each other are the same for a day of the week. */
+const ALIKE = 0.2;
 const LONG_GAP = 3 * 3_600_000;
 
 /** What the statistic was at this time of day and of the week, one turn back, two turns back and so on. */
@@ -25,11 +27,23 @@ function valueAt([, firstMinute, first, lastMinute = firstMinute, last = first]:
   return shortened(blend(first, last, clamp((minute - firstMinute) / (lastMinute - firstMinute), 0, 1)));
 }
 
-/** Every value is kept, drifted or not: the first weekend looks like an incident until it comes again. */
+/**
+ * Whether a drifted value is to be remembered for its day of the week. The first weekend looks like an incident until
+ * it comes again, so it is. But a day that is known stays as it is known, or a fault that came each week would be learned.
+ */
+export function takesDrifted(cell: Cell | undefined, { turn }: Place, value: number): boolean {
+  const earlier = (cell?.visits ?? []).filter((visit) => visit[0] !== turn);
+  const isAlike = ([, , first, , last = first]: SeasonVisit): boolean =>
+    [first, last].some((other) => Math.abs(value - other) <= ALIKE * Math.abs(other));
+  return earlier.length < (value === 0 ? 1 : ENOUGH) || earlier.slice(0, ENOUGH).some(isAlike);
+}
+
 export function visitSeason(cell: Cell | undefined, { turn, minute }: Place, value: number): SeasonVisit[] {
   const visits = cell?.visits ?? [];
   const begun = visits.find((visit) => visit[0] === turn);
-  const visit: SeasonVisit = begun ? [turn, begun[1], begun[2], minute, shortened(value)] : [turn, minute, shortened(value)];
+  const visit: SeasonVisit = begun
+    ? [turn, begun[1], begun[2], minute, shortened(value)]
+    : [turn, minute, shortened(value)];
   return [visit, ...visits.filter((other) => other[0] !== turn)].sort((a, b) => b[0] - a[0]).slice(0, TURNS + 1);
 }
 

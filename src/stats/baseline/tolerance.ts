@@ -1,4 +1,4 @@
-import { clamp, fromScale, toScale } from './arithmetic.js';
+import { clamp, fromScale, toScale, withoutNoise } from './arithmetic.js';
 import type { Occasion, Sides, StatisticKind, Trend } from './model.js';
 
 const HOUR = 3_600_000;
@@ -18,6 +18,11 @@ const TOLERANCE: Record<StatisticKind, { errors: number; down: number; up: numbe
 /** Near zero a margin is nothing, and the errors alone must keep a statistic that crosses it quiet. */
 const LEAST_ERRORS_IF_SIGNED = 5;
 
+/** A statistic whose mean error is below `error` has its margins cut, by up to `cut`, as its history grows long. */
+const STEADY = { error: 0.012, cut: 0.55, fromDays: 25, fullyDays: 50 };
+/** Where values spread this many times as far as their mean is from zero, a few rows can move it anywhere. */
+const HEAVY_TAIL = 1.5;
+
 /** How far a value may be from the forecast at normal sensitivity. Both are on the scale. */
 export function reachAround(centre: number, trend: Trend, occasion: Occasion, noise: number): Sides {
   const { knee, spread } = trend;
@@ -26,12 +31,16 @@ export function reachAround(centre: number, trend: Trend, occasion: Occasion, no
   const fewRuns = 1 + 4 / trend.runs;
   // A job that runs every minute has 1,440 chances a day of a false alert.
   const manyChances = 1 + 0.2 * Math.log(clamp(HOUR / trend.gapMs, 1, 3600));
+  const ofColumn = occasion.kind === 'rate' || occasion.kind === 'mean';
+  // A young baseline's errors are known so roughly that one of many columns will have them far too small.
+  const manyColumns = ofColumn ? 1 + (0.04 + 3 / trend.runs) * Math.log(Math.max(1, (occasion.rivals ?? 1) / 10)) : 1;
   const expected = fromScale(centre, knee);
+  const kept = marginKept(trend, occasion);
 
   const reach = (sign: 1 | -1, tail: number, share: number, slack: number): number => {
-    const chance = errors * spread.error * tail * noise * fewRuns * manyChances;
+    const chance = errors * spread.error * tail * noise * fewRuns * manyChances * manyColumns;
     const distanceTo = (value: number): number => Math.abs(toScale(value, knee) - centre);
-    const margin = distanceTo(expected + sign * share * Math.abs(expected));
+    const margin = distanceTo(expected + sign * kept * share * Math.abs(expected));
     return Math.max(Math.hypot(chance, margin), distanceTo(expected + sign * slack));
   };
   const slack = slackOf(expected, trend, occasion);
@@ -45,8 +54,17 @@ export function reachAround(centre: number, trend: Trend, occasion: Occasion, no
   };
 }
 
+function marginKept({ runs, firstAt, lastAt, spread, knee }: Trend, { kind }: Occasion): number {
+  if (knee === null || kind === 'rate' || kind === 'duration') return 1;
+  // Both days and runs: a frequent job sees the same number all day, which shows nothing of its steadiness.
+  const days = Math.min(runs, (lastAt - firstAt) / (24 * HOUR));
+  const proven = clamp((days - STEADY.fromDays) / (STEADY.fullyDays - STEADY.fromDays), 0, 1);
+  return 1 - STEADY.cut * proven * clamp(2 - (2 * spread.error) / STEADY.error, 0, 1);
+}
+
 /** A move that is too small to matter, or that chance explains, in the statistic's own unit. */
-function slackOf(expected: number, trend: Trend, { kind, rows = Number.POSITIVE_INFINITY }: Occasion): number {
+function slackOf(expected: number, trend: Trend, occasion: Occasion): number {
+  const { kind, rows = Number.POSITIVE_INFINITY } = occasion;
   switch (kind) {
     case 'count':
       return 0;
@@ -54,8 +72,13 @@ function slackOf(expected: number, trend: Trend, { kind, rows = Number.POSITIVE_
       const rate = clamp(expected, 0, 1);
       return Math.max(0.02, 5 * Math.sqrt((rate * (1 - rate)) / rows) + Math.min(0.3, 4 / rows));
     }
-    case 'mean':
-      return (6 * (trend.stddev ?? 0)) / Math.sqrt(rows);
+    case 'mean': {
+      const usual = trend.stddev ?? 0;
+      const isHeavy = trend.reachesZero || usual >= HEAVY_TAIL * Math.abs(expected);
+      const own = isHeavy ? Math.min(occasion.stddev ?? 0, 1e100) : 0;
+      const atZero = withoutNoise(expected) === 0 ? 1e-6 : 0;
+      return Math.max(Math.max(6 * usual, 4 * own) / Math.sqrt(rows), atZero);
+    }
     case 'duration':
       return 5;
     case 'other':

@@ -1,13 +1,13 @@
 import { quantile, toScale } from './arithmetic.js';
-import type { Echoes, Gain, Observation, Occasion, StatisticKind, Trend, WarmUp } from './model.js';
+import type { Echoes, Gain, Occasion, StatisticKind, Trend, WarmUp } from './model.js';
 
 /** The runs that a statistic needs before it has a range. */
 export const MIN_RUNS = 7;
 
 /** Adds a value to the first ones, and starts the trend once there are enough. */
-export function warmUp(core: WarmUp | undefined, occasion: Occasion, seen: Observation, echoes: Echoes): WarmUp | Trend {
-  const next = { firstAt: occasion.moment.at, signed: false, ...core, values: [...(core?.values ?? []), seen.value] };
-  return next.values.length < MIN_RUNS ? next : { ...startTrend(next, occasion, echoes), stddev: seen.stddev };
+export function warmUp(core: WarmUp | undefined, occasion: Occasion, value: number, echoes: Echoes): WarmUp | Trend {
+  const next = { firstAt: occasion.moment.at, signed: false, ...core, values: [...(core?.values ?? []), value] };
+  return next.values.length < MIN_RUNS ? next : { ...startTrend(next, occasion, echoes), stddev: occasion.stddev };
 }
 
 /** Starts again, by differences this time, for a statistic that turned out to cross zero. */

@@ -11,12 +11,14 @@ import { replay } from './replay.js';
 /** What today's code does differently on a job's baseline inputs. Nothing is published. */
 export async function checkBaseline(root: string, name: string, options: CompareOptions): Promise<string[]> {
   const baseline = readBaseline(root, name);
-  if (!baseline) throw new TidemarkError(`Job "${name}" has no baseline. Record one: tidemark regress ${name} --update`);
+  if (!baseline)
+    throw new TidemarkError(`Job "${name}" has no baseline. Record one: tidemark regress ${name} --update`);
   const folder = join(root, baselineFolder(name));
   const { job, run } = await replay(root, name, folder, baseline);
 
   const recorded: [string, Frame][] = [];
-  for (const output of baseline.outputs) recorded.push([output, frameOf(await readParquet([outputFile(folder, output)]))]);
+  for (const output of baseline.outputs)
+    recorded.push([output, frameOf(await readParquet([outputFile(folder, output)]))]);
   const outputs = await diffOutputs(job, run.outputs, Object.fromEntries(recorded), { ...options, exactTypes: true });
 
   const tables = [...baseline.inputs, ...baseline.outputs];

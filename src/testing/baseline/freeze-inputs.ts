@@ -60,7 +60,10 @@ async function freezeDataset({ source }: Input, target: string, { project, db }:
   const latest = db && (await findVersion(db, source));
   if (!latest) throw new TidemarkError(`dataset "${source}" does not exist yet. Run the job that writes it first.`);
   const files = await versionFiles(db, source, latest.version);
-  await writeParquet(await datasetRelation(project.datasetsRoot, files, latest.columns), join(target, `${source}.parquet`));
+  await writeParquet(
+    await datasetRelation(project.datasetsRoot, files, latest.columns),
+    join(target, `${source}.parquet`),
+  );
 }
 
 /** The whole database, since the query is part of the code under test. */

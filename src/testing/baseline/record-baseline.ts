@@ -17,12 +17,18 @@ export interface Recording {
 }
 
 /** Records what the job gives on its baseline inputs. If that fails, the earlier baseline stays as it was. */
-export async function recordBaseline(project: Project, job: LoadedJob, { refreshInputs, params }: Recording): Promise<Baseline> {
+export async function recordBaseline(
+  project: Project,
+  job: LoadedJob,
+  { refreshInputs, params }: Recording,
+): Promise<Baseline> {
   const { name } = job.manifest;
   const folder = join(project.root, baselineFolder(name));
   const earlier = readBaseline(project.root, name);
   if (!earlier && existsSync(folder)) {
-    throw new TidemarkError(`${baselineFolder(name)} exists but has no ${RECORD}. Move it away: recording would replace it.`);
+    throw new TidemarkError(
+      `${baselineFolder(name)} exists but has no ${RECORD}. Move it away: recording would replace it.`,
+    );
   }
   mkdirSync(dirname(folder), { recursive: true });
   const work = mkdtempSync(join(dirname(folder), '.baseline-'));
@@ -30,9 +36,15 @@ export async function recordBaseline(project: Project, job: LoadedJob, { refresh
   process.once('exit', remove);
   try {
     const draft = join(work, 'new');
-    const kept = earlier && !refreshInputs ? keepInputs(earlier, job, folder, draft) : await takeInputs(project, job, draft);
-    const stillKnown = Object.entries(earlier?.params ?? {}).filter(([param]) => Object.hasOwn(job.manifest.params, param));
-    const baseline = await recordResults(project.root, name, draft, { ...kept, params: { ...Object.fromEntries(stillKnown), ...params } });
+    const kept =
+      earlier && !refreshInputs ? keepInputs(earlier, job, folder, draft) : await takeInputs(project, job, draft);
+    const stillKnown = Object.entries(earlier?.params ?? {}).filter(([param]) =>
+      Object.hasOwn(job.manifest.params, param),
+    );
+    const baseline = await recordResults(project.root, name, draft, {
+      ...kept,
+      params: { ...Object.fromEntries(stillKnown), ...params },
+    });
     if (earlier) renameSync(folder, join(work, 'old'));
     renameSync(draft, folder);
     return baseline;

@@ -9,11 +9,18 @@ export type Conditions = Pick<Baseline, 'env' | 'now' | 'params' | 'inputs'>;
 
 export function requireDataJob({ manifest }: LoadedJob): void {
   if (manifest.kind === 'data') return;
-  throw new UsageError(`"${manifest.name}" is a ${manifest.kind} job, so it has no inputs to freeze. Give it a fixture.`);
+  throw new UsageError(
+    `"${manifest.name}" is a ${manifest.kind} job, so it has no inputs to freeze. Give it a fixture.`,
+  );
 }
 
 /** Runs today's code in a sandbox, as a first run, on the inputs in a baseline's folder. */
-export async function replay(root: string, name: string, folder: string, conditions: Conditions): Promise<{ job: LoadedJob; run: TestRun }> {
+export async function replay(
+  root: string,
+  name: string,
+  folder: string,
+  conditions: Conditions,
+): Promise<{ job: LoadedJob; run: TestRun }> {
   const { env, now, params, inputs: frozen } = conditions;
   const tested = await openTestProject({ project: root, env });
   const job = await tested.load(name);

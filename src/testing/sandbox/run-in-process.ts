@@ -1,12 +1,11 @@
 import type { LoadedJob } from '../../job/resolve-job.js';
 import { executeRun } from '../../run/execute.js';
-import type { RunHost } from '../../run/protocol.js';
 import type { RunEnvironment } from '../../run/scope.js';
 import { claimRun } from '../../scheduler/claim-run.js';
 import { releaseRun } from '../../scheduler/release-run.js';
+import { runHost } from '../../scheduler/run-host.js';
 import { settleRun } from '../../scheduler/settle-run.js';
 import { requestOf } from '../../scheduler/supervise-run.js';
-import { createCatalog } from '../../state/datasets/catalog.js';
 import type { Store } from '../../state/store.js';
 import { TidemarkError } from '../../support/errors.js';
 
@@ -22,10 +21,11 @@ export async function runInProcess(
   const claim = await claimRun(store, runId);
   if (!claim)
     throw new TidemarkError(`Job "${job.manifest.name}" is still running here. Await one run before the next.`);
-  const host: RunHost = {
-    ...createCatalog(store, claim.run.job, runId),
-    finish: async (report) => (await settleRun(store, claim, report)).status === report.status,
-  };
+  const host = runHost(
+    store,
+    claim,
+    async (report) => (await settleRun(store, claim, report)).status === report.status,
+  );
   const signal = new AbortController().signal;
   await executeRun(job, requestOf(claim.run), { ...around, host, signal, captureOutput: true });
   return (await store.transaction((tx) => releaseRun(tx, runId, store.now())))?.runId;

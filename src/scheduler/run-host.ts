@@ -1,0 +1,18 @@
+import type { RunHost } from '../run/protocol.js';
+import { createCatalog } from '../state/datasets/catalog.js';
+import { pastDeliveries } from '../state/statistics/deliveries.js';
+import { readSensitivity } from '../state/statistics/sensitivity.js';
+import type { Store } from '../state/store.js';
+import type { Claim } from './claim-run.js';
+
+/** All that a claimed run may ask of the state. */
+export function runHost(store: Store, { run, manifest }: Claim, finish: RunHost['finish']): RunHost {
+  return {
+    ...createCatalog(store, run.job, run.runId),
+    pastDeliveries: async (input, lane, near) => ({
+      past: await pastDeliveries(store.db, { job: run.job, input, lane }, near),
+      sensitivity: await readSensitivity(store.db, manifest),
+    }),
+    finish,
+  };
+}

@@ -1,0 +1,151 @@
+import { LASTING } from '../baseline/learn-trend.js';
+import { MIN_RUNS } from '../baseline/warm-up.js';
+import { isWatched } from '../choose-statistics.js';
+import type { DriftSettings } from '../drift-settings.js';
+import { EVENTS, earlierAlike, repeatsAreUsual } from '../table/events.js';
+import type { SignEntry } from '../table/model.js';
+import { gapOf, teaches } from './history.js';
+import { type Finding, type PastDelivery, type Sample, WHOLE } from './model.js';
+import { portray } from './portray.js';
+import { readSigns } from './read-signs.js';
+import { examplesOf, placeOf, tellSign } from './tell-sign.js';
+import { weighSigns } from './weigh-signs.js';
+
+/** Past this many, a further repeat is only counted, so that repeats never crowd out the deliveries that differ. */
+const MOST_REPEATS_KEPT = 10;
+const MOST_FINDINGS = 30;
+/** An event has no degrees. This puts it well past the line. */
+const EVENT_SCORE = 3;
+
+export interface Arrival extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files'> {
+  input: string;
+  sample: Sample;
+  /** How many usual deliveries it may hold: more in a catch-up, less if it is only a late part of one. */
+  worth?: number;
+}
+
+export interface Verdict {
+  delivery: PastDelivery;
+  /** The keys of the remembered deliveries that it takes the place of. */
+  replaces: string[];
+  /** The most telling first. */
+  findings: Finding[];
+  /** False while there are too few earlier deliveries. */
+  judged: boolean;
+}
+
+/** Compares a delivery with the earlier ones of its input. `inputs` is how many inputs the run judges. */
+export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: DriftSettings, inputs = 1): Verdict {
+  const { key, at, date, files, sample, worth = 1 } = arrival;
+  const portrait = portray(sample);
+  const past = inOrderFor(
+    all.filter((each) => each.key !== key),
+    at,
+  );
+  const alike = earlierAlike(past, portrait);
+  const known = { key, at, date, files, fileCount: files.length, partial: worth < 1 || undefined };
+  const delivery: PastDelivery = { ...known, portrait, score: 0, struck: [], repeats: alike ? 1 : 0 };
+
+  const decided = decidedAlike(all, delivery);
+  if (decided) {
+    return {
+      delivery: { ...decided, key, files, held: undefined, heldFor: undefined },
+      replaces: [key, decided.key],
+      findings: [],
+      judged: true,
+    };
+  }
+  if (delivery.partial || past.filter((each) => teaches(each, WHOLE)).length < MIN_RUNS) {
+    return { delivery, replaces: [key], findings: [], judged: false };
+  }
+
+  const { score, findings } = examine(arrival, delivery, past, drift, inputs);
+  if (findings.length > 0) {
+    const struck = [...new Set(findings.map(({ column }) => column ?? WHOLE))];
+    const drifted = withStreak({ ...delivery, score, struck }, past, drift);
+    const told = findings.slice(0, MOST_FINDINGS).map((finding) => ({ ...finding, delivery: key }));
+    return { delivery: drifted, replaces: [key], findings: told, judged: true };
+  }
+  const isCounted =
+    alike === past.at(-1) &&
+    alike?.repeats &&
+    !alike.turn &&
+    past.filter(({ repeats }) => repeats).length >= MOST_REPEATS_KEPT;
+  if (!isCounted) return { delivery: { ...delivery, score }, replaces: [key], findings, judged: true };
+  return {
+    delivery: { ...delivery, score, repeats: alike.repeats + 1 },
+    replaces: [key, alike.key],
+    findings,
+    judged: true,
+  };
+}
+
+/** The nearest in time last. A late delivery is compared with those before it, if there are enough. */
+function inOrderFor(past: PastDelivery[], at: number): PastDelivery[] {
+  const before = past.filter((each) => each.at <= at);
+  return (before.length >= MIN_RUNS ? before : past).toSorted((a, b) => Math.abs(at - b.at) - Math.abs(at - a.at));
+}
+
+/** The same rows that a person has already let through, read again. */
+function decidedAlike(all: PastDelivery[], { key, portrait }: PastDelivery): PastDelivery | undefined {
+  return all.findLast((each) => {
+    if (each.portrait.fingerprint !== portrait.fingerprint || !each.decision || each.decision === 'set-aside')
+      return false;
+    return (
+      each.key === key ||
+      each.held ||
+      (each === all.at(-1) && each.decision === 'one-off' && repeatsAreUsual(all, portrait))
+    );
+  });
+}
+
+function examine(arrival: Arrival, delivery: PastDelivery, past: PastDelivery[], drift: DriftSettings, inputs: number) {
+  const { input, at, sample, worth = 1 } = arrival;
+  const { portrait } = delivery;
+  const nameOf = (column: string, measure: string): string => [input, column, measure].filter(Boolean).join('.');
+
+  const events = EVENTS.flatMap(({ measure, problem, find }) =>
+    (portrait.rows > 0 ? find(portrait, past) : []).flatMap(({ column, words }): Finding[] => {
+      const name = nameOf(column, measure);
+      const sampled = sample.columns.find((each) => each.name === column);
+      const examples = examplesOf(sample, sampled, [0, 1, 2].slice(0, sample.size));
+      const finding = { name, source: input, column: column || undefined, problem, examples };
+      return isWatched(name, drift) ? [{ ...finding, words: `${placeOf(input, column)}: ${words}` }] : [];
+    }),
+  );
+  // All that is odd about a repeat follows from its being one.
+  if (events.some(({ column }) => column === undefined)) return { score: EVENT_SCORE, findings: events };
+
+  const gapMs = gapOf(past);
+  // Levels move with time, and those of a delivery from before all that is remembered cannot be known.
+  const isRemote = past.every((each) => each.at > at + gapMs);
+  const applies = (column: string, sign: SignEntry): boolean =>
+    isWatched(nameOf(column, sign.measure), drift) &&
+    !(isRemote && sign.revealing) &&
+    !(worth > 1 && sign.growsWithRows) &&
+    !events.some((event) => event.column === column);
+  const signs = readSigns({ at, repeats: delivery.repeats > 0, sample, portrait, past, gapMs, applies });
+  const { score, moved } = weighSigns(signs, { sensitivity: drift.sensitivity, gapMs, inputs });
+  // Rows that came twice repeat their keys too, and make every column less varied.
+  const hasDuplicates = moved.some(([column]) => column === WHOLE);
+  const told = moved.flatMap(([column, read]) =>
+    read
+      .filter(({ sign }) => !(hasDuplicates && sign.followsDuplicates))
+      .map((each) => tellSign(input, column, each, sample)),
+  );
+  const isOfWhole = ({ column }: Finding): number => Number(column === undefined);
+  const findings = [...events, ...told.sort((a, b) => isOfWhole(b) - isOfWhole(a))];
+  return { score: Math.max(score, events.length > 0 ? EVENT_SCORE : 0), findings };
+}
+
+/** A drift that lasts becomes the normal, as a range's level does. A feed that has got stuck never does. */
+function withStreak(delivery: PastDelivery, past: PastDelivery[], { block }: DriftSettings): PastDelivery {
+  const { at, struck, repeats } = delivery;
+  const last = past.at(-1);
+  const goesOn = last && !last.decision && !last.turn && last.struck.some((column) => struck.includes(column));
+  const { count, since } = (goesOn && last.streak) || { count: 0, since: at };
+  const age = since - Math.min(...past.map((each) => each.at));
+  const isStuck = repeats > 0 && struck.includes(WHOLE);
+  const hasLasted = !block && !isStuck && count + 1 >= LASTING.runs && at - since >= Math.min(LASTING.ms, age);
+  return { ...delivery, streak: { count: count + 1, since }, turn: hasLasted ? 'lasted' : undefined };
+}

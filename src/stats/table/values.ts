@@ -1,0 +1,181 @@
+import { mean } from '../baseline/arithmetic.js';
+import type { ColumnPortrait, Value } from '../deliveries/model.js';
+import { formatNumber, formatShare } from '../describe-drift.js';
+import type { Seen, Series, SignEntry, Track } from './model.js';
+import { namesNoQuantity, namesThePeriod } from './roles.js';
+import { shareOfValues, shareReading, shareTrack } from './shares.js';
+
+/** A value is followed if it is in most of the latest deliveries, with this share on average. */
+const REGULAR = { deliveries: 14, presence: 0.75, share: 0.02, most: 25 };
+/** With fewer earlier deliveries than this, most values are new. */
+const ENOUGH_TO_KNOW = 2;
+
+/** The deliveries whose values can be compared with the last one's. A month's name is meant to change. */
+function comparable({ seen }: Series): (Seen | undefined)[] {
+  const earlier = seen.map(({ column }) => column);
+  const last = earlier.pop();
+  const changes = namesThePeriod(earlier);
+  return seen.map((each) => (!changes && each.column.sensitive === last?.sensitive ? each : undefined));
+}
+
+function countIn({ common, distinct }: ColumnPortrait, value: Value): number {
+  const listed = common.find(([other]) => other === value)?.[1];
+  // One that is not listed is at most as common as the last that is.
+  return listed ?? (distinct > common.length ? (common.at(-1)?.[1] ?? 0) / 2 : 0);
+}
+
+/** A track for each value that is usually common. `gone` asks for those that the last delivery lacks. */
+function regulars(series: Series, gone: boolean): Track[] {
+  const seen = comparable(series);
+  const latest = seen.slice(-1 - REGULAR.deliveries, -1).flatMap((each) => each?.column ?? []);
+  const shares = new Map<Value, number[]>();
+  for (const { common, count } of latest) {
+    for (const [value, times] of common) shares.set(value, [...(shares.get(value) ?? []), times / count]);
+  }
+  return [...shares]
+    .filter(([, each]) => each.length >= REGULAR.presence * latest.length)
+    .map(([value, each]) => [value, (mean(each) * each.length) / latest.length] as const)
+    .filter(([, share]) => share >= REGULAR.share)
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, REGULAR.most)
+    .filter(([value]) => (series.countOf(value) === 0) === gone)
+    .map(([subject]) => {
+      const readings = seen.map((each, at) => {
+        if (!each) return undefined;
+        const count = at === seen.length - 1 ? series.countOf(subject) : countIn(each.column, subject);
+        const reading = shareReading(count, each.column.count);
+        return reading && { ...reading, figure: count / each.portrait.size };
+      });
+      if (!gone) return shareTrack(readings, { subject, floor: 0.035 });
+      // Where each delivery has a row or two for every shop, chance has no say in whether a shop is there.
+      const isFixed = new Set(latest.map((column) => countIn(column, subject))).size === 1;
+      return shareTrack(readings, { subject, least: 0, chance: isFixed ? 0.2 : 1 });
+    });
+}
+
+/** For each delivery, its common values that no earlier one had. */
+function newcomers(series: Series): (ColumnPortrait['common'] | undefined)[] {
+  const known = new Set<Value>();
+  let earlier = 0;
+  return comparable(series).map((each) => {
+    if (!each) return undefined;
+    const fresh = each.column.common.filter(([value]) => !known.has(value));
+    for (const [value] of fresh) known.add(value);
+    return earlier++ < ENOUGH_TO_KNOW ? undefined : fresh;
+  });
+}
+
+function newShare(series: Series, most: number): Track[] {
+  const fresh = newcomers(series);
+  const readings = series.seen.map(({ column }, at) => {
+    const count = fresh[at]?.slice(0, most).reduce((sum, [, times]) => sum + times, 0);
+    return count === undefined ? undefined : shareReading(count, column.count);
+  });
+  return [shareTrack(readings, { subject: fresh.at(-1)?.[0]?.[0], least: 0.04 })];
+}
+
+/** Whether the column has had no value twice, or next to none. */
+function isKey(seen: Seen[]): boolean {
+  const earlier = seen.slice(0, -1).map(({ column }) => column);
+  const isNamed = earlier.some(({ name, family }) => family === 'text' || namesNoQuantity(name));
+  return isNamed && mean(earlier.map(({ repeated }) => repeated)) < 0.002;
+}
+
+export const COMMON_VALUES: SignEntry[] = [
+  {
+    measure: 'missing_value',
+    suits: ['text', 'number'],
+    tracks: (series) => regulars(series, true),
+    side: 'down',
+    tails: 'thin',
+    borneOutBy: 'new_value',
+    problem: 'a value that is usually there is missing',
+    words: ({ subject, usual }) => `${subject} is missing; it is usually ${formatShare(usual)} of the rows.`,
+  },
+  {
+    measure: 'new_value',
+    suits: ['text', 'number'],
+    tracks: (series) => newShare(series, 1),
+    side: 'up',
+    tails: 'heavy',
+    problem: 'a new value takes a large share',
+    words: ({ subject, figure }) => `${subject} is new, and is ${formatShare(figure)} of the values.`,
+  },
+  {
+    measure: 'new_values',
+    suits: ['text'],
+    tracks: (series) => newShare(series, Number.POSITIVE_INFINITY),
+    side: 'up',
+    tails: 'heavy',
+    problem: 'many values are new',
+    words: ({ subject, figure, usual }) =>
+      `${formatShare(figure)} of the values are new, such as ${subject}; usually ${formatShare(usual)}.`,
+  },
+  {
+    measure: 'value_share',
+    suits: ['text', 'number'],
+    tracks: (series) => regulars(series, false),
+    tails: 'heavy',
+    problem: 'a common value has an unusual share',
+    words: ({ subject, figure, usual }) =>
+      `${subject} is ${formatShare(figure)} of the rows; it is usually ${formatShare(usual)}.`,
+  },
+];
+
+export const VARIETY: SignEntry[] = [
+  {
+    measure: 'commonest',
+    suits: ['text', 'number', 'time'],
+    tracks: ({ seen }) => {
+      const [subject, times = 0] = seen.at(-1)?.column.common[0] ?? [];
+      const track = shareOfValues(seen, ({ column }) => column.common[0]?.[1] ?? 0);
+      // In a handful of rows any value has a large share.
+      return times > 2 ? [{ ...track, subject, floor: 0.035 }] : [];
+    },
+    side: 'up',
+    tails: 'heavy',
+    problem: 'one value fills an unusual share',
+    words: ({ subject, figure, usual }) =>
+      `${subject} is ${formatShare(figure)} of the values; the commonest is usually ${formatShare(usual)}.`,
+  },
+  {
+    measure: 'duplicate_keys',
+    suits: ['text', 'number'],
+    tracks: ({ seen }) =>
+      isKey(seen) ? [{ ...shareOfValues(seen, ({ column }) => column.repeated * column.count), least: 0.005 }] : [],
+    examples: (cells) => {
+      const value = cells.find((cell, at) => cell !== null && cells.indexOf(cell) < at);
+      return cells.flatMap((cell, at) => (cell === value ? at : []));
+    },
+    followsDuplicates: true,
+    side: 'up',
+    problem: 'values that are usually unique repeat',
+    words: ({ figure }) => `${formatShare(figure)} of the values repeat an earlier one; usually each is there once.`,
+  },
+  {
+    measure: 'distinct',
+    suits: ['text', 'number', 'time'],
+    tracks: ({ seen }) => [distinctTrack(seen)],
+    growsWithRows: true,
+    followsDuplicates: true,
+    tails: 'heavy',
+    problem: 'there are unusually few or many different values',
+    words: ({ figure, usual }) =>
+      `there are ${formatNumber(Math.round(figure))} different values; usually ${formatNumber(Math.round(usual))}.`,
+  },
+];
+
+/**
+ * More rows bring as many more ids, but no more countries. How often a value repeats tells which of the two a column
+ * is like, and so how many different values its number of rows should bring.
+ */
+function distinctTrack(seen: Seen[]): Track {
+  const earlier = seen.slice(0, -1).filter(({ column }) => column.count > 0);
+  const growth = Math.sqrt(1 - mean(earlier.map(({ column }) => 1 - column.distinct / column.count)));
+  const readings = seen.map(({ column: { distinct, count } }) =>
+    count > 0 ? { figure: distinct, scaled: Math.log(distinct) - growth * Math.log(count), rows: 1 } : undefined,
+  );
+  // One value more or less is chance.
+  const usual = mean(earlier.map(({ column }) => column.distinct));
+  return { readings, chance: 0.7 / Math.sqrt(usual), floor: 0.03, least: 2, trends: true };
+}
