@@ -20,10 +20,11 @@ const ORDERS_JOB = `
     totals: orders.groupBy('region').agg({ orders: count(), mean: col('amount').mean() }).sort('region'),
   }),`;
 
-function contest({ project, job, input, rows, baseline, file, assertSame }) {
+function contest({ project, job, jobFile, input, rows, baseline, file, assertSame }) {
   const theirs = () => runNode([join(BENCH, 'baselines', baseline), file]);
   return {
     theirs,
+    jobFile: project.place(jobFile),
     async ours() {
       project.forget();
       const run = await project.run(job);
@@ -40,7 +41,16 @@ export async function csvContest(rows, options) {
   const project = new Project().addJob('orders', ORDERS_JOB).link(file, 'inbox/orders.csv');
   const rounded = (totals) => totals.map(({ region, orders, mean }) => [region, Number(orders), mean.toPrecision(8)]);
   const assertSame = async (expected) => assert.deepEqual(rounded(await project.rows('totals')), rounded(expected));
-  return contest({ project, job: 'orders', input: 'orders', rows, baseline: 'duckdb.mjs', file, assertSame });
+  return contest({
+    project,
+    job: 'orders',
+    jobFile: 'jobs/orders.ts',
+    input: 'orders',
+    rows,
+    baseline: 'duckdb.mjs',
+    file,
+    assertSame,
+  });
 }
 
 export async function arrowContest(rows, options) {
@@ -53,5 +63,14 @@ export async function arrowContest(rows, options) {
       expected,
     );
   };
-  return contest({ project, job: 'country-count', input: 'investors', rows, baseline: 'polars.mjs', file, assertSame });
+  return contest({
+    project,
+    job: 'country-count',
+    jobFile: 'jobs/country-count/job.ts',
+    input: 'investors',
+    rows,
+    baseline: 'polars.mjs',
+    file,
+    assertSame,
+  });
 }

@@ -71,14 +71,15 @@ async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | '
     columns: types,
     notes = [],
     nullCounts = [],
-  }: Relation & { notes?: string[]; nullCounts?: (number | undefined)[] } = format === 'arrow'
+    stretches,
+  }: Relation & { notes?: string[]; nullCounts?: (number | undefined)[]; stretches?: number } = format === 'arrow'
     ? await (await import('./arrow/read-arrow.js')).readArrow(path, name)
     : await readParquet([path], name);
   checkColumnCount(types.length);
   await makeRoomFor(types.length);
   const columns = types.map((column, at) => ({ ...column, noNulls: nullCounts[at] === 0 }));
   const remarks = notes.map((note) => ({ text: note.replace(`${name}: `, '') }));
-  if (path === location) return { ...loadRelation({ sql, columns }), remarks, skims: format === 'arrow' };
+  if (path === location) return { ...loadRelation({ sql, columns }), remarks, stretches };
   // The copy will be gone when the rows are needed.
   const engine = await getEngine();
   const table = engine.uniqueName('file');

@@ -1,15 +1,21 @@
-let share = 1;
+/** The first `take` rows of each `every`. */
+export interface Pace {
+  take: number;
+  every: number;
+}
 
-/** While the work's queries run, a reader that is slow and can pass over rows gives only this share of them. */
-export async function skimming<T>(wanted: number, work: () => Promise<T>): Promise<T> {
-  share = wanted;
+let current: Pace | undefined;
+
+/** While the work's queries run, a reader that is slow and can pass over rows gives only some of them. */
+export async function skimming<T>(pace: Pace, work: () => Promise<T>): Promise<T> {
+  current = pace;
   try {
     return await work();
   } finally {
-    share = 1;
+    current = undefined;
   }
 }
 
-export function skimmedShare(): number {
-  return share;
+export function skimmingPace(): Pace | undefined {
+  return current;
 }

@@ -23,7 +23,7 @@ interface IngestSettings {
   rejectsFile: string;
 }
 
-export interface IngestedSource extends Pick<LoadedSource, 'layout' | 'skims'> {
+export interface IngestedSource extends Pick<LoadedSource, 'layout' | 'stretches'> {
   name: string;
   rejected: number;
 }
@@ -70,10 +70,10 @@ export async function ingest(
     rejected,
     read: profile.rows + rejected,
     notes: gatherNotes(loaded),
-    sources: loaded.map(({ origin: { name }, layout, skims }, at) => ({
+    sources: loaded.map(({ origin: { name }, layout, stretches }, at) => ({
       name,
       layout,
-      skims,
+      stretches,
       rejected: counts[at] ?? 0,
     })),
     rowsOf(positions) {

@@ -18,7 +18,7 @@ export interface LoadedSource {
   /** Without the source's name. */
   notes: string[];
   layout: SourceColumn[];
-  skims: boolean;
+  stretches?: number;
 }
 
 /** A column that a source has. Its type is told only if the values gave it, and no schema. */
@@ -52,7 +52,7 @@ export async function loadSource(
       part,
       notes,
       layout,
-      skims: loaded.skims ?? false,
+      stretches: loaded.stretches,
       origin: { name, badRows: loaded.badRows, positions: loaded.positions },
     };
   } catch (error) {

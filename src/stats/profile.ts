@@ -9,7 +9,7 @@ import type { ColumnProfile, Profile } from './profile-model.js';
 type Aggregates = Record<string, string>;
 type Measured = Record<string, unknown>;
 
-const MOST_CATEGORIES = 20;
+export const MOST_CATEGORIES = 20;
 // The engine's memory for one query grows with its width.
 const COLUMNS_PER_PASS = 500;
 // Brings the squares of the largest doubles within range. A power of two, so that scaling rounds nothing.

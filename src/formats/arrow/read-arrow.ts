@@ -3,7 +3,7 @@ import type { DuckDBDataChunk, DuckDBTableFunction } from '@duckdb/node-api';
 import { bindings, duckdb } from '../../frame/duckdb.js';
 import { type Engine, getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
-import { skimmedShare } from '../../frame/skim.js';
+import { type Pace, skimmingPace } from '../../frame/skim.js';
 import { fromSqlType } from '../../schema/column-type.js';
 import { messageOf, TidemarkError } from '../../support/errors.js';
 import { type ArrowFile, indexArrowFile } from './arrow-file.js';
@@ -16,6 +16,7 @@ import { writeVector } from './write-vector.js';
 interface ArrowRelation extends Relation, Pick<ArrowFile, 'rows' | 'nullCounts'> {
   /** Doubts about the file that a user should hear of. */
   notes: string[];
+  stretches: number;
 }
 
 interface OpenedFile {
@@ -28,6 +29,9 @@ interface OpenedFile {
 const FUNCTION = 'tidemark_arrow';
 // While one of the engine's threads waits for the next chunk, the other works on the last.
 const SCAN_THREADS = 2;
+
+/** In how many places a file is skimmed. Each costs the decompression of a whole batch. */
+const STRETCHES = { plain: 64, compressed: 12 };
 
 const opened: OpenedFile[] = [];
 const decompressors = new Map<Codec, Decompressor>();
@@ -48,6 +52,7 @@ export async function readArrow(path: string, name = path): Promise<ArrowRelatio
     sql: file.fields.length > 0 ? `SELECT * FROM ${FUNCTION}(${id})` : `SELECT NULL FROM range(${file.rows})`,
     columns: file.fields.map((field) => ({ name: field.name, type: fromSqlType(field.type.toString()) })),
     rows: file.rows,
+    stretches: new Set(file.codecs).size > 0 ? STRETCHES.compressed : STRETCHES.plain,
     nullCounts: file.nullCounts,
     notes: file.ended ? [] : [`${name}: the Arrow stream has no end marker, so its writer may not have finished.`],
   };
@@ -77,7 +82,7 @@ function tableFunction(engine: Engine): DuckDBTableFunction {
       info.setBindData(target);
     },
     initFunction(info) {
-      info.setInitData(chunksOf(info.bindData as OpenedFile, info.getColumnIndexes(), engine, skimmedShare()));
+      info.setInitData(chunksOf(info.bindData as OpenedFile, info.getColumnIndexes(), engine, skimmingPace()));
       info.setMaxThreads(SCAN_THREADS);
     },
     mainFunction(info, output) {
@@ -90,17 +95,12 @@ function tableFunction(engine: Engine): DuckDBTableFunction {
   });
 }
 
-function* chunksOf(
-  { path, stamp, file }: OpenedFile,
-  wanted: number[],
-  engine: Engine,
-  share: number,
-): Generator<Chunk> {
+function* chunksOf({ path, stamp, file }: OpenedFile, wanted: number[], engine: Engine, pace?: Pace): Generator<Chunk> {
   const source = fileSource(path);
   try {
     if (source.stamp !== stamp) throw new TidemarkError('it changed while it was being read. Try again.');
     const spillPath = (): string => join(engine.scratch, engine.uniqueName('arrow_buffer'));
-    yield* scanChunks({ file, source, wanted, mostRows: bindings.vector_size(), decompressors, spillPath, share });
+    yield* scanChunks({ file, source, wanted, mostRows: bindings.vector_size(), decompressors, spillPath, pace });
   } finally {
     source.close();
   }

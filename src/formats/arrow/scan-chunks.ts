@@ -1,3 +1,4 @@
+import type { Pace } from '../../frame/skim.js';
 import { TidemarkError } from '../../support/errors.js';
 import { arraysOf } from './arrays.js';
 import { type ArrowFile, dictionaryEntries } from './arrow-file.js';
@@ -18,8 +19,7 @@ export interface Scan {
   mostRows: number;
   decompressors: Map<Codec, Decompressor>;
   spillPath(): string;
-  /** Below 1, only this share of the rows is given, in stretches that are evenly spread. */
-  share?: number;
+  pace?: Pace;
 }
 
 export interface Chunk {
@@ -31,7 +31,6 @@ export interface Chunk {
 type Dictionary = { entries?: Values; unread: Batch[] };
 
 const MB = 2 ** 20;
-const SKIMMED_AT_ONCE = 1024;
 const CHUNK_MB = 16;
 const MOST_ROW_MB = 256;
 const MOST_DICTIONARY_MB = 1024;
@@ -63,7 +62,7 @@ export function* scanChunks(scan: Scan): Generator<Chunk> {
       known.unread.push(message.batch);
       dictionaries.set(message.id, known);
     } else if (message.kind === 'rows') {
-      const stretches = stretchesOf(before, message.batch.rows, scan.share ?? 1);
+      const stretches = stretchesOf(before, message.batch.rows, scan.pace);
       if (stretches.length > 0) yield* batchChunks(scan, message.batch, stretches, contextFor(message.batch));
       before += message.batch.rows;
     }
@@ -73,12 +72,11 @@ export function* scanChunks(scan: Scan): Generator<Chunk> {
 type Stretch = [start: number, end: number];
 
 /** The rows to give of a batch that has `before` rows before it. They do not depend on how the file is batched. */
-function stretchesOf(before: number, rows: number, share: number): Stretch[] {
-  if (share >= 1) return [[0, rows]];
-  const period = Math.round(SKIMMED_AT_ONCE / share);
+function stretchesOf(before: number, rows: number, pace: Pace | undefined): Stretch[] {
+  if (!pace) return [[0, rows]];
   const stretches: Stretch[] = [];
-  for (let start = -(before % period); start < rows; start += period) {
-    if (start + SKIMMED_AT_ONCE > 0) stretches.push([Math.max(0, start), Math.min(rows, start + SKIMMED_AT_ONCE)]);
+  for (let start = -(before % pace.every); start < rows; start += pace.every) {
+    if (start + pace.take > 0) stretches.push([Math.max(0, start), Math.min(rows, start + pace.take)]);
   }
   return stretches;
 }

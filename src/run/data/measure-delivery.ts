@@ -13,6 +13,8 @@ import { drawSample, type SampleRequest } from '../../stats/deliveries/sample.js
 import { profileRelation } from '../../stats/profile.js';
 import { inputStats } from '../../stats/run-stats.js';
 
+const MOST_SKIMMED = 8;
+
 export interface Measured {
   /** Named as the run's own. */
   stats: Record<string, number>;
@@ -44,8 +46,12 @@ export function deliveryMeter(
     const isPartOfName = ({ name }: Column): boolean =>
       fromNames.some((part) => part.name === name && (part.type !== 'string' || files.length === 1));
     const columns = relation.columns.filter((column) => !isPartOfName(column));
-    const skims = sources.every((source) => source.skims);
-    const drawn = await drawSample({ relation: { ...relation, columns }, rows: profile.rows, skims, isSensitive });
+    // Each file is skimmed from its start, so many small ones would give only their first rows.
+    const stretches =
+      sources.length <= MOST_SKIMMED
+        ? sources.reduce((least, each) => Math.min(least, each.stretches ?? 0), Number.POSITIVE_INFINITY)
+        : 0;
+    const drawn = await drawSample({ relation: { ...relation, columns }, profile, stretches, isSensitive });
     const layout: Layout = [...own.values()].map(({ name, type }) => (type ? [name, contentOf(type)] : [name]));
     return { stats: inputStats(input.name, profile, rejected), sample: { ...drawn, layout }, isAll };
   };

@@ -121,10 +121,33 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
     const { findings = [], deliveries = [], decision = null } = (await runDrift(db, run.runId)) ?? {};
     const drifted = deliveries
       .filter(({ isBlamed }) => isBlamed)
-      .map(({ input, key, at, files, comparisons }) => ({ input, key, at: isoTime(at), files: files.map(({ name }) => name), comparisons }));
-    const told = findings.map(({ name, words, source, column, delivery, examples }) => ({ name, words, source, column, delivery, examples }));
+      .map(({ input, key, at, files, comparisons }) => ({
+        input,
+        key,
+        at: isoTime(at),
+        files: files.map(({ name }) => name),
+        comparisons,
+      }));
+    const told = findings.map(({ name, words, source, column, delivery, examples }) => ({
+      name,
+      words,
+      source,
+      column,
+      delivery,
+      examples,
+    }));
     const statistics = await runStatistics(db, run.runId);
-    return { ...runJson(run), rebuild, notes, stages, lineage, statistics, findings: told, deliveries: drifted, decision };
+    return {
+      ...runJson(run),
+      rebuild,
+      notes,
+      stages,
+      lineage,
+      statistics,
+      findings: told,
+      deliveries: drifted,
+      decision,
+    };
   });
 
   app.get('/runs/:runId/logs', { schema: LOGS }, async (request) => {

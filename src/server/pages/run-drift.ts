@@ -1,7 +1,7 @@
 import type { Run } from '../../state/runs/run.js';
 import type { DriftedDelivery, RunDrift } from '../../state/statistics/run-drift.js';
 import type { Decision, Examples, Finding } from '../../stats/deliveries/model.js';
-import { formatTime } from '../../stats/deliveries/tell-sign.js';
+import { formatTime } from '../../stats/deliveries/words.js';
 import { plural } from '../../support/plural.js';
 import { COMPARISON_LEGEND, comparisonChart } from '../view/comparison.js';
 import { breakable } from '../view/format.js';

@@ -1,6 +1,6 @@
 import type { Intake, JudgedDelivery } from '../../run/protocol.js';
 import type { Finding } from '../../stats/deliveries/model.js';
-import { formatTime } from '../../stats/deliveries/tell-sign.js';
+import { formatTime } from '../../stats/deliveries/words.js';
 import type { DriftSettings } from '../../stats/drift-settings.js';
 import { quoted } from '../../support/quoted.js';
 import type { Ranged } from './judge-ranges.js';

@@ -2,7 +2,7 @@ import { detect } from '../../stats/baseline/detector.js';
 import { momentOf } from '../../stats/baseline/moment.js';
 import { chooseStatistics, partsOf } from '../../stats/choose-statistics.js';
 import { type Finding, WHOLE } from '../../stats/deliveries/model.js';
-import { placeOf } from '../../stats/deliveries/tell-sign.js';
+import { placeOf } from '../../stats/deliveries/words.js';
 import { describeDrift, problemOf } from '../../stats/describe-drift.js';
 import type { DriftSettings } from '../../stats/drift-settings.js';
 import { DURATION } from '../../stats/run-stats.js';

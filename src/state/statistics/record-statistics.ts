@@ -1,5 +1,4 @@
 import type { Intake, JudgedDelivery } from '../../run/protocol.js';
-import { compareColumns } from '../../stats/deliveries/compare.js';
 import type { Finding } from '../../stats/deliveries/model.js';
 import { fingerprintOf } from '../../stats/drift-settings.js';
 import type { Db } from '../store.js';
@@ -53,6 +52,8 @@ function held(judged: JudgedDelivery, { job }: Judgement, findings: Finding[]): 
 }
 
 async function driftOf(tx: Db, { job, report, blocked }: Judgement, { findings, ranged }: Measured): Promise<RunDrift> {
+  // Most runs do not drift, and start sooner without it.
+  const { compareColumns } = await import('../../stats/deliveries/compare.js');
   const deliveries: DriftedDelivery[] = [];
   const describe = async ({ input, lane, addsUp }: Intake, judged: JudgedDelivery): Promise<void> => {
     const { key, at, files } = judged.delivery;

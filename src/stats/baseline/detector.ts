@@ -11,6 +11,8 @@ import { moveLevel, restartSigned, warmUp } from './warm-up.js';
 const LARGEST = 1e100;
 /** A statistic that has been negative this often is one that crosses zero, where ratios mean nothing. */
 const MOST_NEGATIVES = 3;
+/** A mean error above this, on the scale, makes a statistic restless. */
+const RESTLESS = 0.08;
 const DAY = 86_400_000;
 
 type Cells = Baseline['cells'];
@@ -55,9 +57,12 @@ export function detect({ core, cells }: Baseline, occasion: Occasion, seen: numb
   if (!drifted && cells[hour.key]?.visits?.[0]?.[0] !== today) {
     visited[hour.key] = { ...visited[hour.key], noise: learnNoise(trend, expected, scaled) };
   }
-  const isNoisy = trend.spread.incidents >= MOST_INCIDENTS;
+  // Faults seldom add a little to a restless number each week. A weekly event does, as a match does to page views.
+  const isPeak = value > expected.range.high && trend.knee !== null && trend.spread.error > RESTLESS;
+  const isNoisy = isPeak || trend.spread.incidents >= MOST_INCIDENTS;
   for (const place of drifted && !isNoisy ? [weekday, weekHour] : []) {
-    if (!takesDrifted(cells[place.key], place, value)) visited[place.key] = { ...cells[place.key], strayed: place.turn };
+    if (!takesDrifted(cells[place.key], place, value))
+      visited[place.key] = { ...cells[place.key], strayed: place.turn };
   }
   const isFresh = moment.at - (trend.streak?.since ?? moment.at) < 3 * DAY && trend.gapMs < 5 * DAY;
   const recurs = drifted && isFresh && !isNoisy && cells[weekday.key]?.strayed === weekday.turn - 1;

@@ -1,9 +1,8 @@
 import { mean, quantile, shortened } from '../baseline/arithmetic.js';
 import { formatNumber } from '../describe-drift.js';
-import { formatAge } from '../table/times.js';
 import { teaches } from './history.js';
 import type { ColumnPortrait, Finding, PastDelivery, Portrait, Value } from './model.js';
-import { showValue } from './tell-sign.js';
+import { formatAge, showValue } from './words.js';
 
 const MOST = { columns: 6, values: 8, deliveries: 14 };
 const BINS = 12;

@@ -8,8 +8,9 @@ import { gapOf, teaches } from './history.js';
 import { type Finding, type PastDelivery, type Sample, WHOLE } from './model.js';
 import { portray } from './portray.js';
 import { readSigns } from './read-signs.js';
-import { examplesOf, placeOf, tellSign } from './tell-sign.js';
+import { examplesOf, tellSign } from './tell-sign.js';
 import { weighSigns } from './weigh-signs.js';
+import { placeOf } from './words.js';
 
 /** Past this many, a further repeat is only counted, so that repeats never crowd out the deliveries that differ. */
 const MOST_REPEATS_KEPT = 10;

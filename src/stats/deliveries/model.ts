@@ -30,6 +30,8 @@ export interface Sample {
   fingerprint: string;
   /** The share of rows that repeat another. */
   duplicates: number;
+  /** Of a delivery that was skimmed: the share of its rows from one stretch to the next. */
+  grain?: number;
   /** The positions of some rows that are alike. */
   twins: number[];
 }

@@ -32,7 +32,7 @@ function portrayColumn(column: SampledColumn): ColumnPortrait {
   const { name, family, sensitive } = column;
   const counts = [...countValues(column)];
   const count = counts.reduce((sum, [, times]) => sum + times, 0);
-  const common = counts.sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1));
+  const common = commonest(counts, MOST_COMMON[family]);
   const traits = SIGNS.flatMap(({ measure, suits, trait }) => {
     if (!trait || !suits.includes(family)) return [];
     const showing = counts.reduce((sum, [value, times]) => (trait(value) ? sum + times : sum), 0);
@@ -46,11 +46,25 @@ function portrayColumn(column: SampledColumn): ColumnPortrait {
     count,
     distinct: counts.length,
     repeated: shortened(column.repeated ?? (count > 0 ? 1 - counts.length / count : 0)),
-    common: common.slice(0, MOST_COMMON[family]).map(([value, times]) => [keptAs(value, column), times]),
+    common: common.map(([value, times]) => [keptAs(value, column), times]),
     traits: Object.fromEntries(traits),
     quantiles: quantilesOf(family === 'number' ? numbers.map(withoutNoise) : numbers),
     sizes: sizesOf(family === 'number' ? numbers : (column.lengths ?? [])),
   };
+}
+
+/** Of values that are equally common the least come first, so that the order of the rows makes no difference. */
+function commonest(counts: [Value, number][], most: number): [Value, number][] {
+  const isBefore = ([a, first]: [Value, number], [b, second]: [Value, number]): boolean =>
+    first > second || (first === second && a < b);
+  const best: [Value, number][] = [];
+  for (const entry of counts) {
+    if (best[most - 1] && !isBefore(entry, best[most - 1] ?? entry)) continue;
+    const place = best.findIndex((other) => isBefore(entry, other));
+    best.splice(place < 0 ? best.length : place, 0, entry);
+    best.length = Math.min(best.length, most);
+  }
+  return best;
 }
 
 function quantilesOf(numbers: number[]): number[] | undefined {

@@ -1,4 +1,4 @@
-import type { Seen, Series, SignEntry } from '../table/model.js';
+import type { Seen, Series, SignEntry, Track } from '../table/model.js';
 import { SIGNS } from '../table/signs.js';
 import { isFromFirstWeek, peersOf, teaches } from './history.js';
 import { type ColumnPortrait, type PastDelivery, type Portrait, type Sample, type Value, WHOLE } from './model.js';
@@ -59,7 +59,7 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
       column === NO_COLUMN ? sign.suits.length === 0 : sign.suits.includes(column.family);
     const all = SIGNS.filter((sign) => suits(sign) && occasion.applies(column.name, sign)).flatMap((sign) =>
       sign.tracks(series).flatMap((track) => {
-        const surprise = surpriseOf(track, sign, places);
+        const surprise = surpriseOf(column === NO_COLUMN ? track : coarsened(track, portrait), sign, places);
         return surprise ? { ...surprise, sign, subject: track.subject } : [];
       }),
     );
@@ -70,6 +70,11 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
     });
   };
   return new Map([NO_COLUMN, ...portrait.columns].map((column) => [column.name, read(column)]));
+}
+
+/** In a sorted file that was skimmed, a share moves by a whole stretch when a stretch comes to lie across a border. */
+function coarsened(track: Track, { grain }: Portrait): Track {
+  return grain && track.isShare ? { ...track, least: Math.max(track.least ?? 0, 1.5 * grain) } : track;
 }
 
 function counter({ columns }: Sample, { name, common, distinct }: ColumnPortrait): Series['countOf'] {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
 import { skimming } from '../../frame/skim.js';
@@ -5,64 +6,78 @@ import { kindOf } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
 import type { Column } from '../../schema/spec.js';
 import { clamp } from '../baseline/arithmetic.js';
+import type { Profile } from '../profile-model.js';
 import { namesNoQuantity } from '../table/roles.js';
 import { familyOf } from './family.js';
 import type { Family, Sample, SampledColumn, Value } from './model.js';
 
 const MOST_COLUMNS = 300;
-const SAMPLE = { cells: 200_000, leastRows: 1000, mostRows: 4000 };
-/** Of a file that is slow to read, about this many rows are looked through for the sample. */
-const SKIMMED_ROWS = 130_000;
+const SAMPLE = { cells: 200_000, leastRows: 1000, mostRows: 2500 };
+/** A file that is slow to read is skimmed if it has more than `from` rows, and about `rows` of them are read. */
+const SKIM = { from: 500_000, rows: 32_000 };
 const LONGEST_TEXT = 200;
 const MOST_KEYS = 2;
 
 export interface SampleRequest {
   relation: Relation;
-  rows: number;
-  skims: boolean;
+  /** Of all the relation's rows. */
+  profile: Profile;
+  /** For a reader that is slow: in how many stretches it can afford to skim. */
+  stretches?: number;
   isSensitive(column: string, family: Family): boolean;
 }
 
 type Cells = (Value | null)[];
-type Drawn = Pick<Sample, 'fingerprint' | 'duplicates'> & {
-  cells: Cells[];
+
+interface Drawn extends Pick<Sample, 'duplicates' | 'grain'> {
+  /** For each column its values, and for text its lengths too. */
+  cells: Cells[][];
   hashes: Cells;
   repeated?: Map<string, number>;
-};
+}
 
 /** Which rows are drawn depends on the rows alone, so the same data always gives the same sample. */
-export async function drawSample({
-  relation,
-  rows,
-  skims,
-  isSensitive,
-}: SampleRequest): Promise<Omit<Sample, 'layout'>> {
+export async function drawSample(request: SampleRequest): Promise<Omit<Sample, 'layout'>> {
+  const { relation, profile, stretches, isSensitive } = request;
+  const { rows } = profile;
   const columns = relation.columns.slice(0, MOST_COLUMNS);
   const renamed = columns.map(({ name }, at) => `${quoteName(name)} AS c${at}`);
   const source = `(SELECT ${renamed.join(', ') || 'NULL'} FROM (${relation.sql}))`;
   const size = clamp(Math.round(SAMPLE.cells / columns.length), SAMPLE.leastRows, SAMPLE.mostRows);
-  const { cells, hashes, repeated, ...whole } =
-    rows <= size || columns.length === 0
-      ? await drawAll(source, columns)
-      : await (skims && rows > 2 * SKIMMED_ROWS ? drawSkimming : drawSome)(source, columns, rows, size);
+  const draw = (): Promise<Drawn> => {
+    if (rows <= size || columns.length === 0) return fetchRows(source, columns);
+    return stretches && rows > SKIM.from
+      ? skim(source, columns, rows, size, stretches)
+      : drawSome(source, columns, rows, size);
+  };
+  const { cells, hashes, repeated, ...whole } = await draw();
 
-  const sampled = columns.map(({ name, type }): SampledColumn => {
+  const sampled = columns.map(({ name, type }, at): SampledColumn => {
     const family = familyOf(type);
-    const [values = [], lengths] = cells.splice(0, family === 'text' ? 2 : 1);
+    const [values = [], lengths] = cells[at] ?? [];
     const sensitive = isSensitive(name, family);
     return { name, family, sensitive, cells: values, lengths: lengths as number[], repeated: repeated?.get(name) };
   });
-  const fingerprint = `${rows}:${whole.fingerprint}`;
+  const fingerprint = fingerprintOf(hashes, profile, relation.columns);
   return { ...whole, fingerprint, rows, size: hashes.length, columns: sampled, twins: twinsOf(hashes) };
 }
 
-const namesOf = (columns: Column[]): string[] => columns.map((_, at) => `c${at}`);
+/** The profile stands in for the rows that were not drawn. A mean's last digits depend on the order of its sum. */
+function fingerprintOf(hashes: Cells, profile: Profile, columns: Column[]): string {
+  const drawn = hashes.reduce((sum, hash) => sum + BigInt(hash ?? 0), 0n);
+  const measured = columns.map(({ name }, at) => {
+    const { count, min, max, mean } =
+      (hashes.length < profile.rows || at >= MOST_COLUMNS ? profile.columns[name] : undefined) ?? {};
+    return [count, min, max, mean?.toPrecision(9)];
+  });
+  return createHash('sha256').update(`${profile.rows} ${drawn} ${measured}`).digest('hex').slice(0, 16);
+}
 
 /** 53 bits, which a JavaScript number holds. */
 const hashOf = (values: string[]): string => `(hash(${values.join(', ')}) >> 11)`;
-const isAmong = (hash: string, share: number): string => `${hash} < ${Math.ceil(share * 2 ** 53)}`;
+const rowHash = (columns: Column[]): string => hashOf(columns.map((_, at) => `c${at}`));
+const isAmong = (hash: string, share: number): string => `${hash} < ${Math.ceil(Math.min(1, share) * 2 ** 53)}`;
 
-/** One term for a number or a time. Two for text: itself and its length. */
 function termsOf({ type }: Column, at: number): string[] {
   const family = familyOf(type);
   if (family === 'number') return [`CAST(c${at} AS DOUBLE)`];
@@ -75,86 +90,63 @@ function termsOf({ type }: Column, at: number): string[] {
   ];
 }
 
-async function fetchRows(from: string, columns: Column[]): Promise<Pick<Drawn, 'cells' | 'hashes'>> {
-  if (columns.length === 0) return { cells: [], hashes: [] };
-  const terms = [`CAST(${hashOf(namesOf(columns))} AS DOUBLE)`, ...columns.flatMap(termsOf)];
-  const [hashes = [], ...cells] = await (await getEngine()).columns<Value | null>(
-    `SELECT ${terms.join(', ')} FROM ${from}`,
-  );
-  return { cells, hashes };
+async function fetchRows(from: string, columns: Column[]): Promise<Drawn> {
+  if (columns.length === 0) return { cells: [], hashes: [], duplicates: 0 };
+  const terms = columns.map(termsOf);
+  const select = `SELECT CAST(${rowHash(columns)} AS DOUBLE), ${terms.flat().join(', ')} FROM ${from}`;
+  const [hashes = [], ...all] = await (await getEngine()).columns<Value | null>(select);
+  const duplicates = hashes.length > 0 ? 1 - new Set(hashes).size / hashes.length : 0;
+  return { cells: terms.map(({ length }) => all.splice(0, length)), hashes, duplicates };
 }
 
-async function drawAll(source: string, columns: Column[]): Promise<Drawn> {
-  const { cells, hashes } = await fetchRows(source, columns);
-  const fingerprint = String(hashes.reduce((sum, hash) => sum + BigInt(hash ?? 0), 0n));
-  return { cells, hashes, fingerprint, duplicates: hashes.length > 0 ? 1 - new Set(hashes).size / hashes.length : 0 };
-}
-
-async function drawSkimming(source: string, columns: Column[], rows: number, size: number): Promise<Drawn> {
+async function skim(source: string, columns: Column[], rows: number, size: number, stretches: number): Promise<Drawn> {
   const engine = await getEngine();
   const table = engine.uniqueName('skimmed');
-  await skimming(SKIMMED_ROWS / rows, () => engine.run(`CREATE TABLE ${table} AS FROM ${source}`));
+  const pace = { take: Math.round(SKIM.rows / stretches), every: Math.round(rows / stretches) };
+  await skimming(pace, () => engine.run(`CREATE TABLE ${table} AS FROM ${source}`));
   const [skimmed] = await engine.rows(`SELECT count(*) AS rows FROM ${table}`);
   const drawn = await drawSome(table, columns, Number(skimmed?.rows), size);
   await engine.run(`DROP TABLE ${table}`);
-  return drawn;
+  return { ...drawn, grain: 1 / stretches };
 }
 
 /** One pass. Rows are chosen by their hash, so a row's duplicates come with it, wherever in the delivery they are. */
 async function drawSome(source: string, columns: Column[], rows: number, size: number): Promise<Drawn> {
   const engine = await getEngine();
-  const names = namesOf(columns);
-  const table = engine.uniqueName('drawn');
-  await engine.run(
-    `CREATE TABLE ${table} AS
-     SELECT CASE WHEN ${isAmong('h', size / rows)} THEN h END AS drawn, count(*) AS times, sum(h) AS total,
-       ${names.map((name) => `first(${name}) AS ${name}`).join(', ')}
-     FROM (SELECT *, ${hashOf(names)} AS h FROM ${source}) GROUP BY 1`,
-  );
+  const [table, hash] = [engine.uniqueName('drawn'), rowHash(columns)];
+  await engine.run(`CREATE TABLE ${table} AS FROM ${source} WHERE ${isAmong(hash, size / rows)}`);
   const [tally] = await engine.rows(
-    `SELECT CAST(sum(total) AS VARCHAR) AS total, count(drawn) AS kinds, sum(times) FILTER (drawn IS NOT NULL) AS rows,
-       max(times) FILTER (drawn IS NOT NULL) AS most FROM ${table}`,
+    `SELECT count(*) AS kinds, sum(times) AS drawn, max(times) AS most
+     FROM (SELECT count(*) AS times FROM ${table} GROUP BY ${hash})`,
   );
-  const [kinds, drawn, most] = [Number(tally?.kinds), Number(tally?.rows), Number(tally?.most)];
-  // Where many rows are alike, all of them are drawn or none. Such rows are chosen by their position instead.
-  const isFair = Math.abs(drawn - size) < 5 * Math.sqrt(size) && most < size / 100;
-  const fetched = await fetchRows(
-    isFair
-      ? `(SELECT *, unnest(range(times)) FROM ${table} WHERE drawn IS NOT NULL) ORDER BY drawn`
-      : `(SELECT *, row_number() OVER () AS position FROM ${source}) WHERE ${isAmong(hashOf(['position']), size / rows)}`,
-    columns,
-  );
-  const repeated = isFair ? await repeatedKeys(source, columns, table, (4 * size) / rows) : undefined;
+  const isFair = Math.abs(Number(tally?.drawn) - size) < 5 * Math.sqrt(size) && Number(tally?.most) < size / 100;
+  // Where many rows are alike, all of them are drawn or none. Then the rows are chosen by their position instead.
+  const byPosition = `(SELECT *, row_number() OVER () AS position FROM ${source}) WHERE ${isAmong(hashOf(['position']), size / rows)}`;
+  const drawn = await fetchRows(isFair ? `${table} ORDER BY 1` : byPosition, columns);
   await engine.run(`DROP TABLE ${table}`);
-  return {
-    ...fetched,
-    repeated,
-    fingerprint: String(tally?.total),
-    duplicates: Math.max(0, 1 - kinds / (isFair ? drawn : size)),
-  };
+  if (!isFair) return { ...drawn, duplicates: Math.max(drawn.duplicates, 1 - Number(tally?.kinds) / size) };
+  return { ...drawn, repeated: await repeatedKeys(source, keysAmong(columns, drawn), (4 * size) / rows) };
 }
 
-/** A sample of rows seldom holds both that share a key. So the columns that look like keys are sampled by their own hash. */
-async function repeatedKeys(
-  source: string,
-  columns: Column[],
-  drawn: string,
-  share: number,
-): Promise<Map<string, number>> {
+/** The columns that look like keys, with their positions. */
+function keysAmong(columns: Column[], { cells, hashes }: Drawn): [string, number][] {
+  const rows = new Set(hashes).size;
+  const unique = columns.flatMap(({ name, type }, at): [string, number][] => {
+    const canBeKey = type === 'string' || type === 'uuid' || kindOf(type) === 'integer';
+    return canBeKey && new Set(cells[at]?.[0]).size > 0.99 * rows ? [[name, at]] : [];
+  });
+  const named = unique.filter(([name]) => namesNoQuantity(name));
+  return named.length > 0 ? named.slice(0, MOST_KEYS) : unique.slice(0, 1);
+}
+
+/** A sample of rows seldom holds both that share a key, so a key is sampled by its own hash. */
+async function repeatedKeys(source: string, keys: [string, number][], share: number): Promise<Map<string, number>> {
   const engine = await getEngine();
-  const possible = columns.flatMap(({ name, type }, at) =>
-    type === 'string' || type === 'uuid' || kindOf(type) === 'integer' ? { name, term: `c${at}` } : [],
-  );
-  const tests = possible.map(({ term }) => `count(DISTINCT ${term}) > 0.99 * count(*) AS ${term}`);
-  const [isUnique] =
-    tests.length > 0 ? await engine.rows(`SELECT ${tests.join(', ')} FROM ${drawn} WHERE drawn IS NOT NULL`) : [];
-  const unique = possible.filter(({ term }) => isUnique?.[term]);
-  const named = unique.filter(({ name }) => namesNoQuantity(name));
   const repeated = new Map<string, number>();
-  for (const { name, term } of named.length > 0 ? named.slice(0, MOST_KEYS) : unique.slice(0, 1)) {
+  for (const [name, at] of keys) {
     const [row] = await engine.rows(
-      `SELECT 1 - count(DISTINCT ${term}) / greatest(1, count(*)) AS share
-       FROM ${source} WHERE ${term} IS NOT NULL AND ${isAmong(hashOf([term]), Math.min(1, share))}`,
+      `SELECT 1 - count(DISTINCT c${at}) / greatest(1, count(*)) AS share
+       FROM ${source} WHERE c${at} IS NOT NULL AND ${isAmong(hashOf([`c${at}`]), share)}`,
     );
     repeated.set(name, Number(row?.share));
   }

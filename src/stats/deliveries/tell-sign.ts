@@ -1,30 +1,11 @@
-import { quoted } from '../../support/quoted.js';
-import { formatNumber } from '../describe-drift.js';
-import { type Examples, type Finding, type Sample, type SampledColumn, type Value, WHOLE } from './model.js';
+import type { Examples, Finding, Sample, SampledColumn, Value } from './model.js';
 import { keptAs } from './portray.js';
 import type { ReadSign } from './read-signs.js';
+import { formatTime, placeOf, showValue } from './words.js';
 
 const EXAMPLES = { rows: 3, columns: 8, characters: 120 };
 
 const HIDDEN = '(sensitive)';
-
-/** `orders.shop`. A name that is not plain text is quoted. */
-export function placeOf(source: string, column: string): string {
-  if (column === WHOLE) return source;
-  return `${source}.${/[\p{Cc}\p{Cf}]/u.test(column) ? quoted(column) : column}`;
-}
-
-export function formatTime(at: number): string {
-  const time = new Date(at).toJSON() ?? 'infinity';
-  return time.replace(/(?:T00:00:00)?\.\d+Z$/, '').replace('T', ' ');
-}
-
-/** A value as a sentence or a chart's label shows it. */
-export function showValue(value: Value, { family }: Pick<SampledColumn, 'family'>): string {
-  if (family === 'text') return quoted(String(value));
-  if (typeof value !== 'number') return value;
-  return family === 'time' ? formatTime(value) : Number.isInteger(value) ? String(value) : formatNumber(value, 8);
-}
 
 export function tellSign(source: string, name: string, read: ReadSign, sample: Sample): Finding {
   const { sign, figure, usual, subject } = read;

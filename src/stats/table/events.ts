@@ -1,7 +1,7 @@
 import { quoted } from '../../support/quoted.js';
 import { teaches } from '../deliveries/history.js';
 import { type PastDelivery, type Portrait, WHOLE } from '../deliveries/model.js';
-import { formatTime } from '../deliveries/tell-sign.js';
+import { formatTime } from '../deliveries/words.js';
 import type { EventEntry, Happened } from './model.js';
 
 const USUAL_SHARE = 0.1;

@@ -60,6 +60,7 @@ export interface Track {
   floor: number;
   /** A figure nearer than this to the usual one is no news. */
   least?: number;
+  isShare?: true;
   /** It may rise or fall steadily. */
   trends?: true;
   /** The value from the data that it follows. */

@@ -12,7 +12,7 @@ export function shareReading(count: number, rows: number): Reading | undefined {
 }
 
 export function shareTrack(readings: Track['readings'], more: Partial<Track> = {}): Track {
-  return { readings, chance: 1, floor: 0.02, least: 0.02, ...more };
+  return { readings, isShare: true, chance: 1, floor: 0.02, least: 0.02, ...more };
 }
 
 export function shareOfValues(seen: Seen[], count: (seen: Seen) => number): Track {

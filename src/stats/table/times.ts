@@ -1,5 +1,5 @@
-import { formatDuration } from '../../support/duration.js';
 import { mean, quantile } from '../baseline/arithmetic.js';
+import { formatSpan } from '../deliveries/words.js';
 import type { Series, SignEntry, Track } from './model.js';
 import { extremes } from './numbers.js';
 import { traitSign } from './shares.js';
@@ -31,14 +31,6 @@ function ageTrack({ seen, gapMs }: Series, position: number): Track[] {
   });
   const chance = mean(earlier.map(({ quantiles }) => (quantiles[18] ?? 0) - (quantiles[2] ?? 0))) / 2;
   return [{ readings, chance, floor: floorOf(gapMs), trends: true }];
-}
-
-function formatSpan(ms: number): string {
-  return ms >= 730 * DAY ? `${Math.round(ms / (365.25 * DAY))} years` : formatDuration(ms);
-}
-
-export function formatAge(ms: number): string {
-  return ms < 0 ? `-${formatSpan(-ms)}` : formatSpan(ms);
 }
 
 function age(measure: string, position: number, rows: string, verb: string): SignEntry {
