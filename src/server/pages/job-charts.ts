@@ -1,6 +1,6 @@
 import type { RunStatistics } from '../../state/statistics/history.js';
 import { MIN_RUNS } from '../../stats/baseline/warm-up.js';
-import { DURATION } from '../../stats/run-stats.js';
+import { DURATION, UNUSUALNESS } from '../../stats/run-stats.js';
 import { plural } from '../../support/plural.js';
 import { chart, type Point, type Series } from '../view/chart.js';
 import { type Html, html } from '../view/html.js';
@@ -41,10 +41,11 @@ function seriesOf(history: RunStatistics[]): Series[] {
   return [...byName].map(([name, points]) => ({ name, points }));
 }
 
-/** The duration is always among the first; a line that never moves comes last. */
+/** The duration and the inputs' scores are among the first; a line that never moves comes last. */
 function interest({ name, points }: Series, wanted: string | undefined): number {
   if (name === wanted) return 5;
   if (name === DURATION) return 4;
+  if (name.endsWith(`.${UNUSUALNESS}`)) return 3.5;
   if (points.at(-1)?.drifted) return 3;
   if (points.some(({ drifted }) => drifted)) return 2;
   return points.some(({ value }) => value !== points[0]?.value) ? 1 : 0;

@@ -41,7 +41,7 @@ export function gatherFindings(intake: Intake[], ranged: Ranged[], drift: DriftS
         gathered.notes.push(`${nameOfDelivery(each)} is unlike the deliveries before it. ${own[0].words}`);
       }
       const where = deliveries.length > 1 || each.isResent ? ` This is in ${nameOfDelivery(each)}.` : '';
-      const placed = told.map((finding) => ({ ...finding, words: finding.words + where }));
+      const placed = told.map((finding, at) => (at === 0 ? { ...finding, words: finding.words + where } : finding));
       gathered.findings.push(...(placed.length > 0 ? placed : carried));
     }
   }
@@ -60,7 +60,8 @@ export function gatherFindings(intake: Intake[], ranged: Ranged[], drift: DriftS
   };
   const told = new Set(gathered.findings.map(({ name }) => name));
   gathered.findings.push(...others.filter((finding) => !told.has(finding.name) && !isInherited(finding)));
-  return { ...gathered, findings: [...new Map(gathered.findings.map((each) => [each.words, each])).values()] };
+  const byWords = new Map(gathered.findings.map((each) => [`${each.delivery} ${each.words}`, each]));
+  return { ...gathered, findings: [...byWords.values()] };
 }
 
 function ofDelivery({ findings: signs, delivery }: JudgedDelivery, ranged: Finding[]): Finding[] {

@@ -99,6 +99,12 @@ function histogram(now: Side, usual: Side[]): Bar[] {
   const cuts = pooled.flatMap((points) =>
     Array.from({ length: BINS / 2 - 1 }, (_, at) => quantile(points, (2 * (at + 1)) / BINS)),
   );
+  // Where one lies wholly above the other, no range is to hold both.
+  const [lower = [], upper = []] = pooled
+    .map((points) => [Math.min(...points), Math.max(...points)])
+    .sort((a, b) => (a[0] ?? 0) - (b[0] ?? 0));
+  const gap = (upper[0] ?? 0) - (lower[1] ?? 0);
+  if (pooled.length > 1 && gap > 0) cuts.push((lower[1] ?? 0) + gap / 2);
   const edges = roundedApart(cuts, isTime ? 3_600_000 : 1);
   const show = isTime ? formatAge : (value: number): string => formatNumber(value, 8);
 
