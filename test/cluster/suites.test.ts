@@ -7,6 +7,7 @@ import { describeWith } from '../support/system.js';
 const suites = import.meta.glob([
   '../{state,scheduler,metrics}/**/*.test.ts',
   '../datasets/versions.test.ts',
+  '../drift/decisions.test.ts',
   '../run/incremental.test.ts',
   '../server/api.test.ts',
   '!../state/{sqlite,backup}.test.ts',

@@ -1,9 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parseSeries } from '../../src/stats/parse-series.js';
-import { scratch, tidemark } from '../support/cli.js';
+import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { listed } from './series.js';
+import { csv, dateOf, ordersOf, without } from './shop.js';
 
 describe('a series file', () => {
   const parse = (text) => parseSeries(text, 'rows.csv', 'Europe/Berlin');
@@ -65,6 +66,61 @@ describe('backtest', () => {
   it('names a file that is missing', async () => {
     const { code, stderr } = await tidemark(scratch(), ['backtest', 'gone.csv']);
     expect([code, stderr]).toEqual([2, expect.stringContaining('There is no file "gone.csv"')]);
+  });
+});
+
+describe('a folder of deliveries', () => {
+  function project(folder, pattern = '{day:YYYY-MM-DD}.csv') {
+    const job = `import { dataset, defineJob, files } from 'tidemark';
+      export default defineJob({
+        name: 'shop', incremental: { version: 1 }, drift: { block: true },
+        inputs: { orders: files('in/${pattern}') }, outputs: { all: dataset('all') }, transform: ({ orders }) => ({ all: orders }),
+      });`;
+    const days = Array.from({ length: 11 }, (_, day) => [
+      `${folder}/${dateOf(day)}.csv`,
+      csv(day === 10 ? without('west')(ordersOf(day)) : ordersOf(day)),
+    ]);
+    const root = scratch({ 'jobs/shop.ts': job, ...Object.fromEntries(days) });
+    return { root, cli: (args) => tidemark(root, args.split(' ')) };
+  }
+
+  it('is replayed from another place, past a file that cannot be read, and leaves no state', async () => {
+    const { root, cli } = project('old');
+    writeFiles(root, { 'old/2023-12-01.csv': '' });
+    const { stdout, code } = await cli('backtest shop --input orders=old');
+    expect(stdout).toMatch(
+      /^old\/2023-12-01.csv\n {2}Failed: .*empty.*\nold\/2024-01-11.csv\n {2}orders.shop: "west" is missing/,
+    );
+    expect(stdout).toContain('orders: 1 of 12 deliveries drifted, and 1 could not be read.');
+    expect([code, existsSync(join(root, '.tidemark'))]).toEqual([0, false]);
+    expect(await cli('backtest shop --deliveries')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('no file matches in/'),
+    });
+  });
+
+  it('is replayed a file at a time without dates, by default for a job that has not run', async () => {
+    const { cli } = project('in', '*.csv');
+    const replayed = JSON.parse((await cli('backtest shop --json')).stdout);
+    expect(replayed.map(({ drift }) => drift.length > 0)).toEqual([...Array(10).fill(false), true]);
+    expect(replayed.at(-1)).toMatchObject({ input: 'orders', files: ['in/2024-01-11.csv'], rows: 75, error: null });
+    expect((await cli('cat all')).code).not.toBe(0);
+  });
+
+  it.each([
+    ['accept shop --once', /^Accepted as a one-off: orders.shop: "west" is missing.*next run publishes/s, 1075],
+    ['set-aside shop --run 1', /^Set in\/2024-01-11.csv aside.\n$/, 1000],
+    ['set-aside shop in/2024-01-11.csv', /^Set in\/2024-01-11.csv aside/, 1000],
+  ])('is told of in words when blocked, and goes on after "%s"', async (command, words, rows) => {
+    const { cli } = project('in');
+    expect((await cli('run shop')).stderr.match(/"west" is missing/g)).toHaveLength(1);
+    expect((await cli('runs shop')).stdout).toContain('Blocked: orders.shop: "west" is missing');
+    expect((await cli(command)).stdout).toMatch(words);
+    expect((await cli('accept shop')).stdout).toContain('Nothing to accept');
+    expect(JSON.parse((await cli('run shop --json')).stdout)).toMatchObject({
+      drift: [],
+      stats: { 'all.records_written': rows },
+    });
   });
 });
 

@@ -63,6 +63,56 @@ describe('incidents', () => {
   });
 });
 
+describe('what is no news, and what is', () => {
+  it.each(['mean', 'other'])('takes what rounding leaves of a %s of 0 for 0', (kind) => {
+    const points = listed(times(8, 0));
+    expect([5.55e-17, -5.55e-17, 3].map((value) => drifts(points, value, { kind }))).toEqual([false, false, true]);
+  });
+
+  it('is quiet about a cost that is mostly 0 and now and then huge, and expects no negative one', () => {
+    const { uniform, normal } = randomness(4);
+    const points = series(300, () => 0).map((point) => {
+      const costs = Array.from({ length: 30 }, () => (uniform() < 0.02 ? Math.exp(9 + 2 * normal()) : 0));
+      const value = costs.reduce((sum, cost) => sum + cost) / 30;
+      return {
+        ...point,
+        value,
+        rows: 30,
+        least: 0,
+        stddev: Math.hypot(...costs.map((cost) => cost - value)) / Math.sqrt(29),
+      };
+    });
+    const verdicts = replay(points, { kind: 'mean' });
+    expect(verdicts.filter(({ drift, low }) => drift || low < 0)).toEqual([]);
+  });
+
+  it('still sees one huge row in a column of ordinary ones', () => {
+    const points = listed(times(20, 50)).map((point) => ({ ...point, rows: 100, stddev: 10, least: 20 }));
+    expect(
+      replay(points.with(-1, { ...points.at(-1), value: 10_000, stddev: 100_000 }), { kind: 'mean' }).at(-1).drift,
+    ).toBe(true);
+  });
+
+  it.each(['count', 'other'])('sees a quarter more of a %s that has been steady for 60 days', (kind) => {
+    const { uniform } = randomness(6);
+    const points = series(61, () => 995 + Math.round(10 * uniform()));
+    expect([1250, 1100, 950, 850].map((value) => drifts(points, value, { kind }))).toEqual([true, false, false, true]);
+  });
+
+  it.each([
+    [1, 0],
+    [6, 0],
+    [6, 400],
+  ])('does not learn a weekday that goes wrong every week, after %i good weeks, at %i rows', (weeks, rows) => {
+    const isBad = (at) => at >= 7 * weeks && at % 7 === 2;
+    const points = series(
+      7 * (weeks + 20),
+      noisy((_, at) => (isBad(at) ? rows : 1000), 0.02),
+    );
+    expect(alerts(points, { kind: 'count' })).toEqual([...points.keys()].filter(isBad));
+  });
+});
+
 describe('patterns', () => {
   it('knows a Saturday from a Tuesday', () => {
     expect(drifts(series(8 * 7 + 6, working), 100)).toBe(false);

@@ -134,6 +134,42 @@ describe('accepting', () => {
     },
   );
 
+  it('teaches a weekday that has drifted twice running, and leaves the other days alone', async () => {
+    const { repeat, run, store, clock } = await dailyJob();
+    const closedOnSundays = (date) => (date.getUTCDay() === 0 ? 0 : 1000);
+    await repeat(28, 1000);
+    await repeat(14, closedOnSundays);
+    expect((await decideJobDrift(store, 'job', 'accepted')).settled).toHaveLength(1);
+    for (let day = 0; day < 15; day++) expect((await run(closedOnSundays(new Date(clock.now())))).drift).toEqual([]);
+    expect((await run(0)).drift).toHaveLength(1);
+  });
+
+  it('lets a blocked run through once, as a one-off', async () => {
+    const { repeat, run, store } = await dailyJob({ block: true });
+    await repeat(10, 1000);
+    await run(100);
+    await decideJobDrift(store, 'job', 'one-off');
+    const statuses = [];
+    for (const rows of [101, 100, 1000]) statuses.push((await run(rows)).status);
+    expect(statuses).toEqual(['succeeded', 'failed', 'succeeded']);
+  });
+
+  it('works on a drift that format 4 recorded', async () => {
+    const { repeat, run, store, latest } = await dailyJob();
+    await repeat(10, 1000);
+    await run(100);
+    const { drift, ...old } = await latest();
+    await store.db
+      .updateTable('job_statistics')
+      .set({ latest: JSON.stringify(old) })
+      .execute();
+    await store.db.updateTable('run_statistics').set({ drift: null }).execute();
+    expect((await latest()).drift).toMatchObject({ isOpen: true, findings: [{ name: ROWS }] });
+    expect((await decideJobDrift(store, 'job', 'accepted')).settled).toHaveLength(1);
+    expect((await latest()).drift).toBeUndefined();
+    expect((await run(100)).drift).toEqual([]);
+  });
+
   it('cannot move a fixed bound', async () => {
     const { run, latest, store } = await dailyJob({ bounds: { [ROWS]: { max: 10 } } });
     await run(11);

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { installRoot } from '../../src/support/install.js';
+import { changing, csv, dateOf, ordersOf, without } from '../drift/shop.js';
 import { startServe } from '../support/background.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { describeWith, freePort } from '../support/system.js';
@@ -22,8 +23,7 @@ const PULSE = `
   import { defineJob } from 'tidemark';
   export default defineJob({ name: 'pulse', schedule: '*/2 * * * * *', grace: '3s', command: ['test', '!', '-e', 'broken'] });`;
 
-async function startStack(jobs) {
-  const root = scratch(jobs);
+async function startStack(jobs, root = scratch(jobs)) {
   const port = String(await freePort());
   const serve = () => startServe(root, ['--port', port]);
   const [runner, { address, heard }] = await Promise.all([serve(), startAlertmanager()]);
@@ -94,7 +94,7 @@ describeWith(['prometheus', 'prometheus-alertmanager'], 'the runner, Prometheus 
 
     const rows = { stat: 'orders.records_read', team: 'billing' };
     const { annotations } = await hear('BatchJobStatDrift', 'firing', () => deliver(stack, 'half', 100), rows);
-    expect(annotations.description).toMatch(/^orders.records_read was 100 .* least expected was 1\d\d/);
+    expect(annotations.description).toMatch(/^orders.records_read: below .* It was 100. The least expected was 1\d\d/);
     expect(await runOnce(runner)).toBe('idle');
     await expectDataInEveryPanel(prometheus);
 
@@ -105,4 +105,30 @@ describeWith(['prometheus', 'prometheus-alertmanager'], 'the runner, Prometheus 
 
     await hear('BatchJobStatDrift', 'resolved', () => tidemark(root, ['accept', 'orders']), rows);
   }, 600_000);
+
+  it('tell it once of a spoiled delivery that a clean one followed before any scrape, with no value from the data', async () => {
+    const root = scratch({ 'jobs/orders.ts': ORDERS.replace('*.csv', '{day:YYYY-MM-DD}.csv') });
+    const send = (day, rows = ordersOf(day)) => writeFiles(root, { [`inbox/${dateOf(day)}.csv`]: csv(rows) });
+    for (let day = 0; day < 10; day++) send(day);
+    await tidemark(root, ['run', 'orders']);
+    send(10, changing('amount', (amount) => 100 * amount)(without('west')(ordersOf(10))));
+    await tidemark(root, ['run', 'orders']);
+    send(11);
+    await tidemark(root, ['run', 'orders']);
+
+    const { runner, heard, hear, prometheus } = await startStack({}, root);
+    const drifted = () => heard.filter(({ labels }) => labels.alertname === 'BatchJobStatDrift');
+    await expect.poll(drifted).not.toEqual([]);
+    const [{ annotations }] = drifted();
+    expect(annotations.description).toContain(
+      'orders.shop.missing_value: a value that is usually there is missing. It was 0. It is usually 0.25.',
+    );
+    expect(annotations.description).toMatch(/orders.amount.median: the middle values have moved. It was \d{4}/);
+    expect(annotations.run_url).toBe(`${runner.url}/runs/2`);
+    expect(await prometheus.query('ALERTS{alertname="BatchJobStatDrift"}')).toHaveLength(1);
+    expect(await prometheus.query('job_drifted == 0')).toHaveLength(1);
+    expect(await runner.metrics()).not.toContain('west');
+
+    await hear('BatchJobStatDrift', 'resolved', () => runner.request('/api/v1/runs/2/one-off', 'POST'));
+  });
 });

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { pushRun } from '../../src/metrics/push-run.js';
-import { acceptBaseline } from '../../src/state/statistics/accept-baseline.js';
+import { decideJobDrift } from '../../src/state/statistics/decide-drift.js';
 import { samplesOf } from '../metrics/scrape.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { manifestOf } from '../support/manifest.js';
@@ -63,7 +63,7 @@ describeWith(['prometheus-pushgateway', 'prometheus'], 'run --push', () => {
     for (const rows of [9, 9, 9, 9, 9, 9, 9, 1]) await finishRun(store, 'orders', { stats: { rows } });
     await pushRun(url, store, 'orders');
     expect(await read('job_run_stat_low', 'orders', ',stat="rows"')).toBeGreaterThan(1);
-    await acceptBaseline(store, 'orders');
+    await decideJobDrift(store, 'orders', 'accepted');
     await finishRun(store, 'orders', { status: 'idle' });
     await pushRun(`${url}/`, store, 'orders');
     expect(await read('job_run_stat_low', 'orders', ',stat="rows"')).toBeUndefined();

@@ -274,35 +274,62 @@ tests:
               runbook_url: docs/alerts.md#batchjobslow
       - { eval_time: 20m, alertname: BatchJobSlow }
 
-  - name: drift on either side, but not on the bound or without a range
+  - name: one alert for a drift, which tells its findings and lasts until a clean run
     interval: 1m
     input_series:
       - *up
       - *info
-      - { series: 'job_run_stat{job_name="orders", stat="rows"}', values: 830000 830000 500000 500000 1000000 }
-      - { series: 'job_run_stat_low{job_name="orders", stat="rows"}', values: 830000x4 }
-      - { series: 'job_run_stat_high{job_name="orders", stat="rows"}', values: 1330000x4 }
-      - { series: 'job_run_stat{job_name="orders", stat="a \"b\".null_rate"}', values: 0 0 0.4 0.4 0 }
-      - { series: 'job_run_stat_high{job_name="orders", stat="a \"b\".null_rate"}', values: 0.02x4 }
-      - { series: 'job_run_stat{job_name="orders", stat="new"}', values: 1 9 0 9 1 }
+      - { series: 'job_drifted{job_name="orders", instance="a"}', values: 0 0 1x28 0x5 }
+      - { series: 'job_drifted{job_name="orders", instance="b"}', values: 0 0 1x28 0x5 }
+      - { series: 'job_drift_timestamp_seconds{job_name="orders", stat="rows", instance="a"}', values: _ _ 100x35 }
+      - { series: 'job_drift_timestamp_seconds{job_name="orders", stat="rows", instance="b"}', values: _ _ 100x35 }
+      - { series: 'job_drift_run_id{job_name="orders"}', values: _ _ 1234567x35 }
+      - { series: 'job_drift_rank{job_name="orders", stat="rows", drift_problem="too low", instance="a"}', values: _ _ 1x35 }
+      - { series: 'job_drift_rank{job_name="orders", stat="rows", drift_problem="too low", instance="b"}', values: _ _ 1x35 }
+      - { series: 'job_drift_value{job_name="orders", stat="rows"}', values: _ _ 500000x35 }
+      - { series: 'job_drift_low{job_name="orders", stat="rows"}', values: _ _ 830000x35 }
+      - { series: 'job_drift_high{job_name="orders", stat="rows"}', values: _ _ 1330000x35 }
+      - { series: 'job_drift_rank{job_name="orders", stat="a \"b\".padded", drift_problem="padded"}', values: _ _ 2x35 }
+      - { series: 'job_drift_value{job_name="orders", stat="a \"b\".padded"}', values: _ _ 0.4x35 }
+      - { series: 'job_drift_usual{job_name="orders", stat="a \"b\".padded"}', values: _ _ 0x35 }
     alert_rule_test:
       - { eval_time: 1m, alertname: BatchJobStatDrift }
-      - eval_time: 2m
+      - eval_time: 29m
         alertname: BatchJobStatDrift
         exp_alerts:
           - exp_labels: { severity: warning, job_name: orders, stat: rows }
             exp_annotations:
               summary: The data of job orders looks unusual.
-              description: rows was 500000 in the last run of orders. The least expected was 830000. The most expected was 1330000.
+              description: >-
+                rows: too low. It was 500000. The least expected was 830000. The most expected was 1330000.
+                a "b".padded: padded. It was 0.4. It is usually 0.
               page_url: http://runner/jobs/orders
+              run_url: http://runner/runs/1234567
               runbook_url: docs/alerts.md#batchjobstatdrift
-          - exp_labels: { severity: warning, job_name: orders, stat: 'a "b".null_rate' }
+      - { eval_time: 32m, alertname: BatchJobStatDrift }
+
+  - name: a drift that a clean run followed while nobody scraped fires for ten minutes, and the next one again
+    interval: 1m
+    input_series:
+      - *up
+      - *info
+      - { series: 'job_drifted{job_name="orders"}', values: 0x90 }
+      - { series: 'job_drift_timestamp_seconds{job_name="orders", stat="rows"}', values: _x40 60x29 4000x20 }
+    alert_rule_test:
+      - { eval_time: 39m, alertname: BatchJobStatDrift }
+      - eval_time: 49m
+        alertname: BatchJobStatDrift
+        exp_alerts: &past
+          - exp_labels: { severity: warning, job_name: orders, stat: rows }
             exp_annotations:
               summary: The data of job orders looks unusual.
-              description: a "b".null_rate was 0.4 in the last run of orders. The most expected was 0.02.
+              description: rows drifted in a run of orders.
               page_url: http://runner/jobs/orders
+              run_url: ''
               runbook_url: docs/alerts.md#batchjobstatdrift
-      - { eval_time: 4m, alertname: BatchJobStatDrift }
+      - { eval_time: 51m, alertname: BatchJobStatDrift }
+      - { eval_time: 71m, alertname: BatchJobStatDrift, exp_alerts: *past }
+      - { eval_time: 82m, alertname: BatchJobStatDrift }
 
   - name: a high reject rate
     interval: 1m

@@ -105,6 +105,17 @@ describe('reading', () => {
     expect((await finishRun(store, 'report', { stats: { sent: 150 } })).drift).toEqual([]);
   });
 
+  it("settles one run's drift, and says why where it cannot", async () => {
+    const { store, call, read } = await openApi();
+    for (const sent of [100, 101, 99, 100, 101, 99, 100, 150]) await finishRun(store, 'report', { stats: { sent } });
+    expect(await read('/runs/8')).toMatchObject({ findings: [{ name: 'sent' }], decision: null });
+    expect((await call('post', '/runs/7/accept')).status).toBe(400);
+    expect((await call('post', '/runs/8/set-aside')).body.error.message).toContain('in no file');
+    expect((await call('post', '/runs/8/one-off')).body.settled).toEqual([expect.stringContaining('sent was 150')]);
+    expect((await read('/runs/8')).decision).toBe('one-off');
+    expect((await finishRun(store, 'report', { stats: { sent: 150 } })).drift).toHaveLength(1);
+  });
+
   it('pages through the rejects of several inputs, keeping every digit', async () => {
     const { everyPage, call, read, store, project } = await openApi();
     const reject = (position) =>

@@ -1,7 +1,8 @@
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { changing, csv, dateOf, ordersOf } from '../drift/shop.js';
 import { startServe } from '../support/background.js';
-import { scratch, writeFiles } from '../support/cli.js';
+import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { describeWith, findProgram } from '../support/system.js';
 
 const MARKUP = '<img src=x onerror=document.title=1><b>bold</b>';
@@ -106,6 +107,41 @@ describeWith(['chromium'], 'in a browser', () => {
     await page.getByRole('button', { name: 'Sign out' }).click();
     await page.getByLabel('Token').waitFor();
     expect((await page.goto('/')).status()).toBe(401);
+  });
+
+  it('sets a spoiled delivery beside the usual on a phone, and sets its file aside', async () => {
+    const job = ORDERS.replace(
+      /inputs: .*/,
+      "incremental: { version: 1 }, inputs: { orders: files('inbox/{day:YYYY-MM-DD}.csv') },",
+    );
+    const root = scratch({ 'jobs/orders.ts': job });
+    const spoiled = changing('shop', (shop) => shop.replace('west', MARKUP))(
+      changing('amount', (amount) => 100 * amount)(ordersOf(10)),
+    );
+    for (let day = 0; day <= 10; day++)
+      writeFiles(root, { [`inbox/${dateOf(day)}.csv`]: csv(day < 10 ? ordersOf(day) : spoiled) });
+    await tidemark(root, ['run', 'orders']);
+    const page = await open((await startServe(root)).url, { viewport: { width: 360, height: 740 } });
+
+    await page.goto('/jobs/orders');
+    await expectToFit(page);
+    await page.getByRole('link', { name: 'See run 1' }).click();
+    expect(await textOf(page, 'Drift')).toContain('"west" is missing');
+    expect(await textOf(page, 'Delivery to orders of 2024-01-11')).toMatch(/inbox\/2024-01-11.csv.*Example rows/s);
+    const rowsOf = (column) =>
+      page
+        .getByRole('figure', { name: `${column}, in this delivery and usually` })
+        .getByRole('row')
+        .allInnerTexts();
+    expect(await rowsOf('shop')).toContainEqual(expect.stringMatching(/^"west"\s+0 %\s+25 %$/));
+    expect((await rowsOf('amount')).at(-1)).toMatch(/^\d,\d00 and over\s+\d\d %\s+0 %$/);
+    expect(await page.locator('main img, main b').count()).toBe(0);
+    await expectToFit(page);
+
+    await page.getByRole('button', { name: 'Set the file aside' }).click();
+    await page.getByRole('button', { name: 'Rebuild now' }).click();
+    await reaches(page, 'succeeded');
+    expect((await tidemark(root, ['cat', 'orders', '--format', 'jsonl'])).stdout.trim().split('\n')).toHaveLength(1000);
   });
 
   it('starts, follows and cancels a run by keyboard, and shows HTML in its log as text', async () => {

@@ -11,7 +11,7 @@ export interface ReadFile extends DeliveredFile {
   state: 'new' | 'changed' | 'restamped' | 'known';
 }
 
-export interface Delivery extends Pick<PastDelivery, 'key' | 'at' | 'date'> {
+export interface Delivery extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'untimed'> {
   files: ReadFile[];
   /** Whether the date tells when its rows are from. A month's folder of daily files has one date for all of them. */
   isDated: boolean;
@@ -23,6 +23,9 @@ export interface Delivery extends Pick<PastDelivery, 'key' | 'at' | 'date'> {
 
 /** Fewer than this many deliveries' worth is one delivery. */
 const CATCH_UP = 1.5;
+
+/** A file that changes within this many deliveries of its own is that delivery sent again. Later, its name may be in use anew. */
+const RESENT_WITHIN = 4;
 
 export function keyOf(parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
@@ -77,40 +80,77 @@ function datesAreShared(past: PastDelivery[], next: number[]): boolean {
   return dates.length > 1 && new Set(dates).size <= (dates.length + 1) / 2;
 }
 
+const idOf = ({ name, stamp }: DeliveredFile): string => `${stamp} ${name}`;
+
 function byArrival(files: ReadFile[], past: PastDelivery[], slot: number): Delivery[] {
-  const idOf = ({ name, stamp }: DeliveredFile): string => `${stamp} ${name}`;
-  const waiting = new Map(files.filter(({ state }) => state !== 'known').map((file) => [idOf(file), file]));
+  const byName = new Map(files.map((file) => [file.name, file]));
+  const arrived = withoutTouched(
+    files.filter(({ state }) => state !== 'known'),
+    past,
+  );
+  const waiting = new Set(arrived);
+  const uses = new Map<string, number>();
+  for (const { name } of past.flatMap((each) => each.files)) uses.set(name, (uses.get(name) ?? 0) + 1);
+  // Otherwise each delivery is written over the last, and a file with an old name is a new one.
+  const namesAreNew = past.length >= 3 && [...uses.values()].filter((times) => times > 1).length <= uses.size / 10;
+
   const deliveries: Delivery[] = [];
-  const undated = { isDated: false, isResent: false };
   // Files that came together stay together, so that those which were blocked cannot hide among later ones.
-  for (const { key, at, files: then, held } of past.toReversed()) {
-    const again = then.flatMap((file) => waiting.get(idOf(file)) ?? []);
-    if (again.length === 0 || (again.length < then.length && !held)) continue;
-    const rest =
-      again.length < then.length
-        ? [...waiting.values()].filter((file) => then.some(({ name }) => name === file.name))
-        : again;
-    for (const file of rest) waiting.delete(idOf(file));
-    const earlier = past.filter((each) => each.at < at);
-    deliveries.unshift({ ...undated, key, at, files: rest, worth: worthOf(rest, earlier, at) });
+  for (const each of past.toReversed()) {
+    const present = each.files.flatMap(({ name }) => byName.get(name) ?? []);
+    const stamps = new Set(each.files.map(idOf));
+    const same = present.filter((file) => waiting.has(file) && stamps.has(idOf(file)));
+    const isSame = same.length > 0 && (same.length === each.fileCount || each.held);
+    const isUsualSize = each.fileCount < CATCH_UP * usualFiles(past);
+    const isRecent = each.held || slot - each.at <= RESENT_WITHIN * gapOf(past);
+    const isResent =
+      namesAreNew && isUsualSize && isRecent && present.some((file) => waiting.has(file) && uses.get(file.name) === 1);
+    if (!isSame && !isResent) continue;
+    for (const file of present) waiting.delete(file);
+    const worth = worthOf(
+      present,
+      past.filter(({ at }) => at < each.at),
+      each.at,
+    );
+    deliveries.unshift({ key: each.key, at: each.at, files: present, isDated: false, isResent: false, worth });
   }
 
-  const rest = withoutTouched([...waiting.values()], past.at(-1));
-  if (rest.length === 0) return deliveries;
+  const groups = namesAreNew
+    ? [[...waiting].filter(({ state }) => state !== 'new'), [...waiting].filter(({ state }) => state === 'new')]
+    : [[], [...waiting]];
+  const [old = [], fresh = []] = groups;
+  const ofNow = (own: ReadFile[]): Delivery => ({
+    key: keyOf(own.map(idOf)),
+    at: slot,
+    files: own,
+    isDated: false,
+    isResent: false,
+    worth: 1,
+  });
+  // Nothing tells when these were first delivered, or with which others.
+  const resent = old.map((file) => ({
+    ...ofNow([file]),
+    isResent: true,
+    untimed: true,
+    worth: Math.min(1, 1 / usualFiles(past)) || 1,
+  }));
   return [
     ...deliveries,
-    { ...undated, key: keyOf(rest.map(idOf)), at: slot, files: rest, worth: worthOf(rest, past, slot) },
+    ...resent,
+    ...(fresh.length > 0 ? [{ ...ofNow(fresh), worth: worthOf(fresh, past, slot) }] : []),
   ];
 }
 
 /** Files that are written over for each delivery may well keep their size. Old files with new times were only touched. */
-function withoutTouched(files: ReadFile[], last: PastDelivery | undefined): ReadFile[] {
+function withoutTouched(files: ReadFile[], past: PastDelivery[]): ReadFile[] {
+  const last = past.at(-1);
   if (!last) return files;
-  const restamped = files.filter(({ state }) => state === 'restamped');
+  const held = new Set(past.flatMap((each) => (each.held ? each.files.map(idOf) : [])));
+  const restamped = files.filter((file) => file.state === 'restamped' && !held.has(idOf(file)));
   const names = new Set(last.files.map(({ name }) => name));
   const areTheLast =
     names.size > 0 ? restamped.every(({ name }) => names.has(name)) : restamped.length <= last.fileCount;
-  return areTheLast ? files : files.filter(({ state }) => state !== 'restamped');
+  return areTheLast ? files : files.filter((file) => file.state !== 'restamped' || held.has(idOf(file)));
 }
 
 /** More files than usual after a longer wait than usual are a catch-up. */

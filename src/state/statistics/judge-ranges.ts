@@ -32,14 +32,16 @@ export interface Ranged {
   strays: Stray[];
 }
 
-/** Judges statistics by their learned ranges and fixed bounds, and has the baselines learn from them. */
-export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines): Promise<Ranged> {
+/** Judges statistics by their learned ranges and fixed bounds, and has the baselines learn from them. `earlier` are the run's subjects so far. */
+export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines, earlier: Ranged[]): Promise<Ranged> {
   const { lane, at, zone, stretch, grows, delivery } = subject;
   const { sensitivity, block } = rules.drift;
   const bounds = Object.fromEntries(Object.entries(rules.drift.bounds).filter(([name]) => subject.isBoundBy(name)));
   const moment = momentOf(at, zone);
   const baselines = await all.at(lane, moment);
-  const struck = new Set(delivery?.delivery.struck);
+  const isSpoiled = ({ subject: { delivery: other }, findings }: Ranged): boolean =>
+    !other?.isOld && findings.length + (other?.findings.length ?? 0) > 0;
+  const struck = new Set(delivery ? delivery.delivery.struck : earlier.some(isSpoiled) ? [WHOLE] : []);
   const ranged: Ranged = { subject, statistics: [], judged: [], findings: [], strays: [] };
 
   for (const { name, value, watched, ...sample } of chooseStatistics(subject.stats, rules.sources, rules.drift)) {
@@ -48,7 +50,7 @@ export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines
     const detection = applies ? detect(baselines.get(name), { ...occasion, moment }, value) : undefined;
     const statistic = judgeValue(name, value, detection?.range, { bounds });
     const hasStrayed = judgeValue(name, value, detection?.range, { bounds: {} }).drifted;
-    // A value that is in range by luck, in a column that is known to be spoiled, must not move the level.
+    // A value that is in range by luck, in data that is known to be spoiled, must not move the level.
     const isTainted = !hasStrayed && (struck.has(WHOLE) || struck.has(partsOf(name, rules.sources)?.column ?? WHOLE));
     if (detection && subject.learns && !isTainted) baselines.set(name, detection.learned);
 

@@ -73,7 +73,8 @@ export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report:
     isPassed: (name: string, value: number) => isPassed(previous, report, name, value),
   };
   const ranged: Ranged[] = [];
-  for (const subject of subjectsOf(job, report, setting)) ranged.push(await judgeRanges(subject, rules, baselines));
+  for (const subject of subjectsOf(job, report, setting))
+    ranged.push(await judgeRanges(subject, rules, baselines, ranged));
 
   const { findings, notes } = gatherFindings(report.intake ?? [], ranged, job.drift);
   const drift = findings.map(({ words }) => words);

@@ -6,7 +6,7 @@ import { pastDeliveries, rememberDeliveries } from './deliveries.js';
 import type { Judgement, Measured } from './judge-run.js';
 import { writeLatestStatistics } from './latest.js';
 import { nextLatest } from './next-latest.js';
-import type { DriftedDelivery, RunDrift } from './run-drift.js';
+import { type DriftedDelivery, type RunDrift, runDrift } from './run-drift.js';
 import { chartedStatistics } from './shown-statistics.js';
 
 const MOST_FINDINGS = 100;
@@ -51,7 +51,11 @@ function held(judged: JudgedDelivery, { job }: Judgement, findings: Finding[]): 
   return { ...judged, replaces: [judged.delivery.key], delivery: { ...judged.delivery, held: true, heldFor } };
 }
 
-async function driftOf(tx: Db, { job, report, blocked }: Judgement, { findings, ranged }: Measured): Promise<RunDrift> {
+async function driftOf(
+  tx: Db,
+  { job, report, blocked, previous }: Judgement,
+  { findings, ranged }: Measured,
+): Promise<RunDrift> {
   // Most runs do not drift, and start sooner without it.
   const { compareColumns } = await import('../../stats/deliveries/compare.js');
   const deliveries: DriftedDelivery[] = [];
@@ -80,6 +84,11 @@ async function driftOf(tx: Db, { job, report, blocked }: Judgement, { findings, 
   for (const intake of report.intake ?? []) for (const judged of intake.deliveries) await describe(intake, judged);
 
   const strays = ranged.filter(({ subject }) => !subject.delivery?.isOld).flatMap((each) => each.strays);
+  // With later deliveries beside a held one, the outputs no longer show what it alone made of them. An earlier run did.
+  const heldBy =
+    report.intake?.some((each) => each.deliveries.some(({ heldFor }) => heldFor)) && previous.drift?.findings[0]?.runId;
+  const earlier = (blocked && heldBy && (await runDrift(tx, heldBy))?.strays) || [];
+  strays.push(...earlier.filter(({ name }) => !strays.some((stray) => stray.name === name)));
   return {
     findings: findings.slice(0, MOST_FINDINGS),
     deliveries,

@@ -21,8 +21,11 @@ export function gapOf(past: Pick<PastDelivery, 'at'>[]): number {
 }
 
 /** Whether later deliveries learn from this one's column, or from its rows as a whole. */
-export function teaches({ struck, decision, held, turn, score, partial }: PastDelivery, column: string): boolean {
-  if (partial) return false;
+export function teaches(
+  { struck, decision, held, turn, score, partial, untimed }: PastDelivery,
+  column: string,
+): boolean {
+  if (partial || untimed) return false;
   if (decision) return decision === 'accepted';
   return !held && (turn !== undefined || score < NEAR_MISS || !(struck.includes(column) || struck.includes(WHOLE)));
 }

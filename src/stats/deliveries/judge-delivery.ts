@@ -18,7 +18,7 @@ const MOST_FINDINGS = 30;
 /** An event has no degrees. This puts it well past the line. */
 const EVENT_SCORE = 3;
 
-export interface Arrival extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files'> {
+export interface Arrival extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files' | 'untimed'> {
   input: string;
   sample: Sample;
   /** How many usual deliveries it may hold: more in a catch-up, less if it is only a late part of one. */
@@ -37,14 +37,14 @@ export interface Verdict {
 
 /** Compares a delivery with the earlier ones of its input. `inputs` is how many inputs the run judges. */
 export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: DriftSettings, inputs = 1): Verdict {
-  const { key, at, date, files, sample, worth = 1 } = arrival;
+  const { key, at, date, files, untimed, sample, worth = 1 } = arrival;
   const portrait = portray(sample);
   const past = inOrderFor(
     all.filter((each) => each.key !== key),
     at,
   );
   const alike = earlierAlike(past, portrait);
-  const known = { key, at, date, files, fileCount: files.length, partial: worth < 1 || undefined };
+  const known = { key, at, date, files, untimed, fileCount: files.length, partial: worth < 1 || undefined };
   const delivery: PastDelivery = { ...known, portrait, score: 0, struck: [], repeats: alike ? 1 : 0 };
 
   const decided = decidedAlike(all, delivery);
@@ -118,11 +118,11 @@ function examine(arrival: Arrival, delivery: PastDelivery, past: PastDelivery[],
   if (events.some(({ column }) => column === undefined)) return { score: EVENT_SCORE, findings: events };
 
   const gapMs = gapOf(past);
-  // Levels move with time, and those of a delivery from before all that is remembered cannot be known.
-  const isRemote = past.every((each) => each.at > at + gapMs);
+  // Levels move with time, and those of a delivery from an unknown or forgotten time cannot be known.
+  const isRemote = delivery.untimed || past.every((each) => each.at > at + gapMs);
   const applies = (column: string, sign: SignEntry): boolean =>
     isWatched(nameOf(column, sign.measure), drift) &&
-    !(isRemote && sign.revealing) &&
+    !(isRemote && sign.movesWithTime) &&
     !(worth > 1 && sign.growsWithRows) &&
     !events.some((event) => event.column === column);
   const signs = readSigns({ at, repeats: delivery.repeats > 0, sample, portrait, past, gapMs, applies });

@@ -113,6 +113,8 @@ export interface PastDelivery {
   fileCount: number;
   /** It is only a late part of its date's files. */
   partial?: boolean;
+  /** It is an old file sent again, and when its rows are from is not known. */
+  untimed?: boolean;
   portrait: Portrait;
   /** How unusual it was. Above 1 it drifted. */
   score: number;

@@ -44,9 +44,12 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
       const then = byName[step]?.get(column.name);
       const isAlike = then && (then.family === column.family || then.count === 0 || column.count === 0);
       const counts = teaches(each, column.name) || (isPeer.has(each) && isFromFirstWeek(each, firstAt, gapMs));
-      return isAlike && counts ? { each, step, seen: { ...each, repeats: each.repeats > 0, column: then } } : [];
+      return isAlike && counts ? { each, step, seen: seenIn(each, then) } : [];
     });
-    const seen: Seen[] = [...earlier.map((one) => one.seen), { at, repeats: occasion.repeats, portrait, column }];
+    const seen: Seen[] = [
+      ...earlier.map((one) => one.seen),
+      { at, repeats: occasion.repeats, isAccepted: false, portrait, column },
+    ];
     const positions = new Map(earlier.map(({ each }, position) => [each, position]));
     const places: Places = {
       steps: [...earlier.map(({ step }) => step), past.length],
@@ -70,6 +73,16 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
     });
   };
   return new Map([NO_COLUMN, ...portrait.columns].map((column) => [column.name, read(column)]));
+}
+
+function seenIn({ at, portrait, repeats, struck, turn, decision }: PastDelivery, column: ColumnPortrait): Seen {
+  return {
+    at,
+    portrait,
+    column,
+    repeats: repeats > 0,
+    isAccepted: struck.length > 0 && (turn ?? decision) !== undefined,
+  };
 }
 
 /** In a sorted file that was skimmed, a share moves by a whole stretch when a stretch comes to lie across a border. */

@@ -28,6 +28,8 @@ export interface Seen {
   at: number;
   /** Its rows are those of an earlier delivery. */
   repeats: boolean;
+  /** It drifted, and was then taken as right. */
+  isAccepted: boolean;
   portrait: Portrait;
   column: ColumnPortrait;
 }
@@ -87,6 +89,8 @@ export interface SignEntry {
   growsWithRows?: true;
   /** Duplicate rows move it too, and then they are what is told. */
   followsDuplicates?: true;
+  /** It follows a level, which may be far from today's in an old delivery. */
+  movesWithTime?: true;
   /** Only a move this way is a sign. */
   side?: 'up' | 'down';
   /** How far clean data strays here now and then. With `heavy` tails a move must be larger to mean as much. */

@@ -64,6 +64,7 @@ function band(measure: string, from: number, to: number, problem: string, tell: 
     ),
     examples: to < 6 || from > 14 ? extremes : undefined,
     tails: 'heavy',
+    movesWithTime: true,
     revealing: true,
     problem,
     words: ({ figure, usual }) => `${tell(formatNumber(figure))}; usually ${formatNumber(usual)}.`,
@@ -109,6 +110,7 @@ export const LEVELS: SignEntry[] = [
     measure: 'size',
     suits: ['number'],
     tracks: ofQuantities((seen) => [sizeTrack(seen, LEVEL_FLOOR)]),
+    movesWithTime: true,
     revealing: true,
     problem: 'the values are unusually large or small',
     words: ({ figure, usual }) =>
@@ -126,6 +128,7 @@ export const LEVELS: SignEntry[] = [
       ]),
     ),
     tails: 'heavy',
+    movesWithTime: true,
     revealing: true,
     problem: 'the values are unusually close together or far apart',
     words: ({ figure, usual }) =>

@@ -5,7 +5,7 @@ import { LEVELS, SPOILED_NUMBERS } from './numbers.js';
 import { shareReading, shareTrack, unheardOf } from './shares.js';
 import { MAKE_UP, SPOILED_TEXT } from './text.js';
 import { TIMES } from './times.js';
-import { COMMON_VALUES, VARIETY } from './values.js';
+import { COMMON_VALUES, MISSING_VALUE, VARIETY } from './values.js';
 
 const isVaried = ({ count, repeated }: ColumnPortrait): boolean => count > 0 && repeated < 0.3;
 
@@ -39,6 +39,7 @@ const NULLS: SignEntry = {
 export const SIGNS: SignEntry[] = [
   DUPLICATE_ROWS,
   NULLS,
+  MISSING_VALUE,
   ...SPOILED_TEXT,
   ...SPOILED_NUMBERS,
   ...TIMES,

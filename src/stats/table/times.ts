@@ -41,6 +41,7 @@ function age(measure: string, position: number, rows: string, verb: string): Sig
     tracks: (series) => ageTrack(series, position),
     examples: (cells, isOlder) => extremes(cells, !isOlder),
     growsWithRows: true,
+    movesWithTime: true,
     revealing: true,
     problem: `the age in hours of ${rows} is unusual`,
     unit: HOUR,

@@ -1,4 +1,5 @@
 import { mean } from '../baseline/arithmetic.js';
+import { MIN_RUNS } from '../baseline/warm-up.js';
 import type { ColumnPortrait, Value } from '../deliveries/model.js';
 import { formatNumber, formatShare } from '../describe-drift.js';
 import type { Seen, Series, SignEntry, Track } from './model.js';
@@ -27,7 +28,12 @@ function countIn({ common, distinct }: ColumnPortrait, value: Value): number {
 /** A track for each value that is usually common. `gone` asks for those that the last delivery lacks. */
 function regulars(series: Series, gone: boolean): Track[] {
   const seen = comparable(series);
-  const latest = seen.slice(-1 - REGULAR.deliveries, -1).flatMap((each) => each?.column ?? []);
+  const since = Math.max(
+    0,
+    seen.length - 1 - REGULAR.deliveries,
+    seen.findLastIndex((each) => each?.isAccepted),
+  );
+  const latest = seen.slice(since, -1).flatMap((each) => each?.column ?? []);
   const shares = new Map<Value, number[]>();
   for (const { common, count } of latest) {
     for (const [value, times] of common) shares.set(value, [...(shares.get(value) ?? []), times / count]);
@@ -48,29 +54,37 @@ function regulars(series: Series, gone: boolean): Track[] {
       });
       if (!gone) return shareTrack(readings, { subject, floor: 0.035 });
       // Where each delivery has a row or two for every shop, chance has no say in whether a shop is there.
-      const isFixed = new Set(latest.map((column) => countIn(column, subject))).size === 1;
+      const isFixed = latest.length >= MIN_RUNS && new Set(latest.map((column) => countIn(column, subject))).size === 1;
       return shareTrack(readings, { subject, least: 0, chance: isFixed ? 0.2 : 1 });
     });
 }
 
-/** For each delivery, its common values that no earlier one had. */
+/** For each delivery, its common values that no earlier one had. One that has turned out to be a regular was never news. */
 function newcomers(series: Series): (ColumnPortrait['common'] | undefined)[] {
+  const all = comparable(series);
+  const lastSeen = new Map(
+    all.slice(0, -1).flatMap((each, at) => (each?.column.common ?? []).map(([value]) => [value, at] as const)),
+  );
   const known = new Set<Value>();
   let earlier = 0;
-  return comparable(series).map((each) => {
+  return all.map((each, at) => {
     if (!each) return undefined;
     const fresh = each.column.common.filter(([value]) => !known.has(value));
     for (const [value] of fresh) known.add(value);
-    return earlier++ < ENOUGH_TO_KNOW ? undefined : fresh;
+    const passing = fresh.filter(([value]) => (lastSeen.get(value) ?? at) - at < REGULAR.deliveries);
+    return earlier++ < ENOUGH_TO_KNOW || each.isAccepted ? undefined : passing;
   });
 }
 
-function newShare(series: Series, most: number): Track[] {
+const total = (common: ColumnPortrait['common']): number => common.reduce((sum, [, times]) => sum + times, 0);
+
+/** `read` gives a count and what it is a share of. */
+function newShare(
+  series: Series,
+  read: (fresh: ColumnPortrait['common'], column: ColumnPortrait) => [number, number],
+): Track[] {
   const fresh = newcomers(series);
-  const readings = series.seen.map(({ column }, at) => {
-    const count = fresh[at]?.slice(0, most).reduce((sum, [, times]) => sum + times, 0);
-    return count === undefined ? undefined : shareReading(count, column.count);
-  });
+  const readings = series.seen.map(({ column }, at) => fresh[at] && shareReading(...read(fresh[at], column)));
   return [shareTrack(readings, { subject: fresh.at(-1)?.[0]?.[0], least: 0.04 })];
 }
 
@@ -81,21 +95,23 @@ function isKey(seen: Seen[]): boolean {
   return isNamed && mean(earlier.map(({ repeated }) => repeated)) < 0.002;
 }
 
+export const MISSING_VALUE: SignEntry = {
+  measure: 'missing_value',
+  suits: ['text'],
+  tracks: (series) => regulars(series, true),
+  side: 'down',
+  tails: 'thin',
+  borneOutBy: 'new_value',
+  problem: 'a value that is usually there is missing',
+  words: ({ subject, usual }) => `${subject} is missing; it is usually ${formatShare(usual)} of the rows.`,
+};
+
 export const COMMON_VALUES: SignEntry[] = [
-  {
-    measure: 'missing_value',
-    suits: ['text', 'number'],
-    tracks: (series) => regulars(series, true),
-    side: 'down',
-    tails: 'thin',
-    borneOutBy: 'new_value',
-    problem: 'a value that is usually there is missing',
-    words: ({ subject, usual }) => `${subject} is missing; it is usually ${formatShare(usual)} of the rows.`,
-  },
+  { ...MISSING_VALUE, suits: ['number'] },
   {
     measure: 'new_value',
     suits: ['text', 'number'],
-    tracks: (series) => newShare(series, 1),
+    tracks: (series) => newShare(series, ([first], { count }) => [first && first[1] > 1 ? first[1] : 0, count]),
     side: 'up',
     tails: 'heavy',
     problem: 'a new value takes a large share',
@@ -104,7 +120,8 @@ export const COMMON_VALUES: SignEntry[] = [
   {
     measure: 'new_values',
     suits: ['text'],
-    tracks: (series) => newShare(series, Number.POSITIVE_INFINITY),
+    // Only the common values are known, and they stand for all.
+    tracks: (series) => newShare(series, (fresh, { common }) => [total(fresh), total(common)]),
     side: 'up',
     tails: 'heavy',
     problem: 'many values are new',
