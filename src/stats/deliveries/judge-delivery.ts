@@ -125,10 +125,11 @@ function examine(arrival: Arrival, delivery: PastDelivery, past: PastDelivery[],
     !(isRemote && sign.movesWithTime) &&
     !(worth > 1 && sign.growsWithRows) &&
     !events.some((event) => event.column === column);
-  const signs = readSigns({ at, repeats: delivery.repeats > 0, sample, portrait, past, gapMs, applies });
+  const watches = (column: string): boolean => isWatched(nameOf(column, 'null_rate'), drift);
+  const signs = readSigns({ at, repeats: delivery.repeats > 0, sample, portrait, past, gapMs, applies, watches });
   const { score, moved } = weighSigns(signs, { sensitivity: drift.sensitivity, gapMs, inputs });
   // Rows that came twice repeat their keys too, and make every column less varied.
-  const hasDuplicates = moved.some(([column]) => column === WHOLE);
+  const hasDuplicates = moved.some(([column, read]) => column === WHOLE && !read[0]?.sign.isLastResort);
   const told = moved.flatMap(([column, read]) =>
     read
       .filter(({ sign }) => !(hasDuplicates && sign.followsDuplicates))

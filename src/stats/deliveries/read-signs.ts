@@ -14,11 +14,13 @@ export interface Occasion {
   past: PastDelivery[];
   gapMs: number;
   applies(column: string, sign: SignEntry): boolean;
+  watches: Series['watches'];
 }
 
 export interface ReadSign extends Surprise {
   sign: SignEntry;
   subject?: Value;
+  columns?: string[];
 }
 
 const NO_COLUMN: ColumnPortrait = {
@@ -48,7 +50,7 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
     });
     const seen: Seen[] = [
       ...earlier.map((one) => one.seen),
-      { at, repeats: occasion.repeats, isAccepted: false, portrait, column },
+      { at, repeats: occasion.repeats, isAccepted: false, isClean: true, portrait, column },
     ];
     const positions = new Map(earlier.map(({ each }, position) => [each, position]));
     const places: Places = {
@@ -57,13 +59,13 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
       repeats: new Set(seen.flatMap(({ repeats }, position) => (repeats ? position : []))),
       peers: peers.map((group) => group.flatMap((each) => positions.get(each) ?? [])),
     };
-    const series: Series = { seen, gapMs, countOf: counter(occasion.sample, column) };
+    const series: Series = { seen, gapMs, watches: occasion.watches, countOf: counter(occasion.sample, column) };
     const suits = (sign: SignEntry): boolean =>
       column === NO_COLUMN ? sign.suits.length === 0 : sign.suits.includes(column.family);
     const all = SIGNS.filter((sign) => suits(sign) && occasion.applies(column.name, sign)).flatMap((sign) =>
       sign.tracks(series).flatMap((track) => {
         const surprise = surpriseOf(column === NO_COLUMN ? track : coarsened(track, portrait), sign, places);
-        return surprise ? { ...surprise, sign, subject: track.subject } : [];
+        return surprise ? { ...surprise, sign, subject: track.subject, columns: track.columns } : [];
       }),
     );
     return all.map((one) => {
@@ -75,12 +77,15 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
   return new Map([NO_COLUMN, ...portrait.columns].map((column) => [column.name, read(column)]));
 }
 
-function seenIn({ at, portrait, repeats, struck, turn, decision }: PastDelivery, column: ColumnPortrait): Seen {
+function seenIn(delivery: PastDelivery, column: ColumnPortrait): Seen {
+  const { at, portrait, repeats, struck, turn, decision } = delivery;
+  const isClean = struck.every((name) => teaches(delivery, name));
   return {
     at,
     portrait,
     column,
     repeats: repeats > 0,
+    isClean,
     isAccepted: struck.length > 0 && (turn ?? decision) !== undefined,
   };
 }

@@ -11,10 +11,13 @@ export function tellSign(source: string, name: string, read: ReadSign, sample: S
   const { sign, figure, usual, subject } = read;
   const column = sample.columns.find((each) => each.name === name);
   const isHidden = column?.sensitive && (sign.revealing || subject !== undefined);
-  const shown = column && subject !== undefined ? showValue(subject, column) : '';
+  const shown =
+    column && subject !== undefined
+      ? showValue(subject, column)
+      : (read.columns ?? []).map((each) => placeOf(source, each)).join(', ');
   const words = isHidden ? `${sign.problem}.` : sign.words({ figure, usual, subject: shown });
   const rounded = (value: number): number => Number((value / (sign.unit ?? 1)).toPrecision(4));
-  const examples = examplesOf(sample, column, column ? showingRows(read, column) : sample.twins);
+  const examples = examplesOf(sample, column, column ? showingRows(read, column) : read.columns ? [] : sample.twins);
   return {
     name: [source, ...(column ? [name] : []), sign.measure].join('.'),
     source,

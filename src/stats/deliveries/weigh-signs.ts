@@ -29,6 +29,20 @@ export interface Weighed {
  * most surprising of them is taken off first. What is left is then as rare in 200 columns as in five.
  */
 export function weighSigns(signs: Map<string, ReadSign[]>, scales: Scales): Weighed {
+  const specific = weigh(
+    new Map([...signs].map(([column, all]) => [column, all.filter(({ sign }) => !sign.isLastResort)])),
+    scales,
+  );
+  if (specific.score > 1) return specific;
+  // It sums up the columns, so it is not added to them.
+  const general = weigh(
+    new Map([...signs].map(([column, all]) => [column, all.filter(({ sign }) => sign.isLastResort)])),
+    scales,
+  );
+  return general.score > specific.score ? general : specific;
+}
+
+function weigh(signs: Map<string, ReadSign[]>, scales: Scales): Weighed {
   const strongest = (all: ReadSign[]): number => Math.max(0, ...all.map(({ evidence }) => evidence));
   const columns = [...signs].filter(([, all]) => all.length > 0).sort((a, b) => strongest(b[1]) - strongest(a[1]));
   const byChance = OWN_CHANCES + Math.log(Math.max(1, columns.length));

@@ -30,6 +30,8 @@ export interface Seen {
   repeats: boolean;
   /** It drifted, and was then taken as right. */
   isAccepted: boolean;
+  /** All of its columns are learned from. */
+  isClean: boolean;
   portrait: Portrait;
   column: ColumnPortrait;
 }
@@ -41,6 +43,8 @@ export interface Series {
   gapMs: number;
   /** How often the last one has a value, be it common there or not. */
   countOf(value: Value): number;
+  /** Whether the job watches a column for missing values. */
+  watches(column: string): boolean;
 }
 
 export interface Reading {
@@ -67,12 +71,14 @@ export interface Track {
   trends?: true;
   /** The value from the data that it follows. */
   subject?: Value;
+  /** For a sign of the whole delivery: the columns that moved it most. */
+  columns?: string[];
 }
 
 export interface Told {
   figure: number;
   usual: number;
-  /** The track's subject, ready for a sentence. */
+  /** The track's subject or columns, ready for a sentence. */
   subject: string;
 }
 
@@ -91,6 +97,8 @@ export interface SignEntry {
   followsDuplicates?: true;
   /** It follows a level, which may be far from today's in an old delivery. */
   movesWithTime?: true;
+  /** It is told only where no column has drifted by itself. */
+  isLastResort?: true;
   /** Only a move this way is a sign. */
   side?: 'up' | 'down';
   /** How far clean data strays here now and then. With `heavy` tails a move must be larger to mean as much. */

@@ -3,6 +3,7 @@ import { formatShare } from '../describe-drift.js';
 import type { SignEntry } from './model.js';
 import { LEVELS, SPOILED_NUMBERS } from './numbers.js';
 import { shareReading, shareTrack, unheardOf } from './shares.js';
+import { SPOILED_CELLS } from './spoiled-cells.js';
 import { MAKE_UP, SPOILED_TEXT } from './text.js';
 import { TIMES } from './times.js';
 import { COMMON_VALUES, MISSING_VALUE, VARIETY } from './values.js';
@@ -38,6 +39,7 @@ const NULLS: SignEntry = {
 /** One fault shows in several signs. The earlier of them says more of the cause, and is the one that is told. */
 export const SIGNS: SignEntry[] = [
   DUPLICATE_ROWS,
+  SPOILED_CELLS,
   NULLS,
   MISSING_VALUE,
   ...SPOILED_TEXT,
