@@ -61,6 +61,8 @@ export interface JudgedDelivery extends Verdict {
   isOld: boolean;
   /** The ranges have already learned from its date or its files. */
   isResent: boolean;
+  /** The key of the held delivery whose rows it holds too. */
+  follows?: string;
   /** An earlier run was blocked for these findings in it, and nothing has changed since. */
   heldFor?: Finding[];
 }
@@ -75,6 +77,8 @@ export interface Intake {
   /** How many times the usual the totals may be, for what the run reads at once. */
   stretch: number;
   deliveries: JudgedDelivery[];
+  /** A fingerprint of the transform's source. */
+  transform: string;
 }
 
 export interface RunReport {

@@ -9,7 +9,7 @@ import { changing, csv, dateOf, openShop, ordersOf, without } from './shop.js';
 const weekly = (day) => ordersOf(day, day % 7 >= 5 ? 20 : 200);
 
 it('catches and names each ordinary fault, and is quiet in between', async () => {
-  const shop = await openShop();
+  const shop = await openShop({ transform: ({ orders }) => ({ all: orders.select('id', 'shop', 'amount') }) });
   await shop.learn(24);
   const faults = [
     [
@@ -34,13 +34,13 @@ it('catches and names each ordinary fault, and is quiet in between', async () =>
     [changing('amount', () => Number.NaN, 5), /^orders.amount.non_finite_rate was 20%/],
     [
       changing('placed', (time) => time.replace(/.{10}/, dateOf(3))),
-      /^orders.placed: the middle row is \d+d.* old; usually \d+h.* ahead/,
+      /^orders.placed: the middle row is \d+d.* old; usually dated \d+h.* after the delivery/,
     ],
     [changing('placed', (time) => time.replace('2024', '1970'), 5), /^orders.placed: the oldest rows are 54 years old/],
     [changing('id', (id) => id + 1, 10), /^orders.id: 10 % of the values repeat an earlier one/],
     [(rows) => [...rows, ...rows.slice(0, 10)], /^orders: 9.1 % of the rows are duplicates; usually 0 %\.$/],
     [() => ordersOf(20).toReversed(), /^orders: the rows are the same as in .*2024-01-21.csv/],
-    [(rows) => rows.map(({ note, ...row }) => ({ ...row, note, vat: 19 })), /^orders.vat: the column is new\.$/],
+    [(rows) => rows.map((row) => ({ ...row, vat: 19 })), /^orders.vat: the column is new\.$/],
   ];
   let day = 24;
   for (const [spoil, words] of faults) {

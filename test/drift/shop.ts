@@ -63,6 +63,7 @@ export async function openShop({ pattern = 'in/{day:YYYY-MM-DD}.csv', input = {}
   };
   return {
     ...pipeline,
+    runJob: pipeline.run,
     write,
     run,
     deliver,

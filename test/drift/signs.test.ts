@@ -94,6 +94,29 @@ it('takes weak signs in several columns for a drift, and the same sign in one fo
   expect(verdict(5).length).toBeGreaterThanOrEqual(3);
 });
 
+it('sums up cells that are lost a few at a time in every column', () => {
+  const { uniform } = randomness(6);
+  const columns = (isNull) =>
+    Object.fromEntries(Array.from({ length: 12 }, (_, at) => [`c${at}`, (row) => (isNull(row) ? null : uniform())]));
+  const { deliver } = stream();
+  for (let week = 0; week < 30; week++) {
+    expect(
+      deliver(
+        MONDAY + 7 * week * DAY,
+        50,
+        columns(() => uniform() < 0.15),
+      ),
+    ).toEqual([]);
+  }
+  expect(
+    deliver(
+      MONDAY + 210 * DAY,
+      50,
+      columns((row) => row < 13),
+    ),
+  ).toMatchObject([{ name: 'in.spoiled_cells', words: expect.stringMatching(/26 % of all cells .* in in.c\d+/) }]);
+});
+
 it('follows totals that grow, and sees them in another unit', () => {
   const { normal } = randomness(2);
   const { deliver } = stream();

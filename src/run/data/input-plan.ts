@@ -1,7 +1,7 @@
 import type { Consumed, InputLineage } from '../../datasets/model.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { Input } from '../../job/resolve-sources.js';
-import type { ReadFile } from './find-deliveries.js';
+import type { ReadFile } from '../deliveries/model.js';
 
 /** What a run reads of one input, and what it then records as consumed. */
 export interface Selection {
@@ -14,6 +14,8 @@ export interface Selection {
   files: string[];
   /** The same files, to be sorted into deliveries. Absent for an input that is no files. */
   delivered?: { files: ReadFile[]; isFirst: boolean };
+  /** Of an input that is a dataset. `seen` is the version that the job last published from. */
+  dataset?: { version: number; seen: number; rewrittenIn: number; isWhole: boolean };
   open(): Promise<IngestSource[]>;
   /** Something to learn the columns from when there is nothing to read. */
   sample?(): Promise<IngestSource[]>;

@@ -63,6 +63,7 @@ export async function planDataset(input: Input, data: JobData, scope: RunScope):
       restamped: [],
       files: [],
       lineage: { input: input.name, dataset, version },
+      dataset: { version, seen, rewrittenIn: latest.rewrittenIn, isWhole: input.view !== 'added' || !added || fresh },
       open: async () => {
         const relation = await datasetRelation(project.datasetsRoot, await filesFor(fresh), latest.columns);
         return [{ name: `dataset ${dataset}`, relation }];

@@ -7,8 +7,8 @@ import { lookAgain, settle } from '../../datasets/settle.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { atPlace } from '../../support/at-place.js';
 import { PermanentError, TidemarkError } from '../../support/errors.js';
+import type { ReadFile } from '../deliveries/model.js';
 import type { RunScope } from '../scope.js';
-import type { ReadFile } from './find-deliveries.js';
 import { type InputPlan, isTracked, type Selection } from './input-plan.js';
 import { refuseLoss } from './refuse-loss.js';
 
@@ -57,11 +57,14 @@ function delivered(
   files: MatchedFile[],
   stateOf: (file: MatchedFile) => ReadFile['state'],
   isFirst: boolean,
+  duplicateOf?: Map<string, string>,
 ): Selection['delivered'] {
   const { dateOf } = parsePattern(input.source);
   const read = files.map((file) => ({
     name: file.name,
     stamp: file.stamp,
+    modifiedAt: file.modifiedAt,
+    copyOf: duplicateOf?.get(file.name),
     date: atPlace(file.name, () => dateOf(file.path)),
     state: stateOf(file),
   }));
@@ -105,7 +108,7 @@ function selectTracked(input: Input, changes: FileChanges, fresh: boolean, { rec
   const isFirst = previous.length + changes.missing.length === 0;
   return {
     ...reading(input, files),
-    delivered: delivered(input, files, (file) => states.get(file) ?? 'known', isFirst),
+    delivered: delivered(input, files, (file) => states.get(file) ?? 'known', isFirst, duplicateOf),
     arrived: added.some(wanted) || changes.changed.length > 0,
     consumed: views.added.map(entryFor(input)),
     restamped: fresh ? [] : changes.touched.map(entryFor(input)),
@@ -127,6 +130,8 @@ export async function planFiles(input: Input, data: JobData, scope: RunScope): P
   const known = new Map(consumed.map((entry) => [entry.name, entry]));
   const matched = await listFiles(scope.project.root, input.source);
   const listed = withoutSetAside(matched, data).filter(({ name }) => input.only?.has(name) ?? true);
+  if (matched.length > 0 && !isTracked(input) && withoutSetAside(matched, data).length === 0)
+    throw new TidemarkError(`every file that matches ${input.source} is set aside. Have one sent again.`);
   if (matched.length === 0) reportNoMatch(input, consumed.length > 0, scope);
   const files = await settledFiles(listed, known, input, scope);
   if (!isTracked(input)) return { input, select: async (fresh) => selectSnapshot(input, files, known, fresh) };

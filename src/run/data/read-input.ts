@@ -15,9 +15,9 @@ import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { PermanentError, TidemarkError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
+import { judgeDeliveries } from '../deliveries/judge-deliveries.js';
 import type { RunScope } from '../scope.js';
 import { isTracked, type Selection } from './input-plan.js';
-import { judgeDeliveries } from './judge-deliveries.js';
 
 export interface ReadInput extends InputSummary {
   relation: Relation;

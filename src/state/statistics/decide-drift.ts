@@ -1,6 +1,4 @@
 import type { JobManifest } from '../../job/manifest.js';
-import { acceptValue, detect, forgetValue } from '../../stats/baseline/detector.js';
-import { momentOf } from '../../stats/baseline/moment.js';
 import type { Decision, Finding, PastDelivery } from '../../stats/deliveries/model.js';
 import { describeDrift } from '../../stats/describe-drift.js';
 import { DURATION } from '../../stats/run-stats.js';
@@ -11,11 +9,14 @@ import { getRunnableJob } from '../jobs/read-jobs.js';
 import { updateJob } from '../jobs/update-job.js';
 import { getRun } from '../runs/read-runs.js';
 import type { Db, Store } from '../store.js';
-import { Baselines } from './baselines.js';
 import { changeDelivery } from './deliveries.js';
 import { statisticHistory } from './history.js';
 import { type LatestStatistics, latestStatistics, writeLatestStatistics } from './latest.js';
-import { type DriftedDelivery, type RunDrift, runDrift, type Stray, writeRunDrift } from './run-drift.js';
+import { passesOf } from './passes.js';
+import { type DriftedDelivery, type RunDrift, runDrift, writeRunDrift } from './run-drift.js';
+import { teachBaselines } from './teach-baselines.js';
+
+const MOST_PASSES = 2000;
 
 export interface Decided {
   /** What is settled, and alerts no more. */
@@ -40,8 +41,9 @@ export function decideJobDrift(store: Store, job: string, decision: Exclude<Deci
     for (const runId of runIds) {
       const drift = (runId !== undefined && (await runDrift(tx, runId))) || undefined;
       const decided = await decide(tx, manifest, runId, drift ?? fromLatest(latest, runId, manifest), decision);
-      for (const part of ['settled', 'outOfBounds', 'deliveries'] as const)
-        all[part].push(...(decided[part] as never[]));
+      all.settled.push(...decided.settled);
+      all.outOfBounds.push(...decided.outOfBounds);
+      all.deliveries.push(...decided.deliveries);
       all.blocked ||= decided.blocked;
     }
     return { ...all, settled: [...all.settled, ...(await decideDuration(tx, manifest, decision))] };
@@ -96,7 +98,7 @@ function fromLatest(
     ({ name, drifted }) => drifted && findings.some((finding) => finding.name === name),
   );
   const strays = drifted.map(({ name, value }) => ({ lane, name, value, at: drift?.at ?? 0, zone }));
-  return { findings, strays, deliveries: [], blocked: false };
+  return { findings, strays, leeways: [], deliveries: [], blocked: false };
 }
 
 async function decide(
@@ -124,7 +126,7 @@ async function decide(
   if (settled.length === 0) return { ...decided, deliveries: [], blocked: false };
 
   const strays = drift.strays.filter((stray) => decision !== 'accepted' || !byBounds(stray).drifted);
-  await teach(tx, job.name, strays, decision);
+  await teachBaselines(tx, job.name, decision, strays, drift.leeways);
   for (const { input, lane, key, isBlamed } of drift.deliveries) {
     if (!isBlamed && decision === 'set-aside') continue;
     const mark = (delivery: PastDelivery, isStanding: boolean): PastDelivery => ({
@@ -139,50 +141,41 @@ async function decide(
   // The same files may now set off another run.
   if (drift.blocked) await updateJob(tx, job.name, { offered_files: null });
 
-  const latest = await latestStatistics(tx, job.name);
+  await closeFindings(tx, job.name, runId, { ...drift, decision }, outOfBounds);
+  return decided;
+}
+
+/** Ends the alert for a decided run's findings, but for those that are `kept`, and lets its values pass. */
+async function closeFindings(
+  tx: Db,
+  job: string,
+  runId: number | undefined,
+  drift: RunDrift,
+  kept: Finding[],
+): Promise<void> {
+  const latest = await latestStatistics(tx, job);
+  const letsThrough = drift.decision === 'one-off' || (drift.decision === 'accepted' && drift.blocked);
+  const passes = [...(latest.passes ?? []), ...(letsThrough ? passesOf(drift) : [])].slice(-MOST_PASSES);
   const keys = new Set(drift.findings.map(({ delivery }) => delivery));
   const isOwn = (finding: { runId?: number; delivery?: string }): boolean =>
     finding.runId === runId || (finding.delivery !== undefined && keys.has(finding.delivery));
   if (!latest.drift?.findings.some(isOwn)) {
-    if (drift.blocked && decision === 'one-off')
-      await writeLatestStatistics(tx, job.name, { ...latest, passes: passesOf(drift) });
-    return decided;
+    if (drift.blocked) await writeLatestStatistics(tx, job, { ...latest, passes });
+    return;
   }
   const left = latest.drift.findings.filter(
-    (finding) => !isOwn(finding) || outOfBounds.some(({ name }) => name === finding.name),
+    (finding) => !isOwn(finding) || kept.some(({ name }) => name === finding.name),
   );
   const isLeft = ({ name }: Statistic): boolean =>
     left.some((finding) => finding.name === name || (finding.outlasts && name.startsWith(`${finding.source}.`)));
-  await writeLatestStatistics(tx, job.name, {
+  await writeLatestStatistics(tx, job, {
     ...latest,
     statistics: latest.statistics.map((each) =>
       each.drifted && !isLeft(each) ? { name: each.name, value: each.value, drifted: false } : each,
     ),
     drift: left.length > 0 ? { ...latest.drift, findings: left, count: left.length } : undefined,
-    passes: decision === 'one-off' ? passesOf(drift) : undefined,
+    passes,
   });
-  return decided;
-}
-
-function passesOf({ strays, blocked, deliveries }: RunDrift): LatestStatistics['passes'] {
-  // A held delivery carries its own pass, which no other can use.
-  return strays.map(({ name, value }) => ({ name, value, blocked: blocked && deliveries.length === 0 }));
-}
-
-async function teach(tx: Db, job: string, strays: Stray[], decision: Decision): Promise<void> {
-  const all = new Baselines(tx, job);
-  for (const { lane, name, value, at, zone, recurs, unlearned } of strays) {
-    const moment = momentOf(at, zone);
-    const baselines = await all.at(lane, moment);
-    if (decision === 'accepted' && unlearned)
-      baselines.set(name, detect(baselines.get(name), { ...unlearned, moment }, value).learned);
-    const baseline = baselines.get(name);
-    baselines.set(
-      name,
-      decision === 'accepted' ? acceptValue(baseline, moment, value, recurs) : forgetValue(baseline, moment),
-    );
-  }
-  await all.save();
 }
 
 async function decideDuration(tx: Db, job: JobManifest, decision: Decision): Promise<Decided['settled']> {
@@ -190,8 +183,8 @@ async function decideDuration(tx: Db, job: JobManifest, decision: Decision): Pro
   const { duration, lane } = latest;
   const byBounds = duration && judgeValue(DURATION, duration.value, undefined, job.drift);
   if (!duration?.drifted || !byBounds || byBounds.drifted) return [];
-  if (decision === 'accepted')
-    await teach(tx, job.name, [{ lane, name: DURATION, value: duration.value, at: 0, zone: 'UTC' }], decision);
+  const stray = { lane, name: DURATION, value: duration.value, at: 0, zone: 'UTC' };
+  if (decision === 'accepted') await teachBaselines(tx, job.name, decision, [stray]);
   await writeLatestStatistics(tx, job.name, { ...latest, duration: byBounds });
   return [{ name: DURATION, words: describeDrift(duration) }];
 }

@@ -1,4 +1,5 @@
-import { detect } from '../../stats/baseline/detector.js';
+import { detect, detour } from '../../stats/baseline/detector.js';
+import type { Range, StatisticKind } from '../../stats/baseline/model.js';
 import { momentOf } from '../../stats/baseline/moment.js';
 import { chooseStatistics, partsOf } from '../../stats/choose-statistics.js';
 import { type Finding, WHOLE } from '../../stats/deliveries/model.js';
@@ -10,6 +11,7 @@ import { revealsValues, type Sensitivity } from '../../stats/sensitive.js';
 import { judgeValue, type Statistic } from '../../stats/statistic.js';
 import { found } from '../../support/errors.js';
 import type { Baselines } from './baselines.js';
+import { LONG_LEEWAY } from './leeways.js';
 import type { Stray } from './run-drift.js';
 import type { Subject } from './subjects.js';
 
@@ -18,8 +20,8 @@ export interface Rules {
   /** The names of the job's inputs and outputs. */
   sources: string[];
   sensitivity: Sensitivity;
-  /** Whether a person has let this very value through. */
-  isPassed(name: string, value: number): boolean;
+  /** Whether a person has let this value through, though it is out of its range. */
+  isPassed(stray: Range & { name: string; value: number }, kind: StatisticKind): boolean;
 }
 
 export interface Ranged {
@@ -32,7 +34,10 @@ export interface Ranged {
   strays: Stray[];
 }
 
-/** Judges statistics by their learned ranges and fixed bounds, and has the baselines learn from them. `earlier` are the run's subjects so far. */
+/**
+ * Judges statistics by their learned ranges and fixed bounds, and has the baselines learn from them. `earlier` are the
+ * run's subjects so far.
+ */
 export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines, earlier: Ranged[]): Promise<Ranged> {
   const { lane, at, zone, stretch, grows, delivery } = subject;
   const { sensitivity, block } = rules.drift;
@@ -42,28 +47,35 @@ export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines
   const isSpoiled = ({ subject: { delivery: other }, findings }: Ranged): boolean =>
     !other?.isOld && findings.length + (other?.findings.length ?? 0) > 0;
   const struck = new Set(delivery ? delivery.delivery.struck : earlier.some(isSpoiled) ? [WHOLE] : []);
+  // An input that is read whole brings an odd file again in every run, until it is mended or set aside.
+  const keepsOddRows =
+    grows && earlier.some((each) => each.subject.lane === 'delivery' && (each.subject.isDecided || isSpoiled(each)));
   const ranged: Ranged = { subject, statistics: [], judged: [], findings: [], strays: [] };
 
   for (const { name, value, watched, ...sample } of chooseStatistics(subject.stats, rules.sources, rules.drift)) {
     const occasion = { ...sample, sensitivity, stretch, grows, holdLevel: block };
-    const applies = watched && subject.hasRanges && !rules.isPassed(name, value);
-    const detection = applies ? detect(baselines.get(name), { ...occasion, moment }, value) : undefined;
+    const isJudged = watched && !(subject.isDecided && delivery?.stats);
+    const detected = isJudged ? detect(baselines.get(name), { ...occasion, moment }, value) : undefined;
+    const range = detected?.range;
+    const isOut = range !== undefined && judgeValue(name, value, range, { bounds: {} }).drifted;
+    const isShort = isOut && subject.mayBeShort && sample.kind === 'count' && value < range.low;
+    const isPassed = isOut && !delivery?.stats && rules.isPassed({ name, value, ...range }, sample.kind);
+    const detection = isShort || isPassed ? undefined : detected;
     const statistic = judgeValue(name, value, detection?.range, { bounds });
-    const hasStrayed = judgeValue(name, value, detection?.range, { bounds: {} }).drifted;
+    const hasStrayed = isOut && detection !== undefined;
     // A value that is in range by luck, in data that is known to be spoiled, must not move the level.
     const isTainted = !hasStrayed && (struck.has(WHOLE) || struck.has(partsOf(name, rules.sources)?.column ?? WHOLE));
-    if (detection && subject.learns && !isTainted) baselines.set(name, detection.learned);
+    if (keepsOddRows && (hasStrayed || isPassed)) baselines.set(name, detour(baselines.get(name), value, LONG_LEEWAY));
+    else if (detection && subject.learns && !subject.isDecided && !isTainted) baselines.set(name, detection.learned);
 
     ranged.statistics.push(statistic);
     if (watched || Object.hasOwn(bounds, name)) ranged.judged.push(name);
     if (!statistic.drifted) continue;
-    ranged.findings.push({
-      ...findingOf(statistic, rules),
-      isFixed: judgeValue(name, value, undefined, { bounds }).drifted || undefined,
-    });
-    if (hasStrayed && subject.learns && (stretch === 1 || grows)) {
-      ranged.strays.push({ lane, name, value, at, zone, recurs: detection?.recurs, unlearned: occasion });
-    }
+    const isFixed = judgeValue(name, value, undefined, { bounds }).drifted;
+    ranged.findings.push({ ...findingOf(statistic, isFixed, rules), isFixed: isFixed || undefined });
+    if (!hasStrayed) continue;
+    const isUntypical = !subject.learns || (stretch !== 1 && !grows) || undefined;
+    ranged.strays.push({ lane, name, value, at, zone, recurs: detection.recurs, isUntypical, unlearned: occasion });
   }
   const absent =
     lane === 'sample'
@@ -73,12 +85,16 @@ export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines
   return ranged;
 }
 
-function findingOf(statistic: Statistic, { sources, sensitivity }: Pick<Rules, 'sources' | 'sensitivity'>): Finding {
+function findingOf(
+  statistic: Statistic,
+  isFixed: boolean,
+  { sources, sensitivity }: Pick<Rules, 'sources' | 'sensitivity'>,
+): Finding {
   const { name, value, low, high } = statistic;
   const { source, column } = partsOf(name, sources) ?? {};
   const problem = problemOf(statistic);
   if (revealsValues(sensitivity, sources, name))
-    return { name, source, column, problem, words: `${name} was ${problem}.` };
+    return { name, source, column, problem, words: `${name} was ${isFixed ? 'beyond its fixed bound' : problem}.` };
   return { name, source, column, problem, words: describeDrift(statistic), figures: { value, low, high } };
 }
 

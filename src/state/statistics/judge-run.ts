@@ -14,12 +14,11 @@ import { dateLag } from './date-lag.js';
 import { gatherFindings } from './gather-findings.js';
 import { judgeRanges, type Ranged } from './judge-ranges.js';
 import { type LatestStatistics, latestStatistics } from './latest.js';
+import { passedBy } from './passes.js';
 import { readSensitivity } from './sensitivity.js';
 import { subjectsOf } from './subjects.js';
 
 const MOST_NAMED = 5;
-/** A job that is run again after a block may count a little differently. */
-const SAME_AGAIN = 0.05;
 
 export interface JudgedRun {
   id: number;
@@ -65,12 +64,13 @@ export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report:
 
   const baselines = new Baselines(tx, job.name);
   const silent = silentInputs(job, report);
-  const setting = { lane, silent, slot: run.slot, lagMs: await dateLag(tx, job, report, run.slot) };
+  const lagMs = await dateLag(tx, job, report, run.slot);
+  const setting = { lane, silent, isOneLate: isOneLate(silent, previous), slot: run.slot, lagMs };
   const rules = {
     drift: job.drift,
     sources: sourcesOf(job),
     sensitivity: await readSensitivity(tx, job),
-    isPassed: (name: string, value: number) => isPassed(previous, report, name, value),
+    isPassed: passedBy(previous.passes, report),
   };
   const ranged: Ranged[] = [];
   for (const subject of subjectsOf(job, report, setting))
@@ -96,17 +96,9 @@ function silentInputs({ inputs }: JobManifest, { arrived, stats }: RunReport): s
     .filter((name) => !arrived.includes(name) && stats[`${name}.records_read`] === 0);
 }
 
-/** A one-off passes when its blocked run is repeated, and for as long as later runs read the very same data. */
-function isPassed(
-  { passes = [] }: LatestStatistics,
-  { arrived, intake = [] }: RunReport,
-  name: string,
-  value: number,
-): boolean {
-  const pass = passes.find((each) => each.name === name);
-  if (pass?.blocked) return Math.abs(value - pass.value) <= SAME_AGAIN * Math.abs(pass.value);
-  const isSameData = intake.length > 0 && arrived.length === 0;
-  return pass !== undefined && isSameData && Math.abs(value - pass.value) <= 1e-9 * Math.abs(value);
+function isOneLate(silent: string[], { arrivals }: LatestStatistics): boolean {
+  const last = Math.max(...arrivals.map(([, at]) => at));
+  return arrivals.some(([input, at]) => at === last && silent.includes(input));
 }
 
 async function judgeDuration(
@@ -133,6 +125,9 @@ async function judgeDuration(
 function whyBlocked(job: string, runId: number, findings: Finding[]): string {
   const named = findings.slice(0, MOST_NAMED).map(({ words }) => words);
   const more = findings.length > MOST_NAMED ? ` ${findings.length - MOST_NAMED} more drifted.` : '';
+  const earlier = findings.some(({ isCarried }) => isCarried)
+    ? ' An earlier run found this, in rows that still wait.'
+    : '';
   const ifRight = findings.some(({ isFixed }) => isFixed)
     ? "change the job's fixed bounds"
     : `run "tidemark accept ${job}", with --once if it is not to be the new normal`;
@@ -140,7 +135,7 @@ function whyBlocked(job: string, runId: number, findings: Finding[]): string {
     ? ` If it is wrong, have it sent again or run "tidemark set-aside ${job} --run ${runId}".`
     : '';
   return (
-    `Drift blocked this run, and nothing was published. ${named.join(' ')}${more}\n` +
+    `Drift blocked this run, and nothing was published. ${named.join(' ')}${more}${earlier}\n` +
     `If the data is right, ${ifRight}.${ifWrong} Then run the job again.`
   );
 }

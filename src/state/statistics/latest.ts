@@ -3,6 +3,7 @@ import { describeDrift, problemOf } from '../../stats/describe-drift.js';
 import type { Lane } from '../../stats/lane.js';
 import { isDrift, type Statistic } from '../../stats/statistic.js';
 import type { Db } from '../store.js';
+import type { Pass } from './passes.js';
 
 export interface OpenFinding extends Omit<Finding, 'examples' | 'subject'> {
   /** Absent for one that an earlier release found. */
@@ -34,8 +35,7 @@ export interface LatestStatistics {
   /** When each input last brought something new. */
   arrivals: [input: string, at: number][];
   drift?: JobDrift;
-  /** Drifted values that a person has called a one-off. */
-  passes?: { name: string; value: number; blocked: boolean }[];
+  passes?: Pass[];
 }
 
 const NONE: LatestStatistics = { lane: 'ordinary', statistics: [], dropped: 0, stages: {}, arrivals: [] };

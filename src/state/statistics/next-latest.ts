@@ -3,6 +3,7 @@ import { UNUSUALNESS } from '../../stats/run-stats.js';
 import type { Statistic } from '../../stats/statistic.js';
 import type { Judgement, Measured } from './judge-run.js';
 import type { JobDrift, LatestStatistics, OpenFinding } from './latest.js';
+import { passesAfter } from './passes.js';
 import { exportedStatistics } from './shown-statistics.js';
 
 const MOST_OPEN = 20;
@@ -41,11 +42,7 @@ export function nextLatest(judgement: Judgement): LatestStatistics | undefined {
     measured,
     ({ name, source, outlasts }) => isSilent(name) || (outlasts && hadNoDelivery(source)),
   );
-  const passes = blocked
-    ? previous.passes
-    : report.arrived.length > 0 && !previous.passes?.[0]?.blocked
-      ? undefined
-      : previous.passes?.map((pass) => ({ ...pass, blocked: false }));
+  const passes = blocked ? previous.passes : passesAfter(previous.passes, report);
   return { duration, stages, lane, statistics, dropped: all.length - statistics.length, arrivals, drift, passes };
 }
 
@@ -65,13 +62,10 @@ function nextDrift(
   });
   const earlier = previous.drift;
   const standing = earlier?.isOpen ? earlier.findings.filter(stands) : [];
-  if (fresh.length === 0)
-    return (
-      earlier &&
-      (standing.length > 0
-        ? { ...earlier, findings: standing, count: Math.min(earlier.count, standing.length) }
-        : { ...earlier, isOpen: false })
-    );
+  if (fresh.length === 0) {
+    if (!earlier || standing.length === 0) return earlier && { ...earlier, isOpen: false };
+    return { ...earlier, findings: standing, count: Math.min(earlier.count, standing.length) };
+  }
   const findings = [...fresh, ...standing];
   return { at: run.endedAt, isOpen: true, findings: findings.slice(0, MOST_OPEN), count: findings.length };
 }

@@ -5,8 +5,9 @@ import type { Db } from '../store.js';
 import { pastDeliveries, rememberDeliveries } from './deliveries.js';
 import type { Judgement, Measured } from './judge-run.js';
 import { writeLatestStatistics } from './latest.js';
+import { leewaysOf } from './leeways.js';
 import { nextLatest } from './next-latest.js';
-import { type DriftedDelivery, type RunDrift, runDrift } from './run-drift.js';
+import type { DriftedDelivery, RunDrift } from './run-drift.js';
 import { chartedStatistics } from './shown-statistics.js';
 
 const MOST_FINDINGS = 100;
@@ -24,8 +25,11 @@ export async function recordStatistics(tx: Db, judgement: Judgement): Promise<vo
       .execute();
     // The same data comes again with every attempt, and must meet the same baselines.
     if (!blocked) await measured.baselines.save();
-    for (const { input, lane: ofInput, deliveries } of report.intake ?? []) {
-      const arrivals = blocked ? deliveries.map((each) => held(each, judgement, measured.findings)) : deliveries;
+    for (const intake of report.intake ?? []) {
+      const { input, lane: ofInput, deliveries } = intake;
+      const arrivals = blocked
+        ? deliveries.map((each) => held(intake, each, judgement, measured.findings))
+        : deliveries;
       if (arrivals.length > 0) await rememberDeliveries(tx, { job: job.name, input, lane: ofInput }, arrivals);
     }
   }
@@ -34,34 +38,43 @@ export async function recordStatistics(tx: Db, judgement: Judgement): Promise<vo
 }
 
 /** What a delivery is blamed for: its own findings, or those of the whole run if no delivery has any. */
-function blameOf({ delivery, isOld, heldFor }: JudgedDelivery, findings: Finding[]): Finding[] {
+function blameOf(
+  { addsUp }: Intake,
+  { delivery, stats, isOld, heldFor }: JudgedDelivery,
+  findings: Finding[],
+): Finding[] {
   if (findings.some((finding) => finding.delivery))
     return findings.filter((finding) => finding.delivery === delivery.key);
   // A delivery that only waits behind a held one has not caused what that one did.
   const isCarried = findings.some((finding) => finding.isCarried);
-  return isOld || (isCarried && !heldFor) ? [] : findings;
+  const isOneOfMany = !addsUp && stats !== undefined;
+  return isOld || isOneOfMany || (isCarried && !heldFor) ? [] : findings;
 }
 
-function held(judged: JudgedDelivery, { job }: Judgement, findings: Finding[]): JudgedDelivery {
-  const blamed = blameOf(judged, findings)
+function held(intake: Intake, judged: JudgedDelivery, { job }: Judgement, findings: Finding[]): JudgedDelivery {
+  const blamed = blameOf(intake, judged, findings)
     .slice(0, MOST_COMPARED)
     .map((finding) => ({ ...finding, isCarried: true }));
-  const heldFor = blamed.length > 0 ? { findings: blamed, settings: fingerprintOf(job.drift) } : undefined;
-  // Rows that are not published repeat nothing, and take the place of no other delivery's.
-  return { ...judged, replaces: [judged.delivery.key], delivery: { ...judged.delivery, held: true, heldFor } };
+  const heldFor =
+    blamed.length > 0
+      ? { findings: blamed, settings: fingerprintOf(job.drift), transform: intake.transform }
+      : undefined;
+  // Rows that are not published take the place of no published delivery's.
+  return {
+    ...judged,
+    replaces: [judged.delivery.key, ...(judged.follows ? [judged.follows] : [])],
+    delivery: { ...judged.delivery, held: true, heldFor },
+  };
 }
 
-async function driftOf(
-  tx: Db,
-  { job, report, blocked, previous }: Judgement,
-  { findings, ranged }: Measured,
-): Promise<RunDrift> {
+async function driftOf(tx: Db, { job, report, blocked }: Judgement, { findings, ranged }: Measured): Promise<RunDrift> {
   // Most runs do not drift, and start sooner without it.
   const { compareColumns } = await import('../../stats/deliveries/compare.js');
   const deliveries: DriftedDelivery[] = [];
-  const describe = async ({ input, lane, addsUp }: Intake, judged: JudgedDelivery): Promise<void> => {
+  const describe = async (intake: Intake, judged: JudgedDelivery): Promise<void> => {
+    const { input, lane, addsUp } = intake;
     const { key, at, files } = judged.delivery;
-    const isBlamed = blameOf(judged, findings).length > 0;
+    const isBlamed = blameOf(intake, judged, findings).length > 0;
     if (!isBlamed && !blocked) return;
     const own =
       deliveries.filter((each) => each.isBlamed).length < MOST_COMPARED
@@ -84,15 +97,11 @@ async function driftOf(
   for (const intake of report.intake ?? []) for (const judged of intake.deliveries) await describe(intake, judged);
 
   const strays = ranged.filter(({ subject }) => !subject.delivery?.isOld).flatMap((each) => each.strays);
-  // With later deliveries beside a held one, the outputs no longer show what it alone made of them. An earlier run did.
-  const heldBy =
-    report.intake?.some((each) => each.deliveries.some(({ heldFor }) => heldFor)) && previous.drift?.findings[0]?.runId;
-  const earlier = (blocked && heldBy && (await runDrift(tx, heldBy))?.strays) || [];
-  strays.push(...earlier.filter(({ name }) => !strays.some((stray) => stray.name === name)));
   return {
     findings: findings.slice(0, MOST_FINDINGS),
     deliveries,
     strays: strays.map((stray) => (blocked ? stray : { ...stray, unlearned: undefined })),
+    leeways: leewaysOf(ranged),
     blocked: blocked !== undefined,
   };
 }

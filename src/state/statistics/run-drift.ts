@@ -13,8 +13,18 @@ export interface Stray {
   /** The zone whose calendar places `at`. */
   zone: string;
   recurs?: boolean;
+  /** It is of several deliveries together, or of one sent again, and so is no level to expect. */
+  isUntypical?: boolean;
   /** Present if its run was blocked, so that the baseline has not seen it. */
   unlearned?: Omit<Occasion, 'moment'>;
+}
+
+/** How far a statistic may move in the next runs, if the drift is accepted. */
+export interface Leeway {
+  lane: Lane;
+  name: string;
+  to: number;
+  runs: number;
 }
 
 export interface DriftedDelivery {
@@ -37,6 +47,7 @@ export interface RunDrift {
   findings: Finding[];
   deliveries: DriftedDelivery[];
   strays: Stray[];
+  leeways: Leeway[];
   blocked: boolean;
   decision?: Decision;
 }

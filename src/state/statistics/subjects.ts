@@ -12,8 +12,10 @@ export interface Subject {
   zone: string;
   stretch: number;
   grows: boolean;
-  /** Whether learned ranges apply. They do not to what a person has let through. */
-  hasRanges: boolean;
+  /** A person has let it through: a delivery, to which no range then applies, or one of those that it is made of. */
+  isDecided: boolean;
+  /** An input that came with the last run has not come with this one, so counts may be low. */
+  mayBeShort?: boolean;
   learns: boolean;
   /** The delivery that these are the statistics of. Totals are a delivery's if it is all that the input holds. */
   delivery?: JudgedDelivery;
@@ -26,6 +28,8 @@ export interface Setting {
   lagMs: number;
   /** Inputs that brought nothing. */
   silent: string[];
+  /** One of them did bring something last time. */
+  isOneLate: boolean;
 }
 
 const isOf =
@@ -38,11 +42,16 @@ export function isJudgedApart({ addsUp, deliveries }: Intake, lane: Lane): boole
   return addsUp && lane !== 'rebuild' && deliveries.some(({ stats }) => stats);
 }
 
+/** Whether a person has let one of a run's deliveries through. */
+export function holdsDecided(intake: Intake[] = []): boolean {
+  return intake.some(({ deliveries }) => deliveries.some(({ delivery }) => delivery.decision));
+}
+
 /** The deliveries come first, oldest first, and the run's other statistics last. */
 export function subjectsOf(
   job: JobManifest,
   { stats, intake = [] }: RunReport,
-  { lane, slot, lagMs, silent }: Setting,
+  { lane, slot, lagMs, silent, isOneLate }: Setting,
 ): Subject[] {
   const atSlot = { at: slot, zone: job.timezone };
   // A date in a name is what the sender's calendar showed, so no zone is applied to it.
@@ -52,17 +61,17 @@ export function subjectsOf(
     deliveries.flatMap((delivery): Subject[] => {
       if (!delivery.stats) return [];
       const { worth: stretch, isResent } = delivery;
-      const hasRanges = !delivery.delivery.decision;
+      const isDecided = delivery.delivery.decision !== undefined;
       const isBoundBy = addsUp ? isOf(input) : () => false;
       const where = { lane: addsUp ? 'ordinary' : 'delivery', ...timeOf(delivery) } as const;
       return [
-        { ...where, stats: delivery.stats, isBoundBy, stretch, grows: false, hasRanges, learns: !isResent, delivery },
+        { ...where, stats: delivery.stats, isBoundBy, stretch, grows: false, isDecided, learns: !isResent, delivery },
       ];
     }),
   );
 
   const heard = intake.filter(({ deliveries }) => deliveries.length > 0);
-  const hasRanges = !heard.some(({ deliveries }) => deliveries.some(({ delivery }) => delivery.decision));
+  const isDecided = holdsDecided(intake);
   const totals = (isBoundBy: Subject['isBoundBy'], fedBy: Intake | undefined): Subject => ({
     stats: Object.fromEntries(Object.entries(stats).filter(([name]) => isBoundBy(name))),
     isBoundBy,
@@ -70,7 +79,7 @@ export function subjectsOf(
     ...atSlot,
     stretch: lane === 'rebuild' ? 1 : (fedBy?.stretch ?? 1),
     grows: fedBy?.addsUp === false,
-    hasRanges,
+    isDecided,
     learns: true,
   });
   const ofInputs = heard
@@ -79,7 +88,7 @@ export function subjectsOf(
 
   const elsewhere = [...silent, ...heard.map(({ input }) => input)];
   const [widest] = heard.toSorted((a, b) => Math.abs(Math.log(b.stretch)) - Math.abs(Math.log(a.stretch)));
-  const rest = totals((name) => !elsewhere.some((input) => isOf(input)(name)), widest);
+  const rest = { ...totals((name) => !elsewhere.some((input) => isOf(input)(name)), widest), mayBeShort: isOneLate };
   // What is made of a delivery has that delivery's day of the week, whenever the run is.
   const [latest] = heard
     .flatMap(({ deliveries }) => deliveries.slice(-1))

@@ -39,15 +39,22 @@ export function detect({ core, cells }: Baseline, occasion: Occasion, seen: numb
   }
 
   const today = moment.seasons.hour.turn;
-  const trend = core.lastDay === today ? core : { ...core, lastDay: today, movedToday: 0 };
+  const leeway = core.leeway?.runs ? { ...core.leeway, runs: core.leeway.runs - 1 } : undefined;
+  const trend = { ...core, leeway, lastDay: today, movedToday: core.lastDay === today ? core.movedToday : 0 };
   const expected = forecast(trend, cells, echoes, occasion);
-  const isOutside = ({ range }: Forecast): boolean => value < range.low || value > range.high;
+  const isOutside = ({ range }: Pick<Forecast, 'range'>): boolean => value < range.low || value > range.high;
   const drifted = isOutside(expected);
+  const scaled = toScale(value, trend.knee);
+  if (drifted && leeway) {
+    const other = forecast(moveLevel(trend, leeway.to), cells, echoes, occasion).range;
+    const range = { low: Math.min(other.low, expected.range.low), high: Math.max(other.high, expected.range.high) };
+    const moved = { ...moveLevel(trend, scaled), lastAt: moment.at, echoes };
+    if (!isOutside({ range })) return { range, learned: isOddSized ? unchanged : { core: moved, cells: visited } };
+  }
   // A catch-up, or a mean that a few huge rows have carried off, is no drift. Nor does it say anything of the next value.
   const plain = { ...occasion, stddev: 0, stretch: isOddSized ? 1 : occasion.stretch };
   const isExcused = !drifted && (isOddSized || occasion.stddev) && isOutside(forecast(trend, cells, echoes, plain));
   if (isExcused || (drifted && isOddSized)) return { range: expected.range, learned: unchanged };
-  const scaled = toScale(value, trend.knee);
 
   for (const place of moment.days) {
     visited[place.key] = { days: visitDay(cells[place.key], place, scaled - expected.centre + trend.movedToday) };
@@ -92,6 +99,19 @@ export function acceptValue({ core, cells }: Baseline, moment: Moment, seen: num
   const isLast = core.lastAt === moment.at;
   const trend = isLast ? { ...moved, echoes: echoesAt({ ...cells, ...taught }, moment) } : core;
   return { core: { ...trend, reachesZero: trend.reachesZero || value === 0 }, cells: taught };
+}
+
+/** Lets the level move as far as a value within the next runs, where it is not known how far it will. */
+export function allowFor({ core }: Baseline, value: number, runs: number): Baseline {
+  if (!core || 'values' in core) return { core, cells: {} };
+  return { core: { ...core, leeway: { to: toScale(bounded(value), core.knee), runs } }, cells: {} };
+}
+
+/** Moves the level to a value that is known to be off, and lets it come back within the next runs. */
+export function detour({ core }: Baseline, value: number, runs: number): Baseline {
+  if (!core || 'values' in core) return { core, cells: {} };
+  const leeway = { to: core.leeway?.to ?? core.level, runs };
+  return { core: { ...moveLevel(core, toScale(bounded(value), core.knee)), leeway }, cells: {} };
 }
 
 /** Takes a drifted value as an incident: it counts towards no new level, weekly pattern or holiday. */

@@ -109,6 +109,8 @@ export interface Trend {
   streak?: { since: number; runs: number; errors: number[] };
   /** A level that was lately accepted by itself, which the values may yet return from. */
   shift?: { by: number; until: number };
+  /** For this many more runs, any value between the level and this one, on the scale, is taken as the new level. */
+  leeway?: { to: number; runs: number };
 }
 
 /** A statistic's first values, until there are enough for a range. */

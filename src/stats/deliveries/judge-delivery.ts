@@ -18,11 +18,14 @@ const MOST_FINDINGS = 30;
 /** An event has no degrees. This puts it well past the line. */
 const EVENT_SCORE = 3;
 
-export interface Arrival extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files' | 'untimed'> {
+export interface Arrival
+  extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files' | 'untimed' | 'rewrites' | 'dataset'> {
   input: string;
   sample: Sample;
   /** How many usual deliveries it may hold: more in a catch-up, less if it is only a late part of one. */
   worth?: number;
+  /** The held delivery whose rows it holds too, or has taken the place of. */
+  follows?: PastDelivery;
 }
 
 export interface Verdict {
@@ -37,45 +40,63 @@ export interface Verdict {
 
 /** Compares a delivery with the earlier ones of its input. `inputs` is how many inputs the run judges. */
 export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: DriftSettings, inputs = 1): Verdict {
-  const { key, at, date, files, untimed, sample, worth = 1 } = arrival;
+  const { key, at, date, files, untimed, rewrites, dataset, sample, follows, worth = 1 } = arrival;
   const portrait = portray(sample);
+  const replaces = follows ? [key, follows.key] : [key];
   const past = inOrderFor(
-    all.filter((each) => each.key !== key),
+    all.filter((each) => !replaces.includes(each.key) && each.dataset?.isWhole === dataset?.isWhole),
     at,
   );
   const alike = earlierAlike(past, portrait);
-  const known = { key, at, date, files, untimed, fileCount: files.length, partial: worth < 1 || undefined };
+  const known = {
+    key,
+    at,
+    date,
+    files,
+    untimed,
+    rewrites,
+    dataset,
+    fileCount: files.length,
+    partial: worth < 1 || undefined,
+  };
   const delivery: PastDelivery = { ...known, portrait, score: 0, struck: [], repeats: alike ? 1 : 0 };
 
   const decided = decidedAlike(all, delivery);
   if (decided) {
     return {
-      delivery: { ...decided, key, files, held: undefined, heldFor: undefined },
-      replaces: [key, decided.key],
+      delivery: { ...decided, key, files, dataset, held: undefined, heldFor: undefined },
+      replaces: [...replaces, decided.key],
       findings: [],
       judged: true,
     };
   }
-  if (delivery.partial || past.filter((each) => teaches(each, WHOLE)).length < MIN_RUNS) {
-    return { delivery, replaces: [key], findings: [], judged: false };
+  if (past.filter((each) => teaches(each, WHOLE)).length < MIN_RUNS) {
+    return { delivery, replaces, findings: [], judged: false };
   }
 
-  const { score, findings } = examine(arrival, delivery, past, drift, inputs);
+  const { score, findings: found } = examine(arrival, delivery, past, drift, inputs);
+  // What a person has let through is not held against the same rows with a few more beside them.
+  const excused = follows?.decision ? follows.struck : [];
+  const findings = found.filter(({ column }) => !excused.includes(column ?? WHOLE));
+  if (follows?.decision && findings.length === 0) {
+    const { decision, turn, struck } = follows;
+    return { delivery: { ...delivery, score, decision, turn, struck }, replaces, findings, judged: true };
+  }
   if (findings.length > 0) {
     const struck = [...new Set(findings.map(({ column }) => column ?? WHOLE))];
     const drifted = withStreak({ ...delivery, score, struck }, past, drift);
     const told = findings.slice(0, MOST_FINDINGS).map((finding) => ({ ...finding, delivery: key }));
-    return { delivery: drifted, replaces: [key], findings: told, judged: true };
+    return { delivery: drifted, replaces, findings: told, judged: true };
   }
   const isCounted =
     alike === past.at(-1) &&
     alike?.repeats &&
     !alike.turn &&
     past.filter(({ repeats }) => repeats).length >= MOST_REPEATS_KEPT;
-  if (!isCounted) return { delivery: { ...delivery, score }, replaces: [key], findings, judged: true };
+  if (!isCounted) return { delivery: { ...delivery, score }, replaces, findings, judged: true };
   return {
     delivery: { ...delivery, score, repeats: alike.repeats + 1 },
-    replaces: [key, alike.key],
+    replaces: [...replaces, alike.key],
     findings,
     judged: true,
   };
@@ -123,10 +144,20 @@ function examine(arrival: Arrival, delivery: PastDelivery, past: PastDelivery[],
   const applies = (column: string, sign: SignEntry): boolean =>
     isWatched(nameOf(column, sign.measure), drift) &&
     !(isRemote && sign.movesWithTime) &&
-    !(worth > 1 && sign.growsWithRows) &&
+    !(worth !== 1 && sign.growsWithRows) &&
     !events.some((event) => event.column === column);
   const watches = (column: string): boolean => isWatched(nameOf(column, 'null_rate'), drift);
-  const signs = readSigns({ at, repeats: delivery.repeats > 0, sample, portrait, past, gapMs, applies, watches });
+  const signs = readSigns({
+    at,
+    repeats: delivery.repeats > 0,
+    sample,
+    portrait,
+    past,
+    gapMs,
+    worth,
+    applies,
+    watches,
+  });
   const { score, moved } = weighSigns(signs, { sensitivity: drift.sensitivity, gapMs, inputs });
   // Rows that came twice repeat their keys too, and make every column less varied.
   const hasDuplicates = moved.some(([column, read]) => column === WHOLE && !read[0]?.sign.isLastResort);

@@ -32,6 +32,8 @@ export interface Sample {
   duplicates: number;
   /** Of a delivery that was skimmed: the share of its rows from one stretch to the next. */
   grain?: number;
+  /** One of its files that has the content of an earlier one. */
+  copy?: { name: string; of: string };
   /** The positions of some rows that are alike. */
   twins: number[];
 }
@@ -115,6 +117,10 @@ export interface PastDelivery {
   partial?: boolean;
   /** It is an old file sent again, and when its rows are from is not known. */
   untimed?: boolean;
+  /** How often its date's files were written again, with nothing wrong in them before. */
+  rewrites?: number;
+  /** Of a dataset: its version, and whether it was read whole. That is not compared with rows that were added. */
+  dataset?: { version: number; isWhole: boolean };
   portrait: Portrait;
   /** How unusual it was. Above 1 it drifted. */
   score: number;
@@ -129,6 +135,6 @@ export interface PastDelivery {
   decision?: Decision;
   /** Its run was blocked, so its rows are not published. */
   held?: boolean;
-  /** What it was blamed for in that run, and the fingerprint of the job's drift settings then. */
-  heldFor?: { findings: Finding[]; settings: string };
+  /** What it was blamed for in that run, and the fingerprints of the job's drift settings and transform then. */
+  heldFor?: { findings: Finding[]; settings: string; transform: string };
 }

@@ -13,6 +13,7 @@ export interface Occasion {
   /** The one nearest in time last. */
   past: PastDelivery[];
   gapMs: number;
+  worth: number;
   applies(column: string, sign: SignEntry): boolean;
   watches: Series['watches'];
 }
@@ -35,11 +36,13 @@ const NO_COLUMN: ColumnPortrait = {
 
 /** How surprising each sign is, for the delivery as a whole and for each of its columns, in the table's order. */
 export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
-  const { at, past, portrait, gapMs } = occasion;
+  const { at, past, portrait, gapMs, worth } = occasion;
   const byName = past.map((each) => new Map([NO_COLUMN, ...each.portrait.columns].map((one) => [one.name, one])));
   const peers = peersOf(past, at, gapMs);
   const firstAt = Math.min(...past.map((each) => each.at));
   const isPeer = new Set(peers.slice(0, 3).flat());
+
+  const slackMs = worth === 1 ? 0 : Math.max(1, worth) * gapMs;
 
   const read = (column: ColumnPortrait): ReadSign[] => {
     const earlier = past.flatMap((each, step) => {
@@ -59,11 +62,18 @@ export function readSigns(occasion: Occasion): Map<string, ReadSign[]> {
       repeats: new Set(seen.flatMap(({ repeats }, position) => (repeats ? position : []))),
       peers: peers.map((group) => group.flatMap((each) => positions.get(each) ?? [])),
     };
-    const series: Series = { seen, gapMs, watches: occasion.watches, countOf: counter(occasion.sample, column) };
+    const series: Series = {
+      seen,
+      gapMs,
+      slackMs,
+      watches: occasion.watches,
+      countOf: counter(occasion.sample, column),
+    };
     const suits = (sign: SignEntry): boolean =>
       column === NO_COLUMN ? sign.suits.length === 0 : sign.suits.includes(column.family);
     const all = SIGNS.filter((sign) => suits(sign) && occasion.applies(column.name, sign)).flatMap((sign) =>
       sign.tracks(series).flatMap((track) => {
+        if (worth < 1 && !holdsForPart(track)) return [];
         const surprise = surpriseOf(column === NO_COLUMN ? track : coarsened(track, portrait), sign, places);
         return surprise ? { ...surprise, sign, subject: track.subject, columns: track.columns } : [];
       }),
@@ -88,6 +98,11 @@ function seenIn(delivery: PastDelivery, column: ColumnPortrait): Seen {
     isClean,
     isAccepted: struck.length > 0 && (turn ?? decision) !== undefined,
   };
+}
+
+/** A part of a delivery has a mix of its own. But it has no older rows than the whole, and nothing that no whole had. */
+function holdsForPart({ isShare, isAge, readings }: Track): boolean {
+  return isAge ?? (isShare === true && readings.slice(0, -1).every((reading) => !reading?.figure));
 }
 
 /** In a sorted file that was skimmed, a share moves by a whole stretch when a stretch comes to lie across a border. */

@@ -6,7 +6,7 @@ import type { EventEntry, Happened } from './model.js';
 
 const USUAL_SHARE = 0.1;
 /** Deliveries this small can be alike by chance. */
-const FEW_ROWS = 10;
+export const FEW_ROWS = 10;
 
 /** Whether it is normal for this input to bring the same rows again. */
 export function repeatsAreUsual(past: PastDelivery[], { rows }: Portrait): boolean {
@@ -49,13 +49,21 @@ function newColumns(portrait: Portrait, past: PastDelivery[]): Happened[] {
     .map((column) => ({ column, words: 'the column is new.' }));
 }
 
+/** One file of several that was sent twice. */
+function copiedFile(portrait: Portrait, past: PastDelivery[]): Happened[] {
+  const { copy } = portrait;
+  const isUsual = repeatsAreUsual(past, portrait) || past.some((each) => each.portrait.copy && teaches(each, WHOLE));
+  if (!copy || isUsual) return [];
+  return [{ column: WHOLE, words: `${quoted(copy.name)} is a copy of ${quoted(copy.of)}; files usually differ.` }];
+}
+
 export const EVENTS: EventEntry[] = [
   {
     measure: 'repeat',
     problem: 'the delivery repeats an earlier one',
     find(portrait, past) {
       const earlier = repeatsAreUsual(past, portrait) ? undefined : earlierAlike(past, portrait);
-      if (!earlier) return [];
+      if (!earlier) return copiedFile(portrait, past);
       const [file] = earlier.files;
       const which = `the delivery of ${formatTime(earlier.at)}${file ? `, ${quoted(file.name)}` : ''}`;
       return [{ column: WHOLE, words: `the rows are the same as in ${which}; deliveries usually differ.` }];

@@ -41,6 +41,8 @@ export interface Series {
   seen: Seen[];
   /** The usual time between deliveries. */
   gapMs: number;
+  /** How much older or newer than usual the last one's rows may be, for holding more or less than one delivery. */
+  slackMs: number;
   /** How often the last one has a value, be it common there or not. */
   countOf(value: Value): number;
   /** Whether the job watches a column for missing values. */
@@ -67,6 +69,7 @@ export interface Track {
   /** A figure nearer than this to the usual one is no news. */
   least?: number;
   isShare?: true;
+  isAge?: true;
   /** It may rise or fall steadily. */
   trends?: true;
   /** The value from the data that it follows. */

@@ -7,6 +7,10 @@ import { traitSign } from './shares.js';
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
 const LEAST_FLOOR = 15 * 60_000;
+/** The position among the quantiles of the last twentieth. */
+const NEWEST = 19;
+/** Rows that cover the time of more deliveries than this are a history. */
+const HISTORY_GAPS = 5;
 
 /** A run that is late by half the time between deliveries is no news. One that is a whole delivery behind is. */
 const floorOf = (gapMs: number): number => Math.max(LEAST_FLOOR, gapMs / 8);
@@ -19,28 +23,39 @@ function jumpiness(values: number[]): number {
 }
 
 /** The age of one of the quantiles. Times that stay put, such as dates of birth, are followed as they are. */
-function ageTrack({ seen, gapMs }: Series, position: number): Track[] {
+function ageTrack({ seen, gapMs, slackMs }: Series, quantileAt: number): Track[] {
   const earlier = seen
     .slice(0, -1)
-    .flatMap(({ at, repeats, column: { quantiles } }) => (quantiles && !repeats ? { at, quantiles } : []));
+    .flatMap(({ at, repeats, column: { quantiles, count } }) =>
+      quantiles && !repeats ? { at, quantiles, count } : [],
+    );
+  const span =
+    quantile(
+      earlier.slice(-3).map(({ quantiles }) => (quantiles[18] ?? 0) - (quantiles[2] ?? 0)),
+      0.5,
+    ) || 0;
+  // In a table that keeps its history, only the very newest rows tell whether it is up to date.
+  const isEdge = quantileAt === NEWEST && span > HISTORY_GAPS * gapMs;
+  const position = isEdge ? NEWEST + 1 : quantileAt;
   const times = earlier.map(({ quantiles }) => quantiles[position] ?? 0);
   const stayPut = jumpiness(times) < jumpiness(earlier.map(({ at }, index) => at - (times[index] ?? 0)));
   const readings = seen.map(({ at, repeats, column: { quantiles, count } }) => {
     const time = repeats ? undefined : quantiles?.[position];
     return time === undefined ? undefined : { figure: at - time, scaled: (stayPut ? 0 : at) - time, rows: count };
   });
-  const chance = mean(earlier.map(({ quantiles }) => (quantiles[18] ?? 0) - (quantiles[2] ?? 0))) / 2;
-  return [{ readings, chance, floor: floorOf(gapMs), trends: true }];
+  const chance = isEdge ? 0 : mean(earlier.map(({ quantiles }) => (quantiles[18] ?? 0) - (quantiles[2] ?? 0))) / 2;
+  const floor = Math.max(floorOf(gapMs), isEdge ? (3 * span) / (earlier.at(-1)?.count ?? 1) : span / 40);
+  return [{ readings, chance, floor, least: slackMs, trends: true, isAge: true }];
 }
 
 function age(measure: string, position: number, rows: string, verb: string): SignEntry {
-  const tell = (ms: number): string => (ms < 0 ? `${formatSpan(-ms)} ahead` : `${formatSpan(ms)} old`);
+  const tell = (ms: number): string =>
+    ms < 0 ? `dated ${formatSpan(-ms)} after the delivery` : `${formatSpan(ms)} old`;
   return {
     measure,
     suits: ['time'],
     tracks: (series) => ageTrack(series, position),
     examples: (cells, isOlder) => extremes(cells, !isOlder),
-    growsWithRows: true,
     movesWithTime: true,
     revealing: true,
     problem: `the age in hours of ${rows} is unusual`,
@@ -52,7 +67,7 @@ function age(measure: string, position: number, rows: string, verb: string): Sig
 export const TIMES: SignEntry[] = [
   age('age', 10, 'the middle row', 'is'),
   age('oldest', 1, 'the oldest rows', 'are'),
-  age('newest', 19, 'the newest rows', 'are'),
+  age('newest', NEWEST, 'the newest rows', 'are'),
   {
     measure: 'time_span',
     suits: ['time'],

@@ -1,3 +1,4 @@
+import { sizeIn } from '../../datasets/listing.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import { looseName } from '../../formats/match-names.js';
 import type { Relation } from '../../frame/relation.js';
@@ -8,10 +9,13 @@ import { kindOf, toSqlType } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
 import type { Column } from '../../schema/spec.js';
 import { contentOf, familyOf } from '../../stats/deliveries/family.js';
-import type { DeliveredFile, Layout, Sample } from '../../stats/deliveries/model.js';
+import type { Layout, Sample } from '../../stats/deliveries/model.js';
 import { drawSample, type SampleRequest } from '../../stats/deliveries/sample.js';
 import { profileRelation } from '../../stats/profile.js';
 import { inputStats } from '../../stats/run-stats.js';
+import { FEW_ROWS } from '../../stats/table/events.js';
+
+import type { ReadFile } from './model.js';
 
 const MOST_SKIMMED = 8;
 
@@ -28,7 +32,7 @@ export function deliveryMeter(
   input: Input,
   ingested: Ingested,
   isSensitive: SampleRequest['isSensitive'],
-): (files: DeliveredFile[]) => Promise<Measured> {
+): (files: ReadFile[]) => Promise<Measured> {
   const positionOf = new Map(ingested.sources.map(({ name }, at) => [name, at]));
   const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
   return async (files) => {
@@ -53,8 +57,18 @@ export function deliveryMeter(
         : 0;
     const drawn = await drawSample({ relation: { ...relation, columns }, profile, stretches, isSensitive });
     const layout: Layout = [...own.values()].map(({ name, type }) => (type ? [name, contentOf(type)] : [name]));
-    return { stats: inputStats(input.name, profile, rejected), sample: { ...drawn, layout }, isAll };
+    const rowsIn = async ({ name }: ReadFile): Promise<number> =>
+      (await profileRelation(ingested.rowsOf([positionOf.get(name) ?? 0]))).rows;
+    const copy = await largestCopy(files, rowsIn);
+    return { stats: inputStats(input.name, profile, rejected), sample: { ...drawn, layout, copy }, isAll };
   };
+}
+
+async function largestCopy(files: ReadFile[], rowsIn: (file: ReadFile) => Promise<number>): Promise<Sample['copy']> {
+  const [largest] = files.filter(({ copyOf }) => copyOf).sort((a, b) => sizeIn(b.stamp) - sizeIn(a.stamp));
+  return largest?.copyOf && (await rowsIn(largest)) >= FEW_ROWS
+    ? { name: largest.name, of: largest.copyOf }
+    : undefined;
 }
 
 /** By loose name. Where files differ on a column's type it is text, as it is when they are read together. */

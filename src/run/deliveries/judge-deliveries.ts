@@ -1,30 +1,42 @@
 import type { Ingested } from '../../ingest/ingest.js';
+import type { DataJob } from '../../job/define-job.js';
 import type { Input } from '../../job/resolve-sources.js';
+import { parseSchedule } from '../../schedule/cron.js';
+import { nextSlot } from '../../schedule/next-slot.js';
 import { REMEMBERED, worthKeeping } from '../../stats/deliveries/history.js';
 import { judgeDelivery } from '../../stats/deliveries/judge-delivery.js';
-import type { PastDelivery } from '../../stats/deliveries/model.js';
+import type { Finding, PastDelivery } from '../../stats/deliveries/model.js';
 import { fingerprintOf } from '../../stats/drift-settings.js';
 import { isSensitive } from '../../stats/sensitive.js';
+import type { Selection } from '../data/input-plan.js';
 import type { Intake, JudgedDelivery } from '../protocol.js';
 import type { RunScope } from '../scope.js';
-import { type Delivery, deliveriesDue, findDeliveries, keyOf } from './find-deliveries.js';
-import type { Selection } from './input-plan.js';
+import { findDeliveries } from './find-deliveries.js';
 import { deliveryMeter } from './measure-delivery.js';
+import type { Delivery } from './model.js';
+import { keyOf } from './usual.js';
+import { datasetDelivery, queryDelivery } from './whole-delivery.js';
 
-/** A dataset's version or a query's rows: all that the run reads of it is one delivery. */
-function wholeDelivery(
+function deliveriesOf(
   input: Input,
-  { arrived, lineage }: Selection,
+  selection: Selection,
   past: PastDelivery[],
-  scope: RunScope,
+  { request, job }: RunScope,
 ): Delivery[] {
-  if (!arrived || input.view === 'previous') return [];
-  const { slot, runId } = scope.request;
-  const key = keyOf([lineage.version ?? `run ${runId}`]);
-  const addsUp = input.view === 'added' && scope.recorder.details.rebuild === undefined;
-  const at = past.find((each) => each.key === key)?.at ?? slot;
-  const earlier = past.filter((each) => each.key !== key && !each.held);
-  return [{ key, at, files: [], isDated: false, isResent: false, worth: addsUp ? deliveriesDue(earlier, slot) : 1 }];
+  if (selection.dataset) return input.view === 'previous' ? [] : [datasetDelivery(selection.dataset, past, request)];
+  if (!selection.delivered) return [queryDelivery(past, request)];
+  const { schedule, timezone } = job.manifest;
+  const slots = schedule === undefined ? undefined : parseSchedule(schedule, timezone);
+  const next = slots && nextSlot(slots, request.slot);
+  const runEveryMs = input.trigger ? 0 : slots && next && nextSlot(slots, next) - next;
+  return findDeliveries(selection.delivered.files, past, request.slot, runEveryMs);
+}
+
+/** What an earlier run was blocked for, as far as it still stands. Another transform may have mended an output. */
+function stillHeldFor({ heldFor, decision }: PastDelivery, settings: string, transform: string): Finding[] | undefined {
+  if (decision || heldFor?.settings !== settings) return undefined;
+  const findings = heldFor.findings.filter(({ delivery }) => delivery || heldFor.transform === transform);
+  return findings.length > 0 ? findings : undefined;
 }
 
 /** How many times larger than usual the run's totals may be, for all that it reads at once. */
@@ -52,17 +64,16 @@ export async function judgeDeliveries(
   const { drift } = job.manifest;
   const { delivered } = selection;
   const ownLane = request.trigger === 'backfill' ? 'backfill' : recorder.details.rebuild ? 'rebuild' : 'ordinary';
-  const lane = delivered ? 'ordinary' : ownLane;
+  const lane = delivered || selection.dataset ? 'ordinary' : ownLane;
+  const transform = keyOf([String((job.definition as DataJob).transform)]);
   const addsUp = input.view === 'added';
-  const intake: Intake = { input: input.name, lane, addsUp, stretch: 1, deliveries: [] };
+  const intake: Intake = { input: input.name, lane, addsUp, stretch: 1, deliveries: [], transform };
   const hasBounds = Object.keys(drift.bounds).some((name) => name.startsWith(`${input.name}.`));
   if (!selection.arrived || !(drift.enabled || hasBounds)) return intake;
 
   const near = delivered?.files.at(-1)?.date ?? request.slot;
   const { past: remembered, sensitivity } = await host.pastDeliveries(input.name, lane, near);
-  const found = delivered
-    ? findDeliveries(delivered.files, remembered, request.slot)
-    : wholeDelivery(input, selection, remembered, scope);
+  const found = deliveriesOf(input, selection, remembered, scope);
   const isFirst = delivered?.isFirst ?? false;
   const wanted =
     isFirst && !(hasBounds && addsUp)
@@ -78,18 +89,18 @@ export async function judgeDeliveries(
   for (const each of wanted) {
     scope.signal.throwIfAborted();
     const { stats, sample, isAll } = await measure(each.files);
-    const before = past.find(({ key }) => key === each.key);
-    const isUnchanged = before?.portrait.fingerprint === sample.fingerprint;
-    if (
-      isUnchanged &&
-      !before.held &&
-      each.files.length > 0 &&
-      each.files.every(({ state }) => state === 'restamped' || state === 'known')
-    )
-      continue;
+    const isSame = ({ portrait }: PastDelivery): boolean => portrait.fingerprint === sample.fingerprint;
+    const { key, at } = each.mayBe && isSame(each.mayBe) ? each.mayBe : each;
+    const before = past.find((other) => other.key === key);
+    const same = before && isSame(before) ? before : undefined;
+    const isOnlyTouched =
+      each.files.length > 0 && each.files.every(({ state }) => state === 'restamped' || state === 'known');
+    if (same && !same.held && isOnlyTouched) continue;
 
     const files = each.files.map(({ name, stamp }) => ({ name, stamp }));
-    const verdict = judgeDelivery({ ...each, input: input.name, files, sample }, past, drift, recorder.arrived.length);
+    const arrival = { ...each, key, at, input: input.name, files, sample };
+    const verdict = judgeDelivery(arrival, past, drift, recorder.arrived.length);
+    const held = same ?? each.follows;
     past = worthKeeping([...past.filter(({ key }) => !verdict.replaces.includes(key)), verdict.delivery]);
     intake.deliveries.push({
       ...verdict,
@@ -99,9 +110,13 @@ export async function judgeDeliveries(
       stats: (addsUp ? delivered : !isAll) ? stats : undefined,
       isOld: isFirst && each !== wanted.at(-1) && !before?.heldFor,
       isResent: each.isResent || (before !== undefined && !before.held),
+      follows: each.follows?.key,
       heldFor:
-        isUnchanged && !verdict.delivery.decision && before.heldFor?.settings === fingerprintOf(drift)
-          ? before.heldFor.findings
+        held && !verdict.delivery.decision
+          ? stillHeldFor(held, fingerprintOf(drift), transform)?.map((one) => ({
+              ...one,
+              delivery: one.delivery && key,
+            }))
           : undefined,
     });
   }
