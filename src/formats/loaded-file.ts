@@ -48,7 +48,7 @@ export interface LoadedFile {
   badRows?: string | undefined;
   /** The engine's table behind `sql`, to be dropped once the rows have been copied. */
   table?: string | undefined;
-  /** For a reader that is slow, and obeys `skimming`: in how many places it can afford to. */
+  /** For a reader that is slow, and obeys `runSkimming`: in how many places it can afford to. */
   stretches?: number;
   remarks: Remark[];
 }

@@ -1,21 +1,28 @@
+import { getEngine } from './engine.js';
+
 /** The first `take` rows of each `every`. */
 export interface Pace {
   take: number;
   every: number;
 }
 
-let current: Pace | undefined;
+const skimmed = new Set<{ sql: string; pace: Pace }>();
 
-/** While the work's queries run, a reader that is slow and can pass over rows gives only some of them. */
-export async function skimming<T>(pace: Pace, work: () => Promise<T>): Promise<T> {
-  current = pace;
+/**
+ * Runs a statement in which a reader that is slow, and can pass over rows, gives only some of them. Runs that share the
+ * engine open their files for themselves, and so still get every row.
+ */
+export async function runSkimming(sql: string, pace: Pace): Promise<void> {
+  const entry = { sql, pace };
+  skimmed.add(entry);
   try {
-    return await work();
+    await (await getEngine()).run(sql);
   } finally {
-    current = undefined;
+    skimmed.delete(entry);
   }
 }
 
-export function skimmingPace(): Pace | undefined {
-  return current;
+/** `call` is the SQL by which a reader gives one opened file. */
+export function skimmingPace(call: string): Pace | undefined {
+  return [...skimmed].find(({ sql }) => sql.includes(call))?.pace;
 }

@@ -10,7 +10,10 @@ export interface Sensitivity {
   plain: string[];
   /** Those of the marked columns. */
   families: Family[];
-  /** The inputs and outputs whose rows a transform made. A column of theirs that no schema names may be a marked one renamed. */
+  /**
+   * The inputs and outputs whose rows a transform made. A column of theirs that no schema names may be a marked one
+   * renamed.
+   */
   derived: string[];
 }
 

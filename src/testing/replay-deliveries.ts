@@ -71,7 +71,9 @@ function watching({ manifest, definition }: LoadedJob, input: Input): LoadedJob 
   };
 }
 
-/** Runs an input's deliveries through the real executor, oldest first, on a state of their own. No job code is called. */
+/**
+ * Runs an input's deliveries through the real executor, oldest first, on a state of their own. No job code is called.
+ */
 export async function replayDeliveries(real: Project, whole: LoadedJob, input: Input): Promise<Replayed[]> {
   const deliveries = await deliveriesIn(real.root, input);
   const stateDir = mkdtempSync(join(tmpdir(), 'tidemark-backtest-'));

@@ -4,6 +4,7 @@ import { Table, tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, it } from 'vitest';
 import { readArrow } from '../../src/formats/arrow/read-arrow.js';
 import { getEngine } from '../../src/frame/engine.js';
+import { runSkimming } from '../../src/frame/skim.js';
 import { drawSample } from '../../src/stats/deliveries/sample.js';
 import { profileRelation } from '../../src/stats/profile.js';
 import { scratch } from '../support/cli.js';
@@ -63,4 +64,16 @@ it('skims a large Arrow file from end to end, however it is batched, and reads a
   expect(samples[1]).toEqual(samples[0]);
   expect(samples[0].columns[0].cells.filter((id) => id % 9375 >= 500)).toEqual([]);
   expect(shareOf(samples[0], 0, (id) => id >= 450_000)).toBeCloseTo(0.25, 1);
+});
+
+it('gives every row to a run that shares the engine with one that skims', async () => {
+  const path = join(scratch(), 'rows.arrow');
+  writeFileSync(path, tableToIPC(tableFromArrays({ id: Int32Array.from({ length: 1000 }, (_, at) => at) }), 'file'));
+  const [own, other, engine] = [await readArrow(path), await readArrow(path), await getEngine()];
+  const table = engine.uniqueName('skimmed');
+  const [whole] = await Promise.all([
+    engine.rows(other.sql),
+    runSkimming(`CREATE TABLE ${table} AS ${own.sql}`, { take: 1, every: 10 }),
+  ]);
+  expect([whole.length, (await engine.rows(`FROM ${table}`)).length]).toEqual([1000, 100]);
 });

@@ -20,6 +20,8 @@ interface ArrowRelation extends Relation, Pick<ArrowFile, 'rows' | 'nullCounts'>
 }
 
 interface OpenedFile {
+  /** The SQL that reads it. */
+  call: string;
   path: string;
   name: string;
   stamp: string;
@@ -47,9 +49,10 @@ export async function readArrow(path: string, name = path): Promise<ArrowRelatio
     if (!decompressors.has(codec)) decompressors.set(codec, await loadDecompressor(codec));
   }
   if (opened.length === 0) engine.connection.registerTableFunction(tableFunction(engine));
-  const id = opened.push({ path, name, stamp, file }) - 1;
+  const call = `${FUNCTION}(${opened.length})`;
+  opened.push({ path, name, stamp, file, call });
   return {
-    sql: file.fields.length > 0 ? `SELECT * FROM ${FUNCTION}(${id})` : `SELECT NULL FROM range(${file.rows})`,
+    sql: file.fields.length > 0 ? `SELECT * FROM ${call}` : `SELECT NULL FROM range(${file.rows})`,
     columns: file.fields.map((field) => ({ name: field.name, type: fromSqlType(field.type.toString()) })),
     rows: file.rows,
     stretches: new Set(file.codecs).size > 0 ? STRETCHES.compressed : STRETCHES.plain,
@@ -82,7 +85,8 @@ function tableFunction(engine: Engine): DuckDBTableFunction {
       info.setBindData(target);
     },
     initFunction(info) {
-      info.setInitData(chunksOf(info.bindData as OpenedFile, info.getColumnIndexes(), engine, skimmingPace()));
+      const target = info.bindData as OpenedFile;
+      info.setInitData(chunksOf(target, info.getColumnIndexes(), engine, skimmingPace(target.call)));
       info.setMaxThreads(SCAN_THREADS);
     },
     mainFunction(info, output) {

@@ -4,7 +4,10 @@ import type { DeliveredFile, PastDelivery } from '../../stats/deliveries/model.j
 import type { Delivery, ReadFile } from './model.js';
 import { CATCH_UP, deliveriesDue, keyOf, usualFiles } from './usual.js';
 
-/** A file that changes within this many deliveries of its own is that one sent again. Later, its name may be in use anew. */
+/**
+ * A file that changes within this many deliveries of its own is that one sent again. Later, its name may be in use
+ * anew.
+ */
 const RESENT_WITHIN = 4;
 
 const idOf = ({ name, stamp }: DeliveredFile): string => `${stamp} ${name}`;
@@ -73,7 +76,9 @@ export function byArrival(files: ReadFile[], past: PastDelivery[], slot: number)
   ];
 }
 
-/** Files that are written over for each delivery may well keep their size. Old files with new times were only touched. */
+/**
+ * Files that are written over for each delivery may well keep their size. Old files with new times were only touched.
+ */
 function withoutTouched(files: ReadFile[], past: PastDelivery[]): ReadFile[] {
   const last = past.at(-1);
   if (!last) return files;

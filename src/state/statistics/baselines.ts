@@ -5,7 +5,9 @@ import type { Lane } from '../../stats/lane.js';
 import type { Db } from '../store.js';
 
 const CORE = 'core';
-/** Leaves room for statistics that miss some runs, and forgets the longest unseen of a job that keeps making up names. */
+/**
+ * Leaves room for statistics that miss some runs, and forgets the longest unseen of a job that keeps making up names.
+ */
 const MOST_KEPT = 2 * MOST_WATCHED;
 
 type Row = Map<string, Baseline['core'] | Cell>;

@@ -51,7 +51,8 @@ export function detect({ core, cells }: Baseline, occasion: Occasion, seen: numb
     const moved = { ...moveLevel(trend, scaled), lastAt: moment.at, echoes };
     if (!isOutside({ range })) return { range, learned: isOddSized ? unchanged : { core: moved, cells: visited } };
   }
-  // A catch-up, or a mean that a few huge rows have carried off, is no drift. Nor does it say anything of the next value.
+  // A catch-up, or a mean that a few huge rows have carried off, is no drift. Nor does it say anything of the next
+  // value.
   const plain = { ...occasion, stddev: 0, stretch: isOddSized ? 1 : occasion.stretch };
   const isExcused = !drifted && (isOddSized || occasion.stddev) && isOutside(forecast(trend, cells, echoes, plain));
   if (isExcused || (drifted && isOddSized)) return { range: expected.range, learned: unchanged };

@@ -29,7 +29,8 @@ function valueAt([, firstMinute, first, lastMinute = firstMinute, last = first]:
 
 /**
  * Whether a drifted value is to be remembered for its day of the week. The first weekend looks like an incident until
- * it comes again, so it is. But a day that is known stays as it is known, or a fault that came each week would be learned.
+ * it comes again, so it is. But a day that is known stays as it is known, or a fault that came each week would be
+ * learned.
  */
 export function takesDrifted(cell: Cell | undefined, { turn }: Place, value: number): boolean {
   const earlier = (cell?.visits ?? []).filter((visit) => visit[0] !== turn);

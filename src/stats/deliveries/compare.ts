@@ -90,7 +90,9 @@ function valueBars(now: Side, usual: Side[], subjects: Value[]): Bar[] {
   return [...shown.map(({ value, ...bar }) => bar), ...[others].filter(isSeen), ...nulls];
 }
 
-/** Half of the ranges divide the usual values evenly and half this delivery's, so both show however far apart they are. */
+/**
+ * Half of the ranges divide the usual values evenly and half this delivery's, so both show however far apart they are.
+ */
 function histogram(now: Side, usual: Side[]): Bar[] {
   const isTime = now.column.family === 'time';
   const pointsOf = ({ at, column }: Side): number[] =>

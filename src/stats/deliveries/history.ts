@@ -8,7 +8,9 @@ const WEEK = 7 * DAY;
 /** How many of an input's latest deliveries are remembered, of each kind. */
 export const REMEMBERED = { clean: 60, drifted: 20, held: 200 };
 
-/** A drift with a lower score is still learned from, or a slow change that once crossed the line would stay beyond it. */
+/**
+ * A drift with a lower score is still learned from, or a slow change that once crossed the line would stay beyond it.
+ */
 const NEAR_MISS = 1.5;
 
 /** The usual time between deliveries. */

@@ -100,7 +100,9 @@ function seenIn(delivery: PastDelivery, column: ColumnPortrait): Seen {
   };
 }
 
-/** A part of a delivery has a mix of its own. But it has no older rows than the whole, and nothing that no whole had. */
+/**
+ * A part of a delivery has a mix of its own. But it has no older rows than the whole, and nothing that no whole had.
+ */
 function holdsForPart({ isShare, isAge, readings }: Track): boolean {
   return isAge ?? (isShare === true && readings.slice(0, -1).every((reading) => !reading?.figure));
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
-import { skimming } from '../../frame/skim.js';
+import { runSkimming } from '../../frame/skim.js';
 import { kindOf } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
 import type { Column } from '../../schema/spec.js';
@@ -103,7 +103,7 @@ async function skim(source: string, columns: Column[], rows: number, size: numbe
   const engine = await getEngine();
   const table = engine.uniqueName('skimmed');
   const pace = { take: Math.round(SKIM.rows / stretches), every: Math.round(rows / stretches) };
-  await skimming(pace, () => engine.run(`CREATE TABLE ${table} AS FROM ${source}`));
+  await runSkimming(`CREATE TABLE ${table} AS FROM ${source}`, pace);
   const [skimmed] = await engine.rows(`SELECT count(*) AS rows FROM ${table}`);
   const drawn = await drawSome(table, columns, Number(skimmed?.rows), size);
   await engine.run(`DROP TABLE ${table}`);

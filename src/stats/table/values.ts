@@ -59,7 +59,9 @@ function regulars(series: Series, gone: boolean): Track[] {
     });
 }
 
-/** For each delivery, its common values that no earlier one had. One that has turned out to be a regular was never news. */
+/**
+ * For each delivery, its common values that no earlier one had. One that has turned out to be a regular was never news.
+ */
 function newcomers(series: Series): (ColumnPortrait['common'] | undefined)[] {
   const all = comparable(series);
   const lastSeen = new Map(
