@@ -4,6 +4,7 @@ import { col, count, dataset, files, schema, t } from 'tidemark';
 import { describe, expect, it } from 'vitest';
 import { latestStatistics } from '../../src/state/statistics/latest.js';
 import { runDrift } from '../../src/state/statistics/run-drift.js';
+import { HOUR } from './series.js';
 import { changing, csv, dateOf, openShop, ordersOf, without } from './shop.js';
 
 const weekly = (day) => ordersOf(day, day % 7 >= 5 ? 20 : 200);
@@ -34,9 +35,17 @@ it('catches and names each ordinary fault, and is quiet in between', async () =>
     [changing('amount', () => Number.NaN, 5), /^orders.amount.non_finite_rate was 20%/],
     [
       changing('placed', (time) => time.replace(/.{10}/, dateOf(3))),
-      /^orders.placed: the middle row is \d+d.* old; usually dated \d+h.* after the delivery/,
+      /^orders.placed: the middle row is \d+d.* older than usual/,
     ],
-    [changing('placed', (time) => time.replace('2024', '1970'), 5), /^orders.placed: the oldest rows are 54 years old/],
+    [
+      changing('placed', (time) => time.replace('2024', '1970'), 5),
+      /^orders.placed: the oldest rows are 54 years older/,
+    ],
+    [
+      changing('placed', (time) => new Date(Date.parse(`${time}Z`) - 5 * HOUR).toISOString().slice(0, 19)),
+      /^orders.placed: \d+ % of the values are between 00:00 and 06:00; usually 0 %/,
+    ],
+    [changing('id', (id) => id - 10_000), /^orders.id: the keys go back/],
     [changing('id', (id) => id + 1, 10), /^orders.id: 10 % of the values repeat an earlier one/],
     [(rows) => [...rows, ...rows.slice(0, 10)], /^orders: 9.1 % of the rows are duplicates; usually 0 %\.$/],
     [() => ordersOf(20).toReversed(), /^orders: the rows are the same as in .*2024-01-21.csv/],

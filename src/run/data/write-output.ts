@@ -73,7 +73,7 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   // A rebuild seldom has enough of its kind before it for drift to tell.
   if (latest && recorder.details.rebuild && profile.rows < latest.rows) {
     recorder.note(
-      `The rebuild shrinks dataset "${output.dataset}" from ${plural(latest.rows, 'row')} to ${profile.rows}.`,
+      `The rebuild shrinks dataset "${output.dataset}" from ${plural(latest.rows, 'row')} to ${profile.rows.toLocaleString('en-US')}.`,
     );
   }
 
@@ -85,6 +85,6 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   const store = { root: project.datasetsRoot, catalog: host };
   const staged = await recorder.stage('write', () => stageVersion(fitted, rule, latest, store));
   await recorder.stage('validate', () => checkUnique(staged, target, scope));
-  recorder.log.info(`Wrote ${plural(profile.rows, 'row')} for dataset ${output.dataset} (${rule.mode}).`);
+  recorder.log.info(`Prepared ${plural(profile.rows, 'row')} for dataset ${output.dataset} (${rule.mode}).`);
   return staged;
 }

@@ -22,7 +22,9 @@ export function driftDecision(run: Run, drift: RunDrift): Content {
   const isFixed = drift.findings.every((finding) => finding.isFixed);
   const choice = (to: string, label: string, meaning: string): Html =>
     html`<div>${action(`${path}/${to}`, label)}<small class="muted">${meaning}</small></div>`;
-  return html`<div class="choices">
+  const deliveries = drift.deliveries.filter(({ isBlamed }) => isBlamed).length;
+  const several = `Each choice is for all ${deliveries} deliveries. If only some are wrong, set those aside by name first.`;
+  return html`${deliveries > 1 && html`<p class="prose">${several}</p>`}<div class="choices">
     ${!isFixed && choice('accept', 'Accept as the new normal', `The data is right, and will stay like this.${then}`)}
     ${!(isFixed && drift.blocked) && choice('one-off', 'Call it a one-off', `The data is right, and the usual is expected again.${then}`)}
     ${files > 0 && choice('set-aside', files === 1 ? 'Set the file aside' : `Set ${plural(files, 'file')} aside`, 'The data is wrong. It is passed over until it is sent again.')}

@@ -5,8 +5,8 @@ import type { DriftSettings } from '../../stats/drift-settings.js';
 import { quoted } from '../../support/quoted.js';
 import type { Ranged } from './judge-ranges.js';
 
-/** A row count this many times too high or too low says more than any column can. */
-const FAR_OFF = 1.5;
+/** A row count this many times too high or too low says more than a column can. A lost value explains more of it. */
+const FAR_OFF = { alone: 1.15, withLostValue: 1.5 };
 
 export interface Gathered {
   /** The most telling first. */
@@ -31,6 +31,10 @@ export function gatherFindings(intake: Intake[], ranged: Ranged[], drift: DriftS
   const isAlone = (held: JudgedDelivery): boolean =>
     intake.every(({ deliveries }) => deliveries.every((each) => each === held || each.heldFor));
 
+  const spoiled = intake
+    .flatMap(({ deliveries }) => deliveries)
+    .filter((each) => !each.isOld && each.findings.length + (rangedOf.get(each)?.length ?? 0) > 0).length;
+
   for (const { deliveries } of intake) {
     for (const each of deliveries) {
       // Other files, or another day of the week, must not let through what was blocked. Mended code may.
@@ -41,7 +45,9 @@ export function gatherFindings(intake: Intake[], ranged: Ranged[], drift: DriftS
         gathered.notes.push(`${nameOfDelivery(each)} is unlike the deliveries before it. ${own[0].words}`);
       }
       const where = deliveries.length > 1 || each.isResent ? ` This is in ${nameOfDelivery(each)}.` : '';
-      const placed = told.map((finding, at) => (at === 0 ? { ...finding, words: finding.words + where } : finding));
+      const placed = told.map((finding, at) =>
+        at === 0 || spoiled > 1 ? { ...finding, words: finding.words + where } : finding,
+      );
       gathered.findings.push(...(placed.length > 0 ? placed : carried));
     }
   }
@@ -69,11 +75,12 @@ function ofDelivery({ findings: signs, delivery }: JudgedDelivery, ranged: Findi
   // Where both have measured the same thing, the exact figure is told.
   const merged = signs.map((sign) => ({ ...sign, ...exact.get(sign.name) }));
   const all = [...merged, ...ranged.filter(({ name }) => !signs.some((sign) => sign.name === name))];
+  const far = signs.some(({ name }) => name.endsWith('.missing_value')) ? FAR_OFF.withLostValue : FAR_OFF.alone;
   const rank = (finding: Finding): number => {
     if (finding.column !== undefined) return 2;
     if (!exact.has(finding.name)) return 0;
     const { value = 0, low = 0, high = Number.POSITIVE_INFINITY } = finding.figures ?? {};
-    return value * FAR_OFF < low || value > high * FAR_OFF || signs.length === 0 ? 1 : 2;
+    return value * far < low || value > high * far || signs.length === 0 ? 1 : 2;
   };
   return all.sort((a, b) => rank(a) - rank(b)).map((finding) => ({ ...finding, delivery: delivery.key }));
 }

@@ -134,8 +134,14 @@ function whyBlocked(job: string, runId: number, findings: Finding[]): string {
   const ifWrong = findings.some(({ delivery }) => delivery)
     ? ` If it is wrong, have it sent again or run "tidemark set-aside ${job} --run ${runId}".`
     : '';
+  const deliveries = new Set(findings.flatMap(({ delivery }) => delivery ?? [])).size;
+  const several =
+    deliveries > 1
+      ? `\n${deliveries} deliveries drifted, and each of these commands decides on all of them. If only some are wrong, ` +
+        `first run "tidemark set-aside ${job} FILE" for those, and the job again.`
+      : '';
   return (
     `Drift blocked this run, and nothing was published. ${named.join(' ')}${more}${earlier}\n` +
-    `If the data is right, ${ifRight}.${ifWrong} Then run the job again.`
+    `If the data is right, ${ifRight}.${ifWrong} Then run the job again.${several}`
   );
 }

@@ -1,10 +1,12 @@
 import type { ColumnPortrait } from '../deliveries/model.js';
 import { formatShare } from '../describe-drift.js';
+import { KEYS } from './keys.js';
 import type { SignEntry } from './model.js';
 import { LEVELS, SPOILED_NUMBERS } from './numbers.js';
 import { shareReading, shareTrack, unheardOf } from './shares.js';
 import { SPOILED_CELLS } from './spoiled-cells.js';
 import { MAKE_UP, SPOILED_TEXT } from './text.js';
+import { TIMES_OF_DAY } from './time-of-day.js';
 import { TIMES } from './times.js';
 import { COMMON_VALUES, MISSING_VALUE, VARIETY } from './values.js';
 
@@ -45,8 +47,10 @@ export const SIGNS: SignEntry[] = [
   ...SPOILED_TEXT,
   ...SPOILED_NUMBERS,
   ...TIMES,
+  ...TIMES_OF_DAY,
   ...LEVELS,
   ...COMMON_VALUES,
+  ...KEYS,
   ...VARIETY,
   ...MAKE_UP,
 ];

@@ -49,8 +49,6 @@ function ageTrack({ seen, gapMs, slackMs }: Series, quantileAt: number): Track[]
 }
 
 function age(measure: string, position: number, rows: string, verb: string): SignEntry {
-  const tell = (ms: number): string =>
-    ms < 0 ? `dated ${formatSpan(-ms)} after the delivery` : `${formatSpan(ms)} old`;
   return {
     measure,
     suits: ['time'],
@@ -60,7 +58,11 @@ function age(measure: string, position: number, rows: string, verb: string): Sig
     revealing: true,
     problem: `the age in hours of ${rows} is unusual`,
     unit: HOUR,
-    words: ({ figure, usual }) => `${rows} ${verb} ${tell(figure)}; usually ${tell(usual)}.`,
+    words({ figure, usual }) {
+      // A date in a file's name is taken at its start, so that day's rows have no age to tell.
+      if (figure >= 0 && usual >= 0) return `${rows} ${verb} ${formatSpan(figure)} old; usually ${formatSpan(usual)}.`;
+      return `${rows} ${verb} ${formatSpan(Math.abs(figure - usual))} ${figure > usual ? 'older' : 'newer'} than usual.`;
+    },
   };
 }
 

@@ -3,7 +3,7 @@ import { MIN_RUNS } from '../baseline/warm-up.js';
 import type { ColumnPortrait, Value } from '../deliveries/model.js';
 import { formatNumber, formatShare } from '../describe-drift.js';
 import type { Seen, Series, SignEntry, Track } from './model.js';
-import { namesNoQuantity, namesThePeriod } from './roles.js';
+import { namesThePeriod } from './roles.js';
 import { shareOfValues, shareReading, shareTrack } from './shares.js';
 
 /** A value is followed if it is in most of the latest deliveries, with this share on average. */
@@ -90,13 +90,6 @@ function newShare(
   return [shareTrack(readings, { subject: fresh.at(-1)?.[0]?.[0], least: 0.04 })];
 }
 
-/** Whether the column has had no value twice, or next to none. */
-function isKey(seen: Seen[]): boolean {
-  const earlier = seen.slice(0, -1).map(({ column }) => column);
-  const isNamed = earlier.some(({ name, family }) => family === 'text' || namesNoQuantity(name));
-  return isNamed && mean(earlier.map(({ repeated }) => repeated)) < 0.002;
-}
-
 export const MISSING_VALUE: SignEntry = {
   measure: 'missing_value',
   suits: ['text'],
@@ -156,20 +149,6 @@ export const VARIETY: SignEntry[] = [
     problem: 'one value fills an unusual share',
     words: ({ subject, figure, usual }) =>
       `${subject} is ${formatShare(figure)} of the values; the commonest is usually ${formatShare(usual)}.`,
-  },
-  {
-    measure: 'duplicate_keys',
-    suits: ['text', 'number'],
-    tracks: ({ seen }) =>
-      isKey(seen) ? [{ ...shareOfValues(seen, ({ column }) => column.repeated * column.count), least: 0.005 }] : [],
-    examples: (cells) => {
-      const value = cells.find((cell, at) => cell !== null && cells.indexOf(cell) < at);
-      return cells.flatMap((cell, at) => (cell === value ? at : []));
-    },
-    followsDuplicates: true,
-    side: 'up',
-    problem: 'values that are usually unique repeat',
-    words: ({ figure }) => `${formatShare(figure)} of the values repeat an earlier one; usually each is there once.`,
   },
   {
     measure: 'distinct',
