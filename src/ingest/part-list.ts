@@ -6,6 +6,13 @@ import { store, unite } from './unite.js';
 
 // Every query plans every part anew, so this many are copied into one.
 const MOST_PARTS = 32;
+// However few its rows, each column of a table takes some of the engine's memory, and that cannot be spilled.
+const MOST_COLUMNS = 1000;
+
+function areTooMany(parts: Part[]): boolean {
+  const columns = parts.reduce((sum, part) => sum + part.tables.length * part.columns.length, 0);
+  return parts.length >= MOST_PARTS || (parts.length > 1 && columns >= MOST_COLUMNS);
+}
 
 /** The rows of any number of sources. A few are read where they are; many are gathered into tables as they come. */
 export class PartList {
@@ -13,10 +20,11 @@ export class PartList {
   private pending: LoadedSource[] = [];
 
   async add(source: LoadedSource): Promise<void> {
-    if (this.pending.push(source) < MOST_PARTS) return;
+    this.pending.push(source);
+    if (!areTooMany(this.pending.map(({ part }) => part))) return;
     this.stored.push(await this.withPending([], store));
     this.pending = [];
-    if (this.stored.length === MOST_PARTS) this.stored = [await store(await unite(this.stored))];
+    if (areTooMany(this.stored)) this.stored = [await store(await unite(this.stored))];
   }
 
   /** Hands over all rows as one part. */

@@ -178,3 +178,10 @@ describe("the engine's scan", () => {
     }
   });
 });
+
+it('reads a month of small files with 200 columns in the default memory', async () => {
+  const names = Array.from({ length: 200 }, (_, at) => `c${at}`);
+  const file = (day) => `${names}\n${names.map((_, at) => (at % 2 ? day : `text of more than twelve bytes ${day}`))}\n`;
+  const files = Object.fromEntries(Array.from({ length: 31 }, (_, day) => [`${day}.csv`, file(day)]));
+  expect(await take(files)).toMatchObject({ read: 31, rejected: 0 });
+});
