@@ -1,8 +1,11 @@
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Spool } from '../../src/formats/text/spool.js';
+import { ingest } from '../../src/ingest/ingest.js';
 import { t } from '../../src/schema/t.js';
+import { scratch } from '../support/cli.js';
 import { look, take } from '../support/reading.js';
 
 // Enough rows for the file to be scanned by the engine, with the last ones far past the sample.
@@ -181,7 +184,8 @@ describe("the engine's scan", () => {
 
 it('reads a month of small files with 200 columns in the default memory', async () => {
   const names = Array.from({ length: 200 }, (_, at) => `c${at}`);
-  const file = (day) => `${names}\n${names.map((_, at) => (at % 2 ? day : `text of more than twelve bytes ${day}`))}\n`;
-  const files = Object.fromEntries(Array.from({ length: 31 }, (_, day) => [`${day}.csv`, file(day)]));
-  expect(await take(files)).toMatchObject({ read: 31, rejected: 0 });
+  const rows = Array.from({ length: 200 }, (_, row) => names.map((_, at) => (at % 2 ? row : `text ${row}`)));
+  const root = scratch({ 'wide.csv': [names, ...rows].join('\n') });
+  const sources = Array.from({ length: 31 }, (_, day) => ({ name: `${day}.csv`, location: join(root, 'wide.csv') }));
+  expect((await ingest(sources, { rejectsFile: join(root, 'rejects.jsonl') })).read).toBe(6200);
 });
