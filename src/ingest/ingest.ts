@@ -38,6 +38,8 @@ export interface Ingested {
   profile: Profile;
   notes: string[];
   sources: IngestedSource[];
+  /** The engine's tables that the sources were loaded into. */
+  tables: string[];
   /** The processed rows of the sources at these positions. */
   rowsOf(positions: number[]): Relation;
 }
@@ -70,6 +72,7 @@ export async function ingest(
     rejected,
     read: profile.rows + rejected,
     notes: gatherNotes(loaded),
+    tables: parts.tables(),
     sources: loaded.map(({ origin: { name }, layout, stretches }, at) => ({
       name,
       layout,

@@ -27,6 +27,10 @@ export class PartList {
     if (areTooMany(this.stored)) this.stored = [await store(await unite(this.stored))];
   }
 
+  tables(): string[] {
+    return [...this.stored, ...this.pending.map(({ part }) => part)].flatMap(({ tables }) => tables);
+  }
+
   /** Hands over all rows as one part. */
   use<T>(work: (all: Part) => Promise<T>): Promise<T> {
     return this.withPending(this.stored, work);

@@ -18,6 +18,8 @@ export interface RunEnvironment {
   scratch: string;
   /** Send a command's output to `log`, not to this process's own streams. */
   captureOutput?: boolean;
+  /** Told of each of the engine's tables that holds an input, for a process that outlives the run. */
+  onLoaded?(table: string, columns: number): void;
 }
 
 /** What the steps of one run share. */

@@ -182,10 +182,12 @@ describe("the engine's scan", () => {
   });
 });
 
-it('reads a month of small files with 200 columns in the default memory', async () => {
+it('reads forty small files with 200 columns in the default memory', async () => {
   const names = Array.from({ length: 200 }, (_, at) => `c${at}`);
-  const rows = Array.from({ length: 200 }, (_, row) => names.map((_, at) => (at % 2 ? row : `text ${row}`)));
+  const rows = Array.from({ length: 200 }, (_, row) =>
+    names.map((_, at) => (at % 2 ? row : `text of some length ${row}`)),
+  );
   const root = scratch({ 'wide.csv': [names, ...rows].join('\n') });
-  const sources = Array.from({ length: 31 }, (_, day) => ({ name: `${day}.csv`, location: join(root, 'wide.csv') }));
-  expect((await ingest(sources, { rejectsFile: join(root, 'rejects.jsonl') })).read).toBe(6200);
+  const sources = Array.from({ length: 40 }, (_, day) => ({ name: `${day}.csv`, location: join(root, 'wide.csv') }));
+  expect((await ingest(sources, { rejectsFile: join(root, 'rejects.jsonl') })).read).toBe(8000);
 });

@@ -30,7 +30,7 @@ export async function take(files, fields, options = {}) {
 export async function takeSources(sources, fields, options = {}) {
   const rejectsFile = join(scratch(), 'rejects.jsonl');
   const spec = fields && (fields.spec ?? schema(fields).spec);
-  const { relation, rowsOf: _, ...result } = await ingest(sources, { schema: spec, options, rejectsFile });
+  const { relation, rowsOf, tables, ...result } = await ingest(sources, { schema: spec, options, rejectsFile });
   const lines = existsSync(rejectsFile) ? readFileSync(rejectsFile, 'utf8').trimEnd().split('\n') : [];
   return { ...result, ...(await contentOf(relation)), rejects: lines.map((line) => JSON.parse(line)) };
 }

@@ -75,6 +75,7 @@ export async function readInput(input: Input, selection: Selection, scope: RunSc
     throw withWayPast(error, input, selection, scope);
   });
   const { relation, read, rejected, profile, notes } = ingested;
+  for (const table of ingested.tables) scope.onLoaded?.(table, relation.columns.length);
 
   for (const note of notes) recorder.note(`input "${input.name}": ${note}`);
   recorder.details.profiles[input.name] = await withCategories(profile, relation, input.schema);

@@ -8,6 +8,7 @@ import { settleRun } from '../../scheduler/settle-run.js';
 import { requestOf } from '../../scheduler/supervise-run.js';
 import type { Store } from '../../state/store.js';
 import { TidemarkError } from '../../support/errors.js';
+import { type InputTable, retireTables } from './retire-tables.js';
 
 type Surroundings = Pick<RunEnvironment, 'project' | 'clock' | 'scratch' | 'log'>;
 
@@ -27,6 +28,9 @@ export async function runInProcess(
     async (report) => (await settleRun(store, claim, report)).status === report.status,
   );
   const signal = new AbortController().signal;
-  await executeRun(job, requestOf(claim.run), { ...around, host, signal, captureOutput: true });
+  const tables: InputTable[] = [];
+  const onLoaded = (name: string, columns: number): void => void tables.push({ name, columns });
+  await executeRun(job, requestOf(claim.run), { ...around, host, signal, captureOutput: true, onLoaded });
+  await retireTables(tables);
   return (await store.transaction((tx) => releaseRun(tx, runId, store.now())))?.runId;
 }
