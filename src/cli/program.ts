@@ -1,8 +1,9 @@
 import { readdirSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { Command } from 'commander';
-import { installedVersion } from '../support/install.js';
+import { built, installedVersion } from '../support/install.js';
 
-const COMMANDS = new URL('./commands/', import.meta.url);
+const COMMANDS = pathToFileURL(built('cli/commands/'));
 const GROUPS = ['Run jobs:', 'Operate:', 'Data:', 'Test:', 'Set up:'];
 const OPTIONS_WITH_VALUES = ['--project', '--env'];
 

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { built } from '../support/install.js';
 
-const TEMPLATES = fileURLToPath(new URL('./templates/', import.meta.url));
+const TEMPLATES = built('cli/templates');
 // Keeps the compiler, and npm with its rules for dotfiles, away from them.
 const SUFFIX = '.template';
 

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 /** The folder of the running install, which holds `dist/`, `prometheus/` and `package.json`. */
 export const installRoot: string = fileURLToPath(new URL('../..', import.meta.url));
 
-/** A compiled entry point for a child process, such as `built('cli/main.js')`. */
+/** A file that the build made, such as `built('cli/main.js')`. */
 export function built(file: string): string {
   return join(installRoot, 'dist', file);
 }

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { built } from '../../support/install.js';
 import { Html } from './html.js';
 
 // A browser hashes the text after turning each line end into "\n".
-const read = (name: string): string =>
-  readFileSync(new URL(`../assets/${name}`, import.meta.url), 'utf8').replaceAll('\r\n', '\n');
+const read = (name: string): string => readFileSync(built(`server/assets/${name}`), 'utf8').replaceAll('\r\n', '\n');
 const hash = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 
 // Inlined in every page, so that the sign-in page needs no route that is open to all.

@@ -1,16 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import type { SqliteDatabase, SqliteStatement } from 'kysely';
+import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
 import type { Clock } from '../../support/clock.js';
 import { codeOf, messageOf, TidemarkError } from '../../support/errors.js';
-import { requirePackage } from '../../support/require-package.js';
 import type { Store } from '../store.js';
 import type { Tables } from '../tables.js';
 import { StateLocks } from './state-locks.js';
-
-// Its 250 files load in half the time as CommonJS, and every command waits for them.
-const { Kysely, SqliteDialect }: typeof import('kysely') = requirePackage('kysely');
 
 export const STATE_FILE = 'state.db';
 
