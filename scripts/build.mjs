@@ -14,9 +14,13 @@ const ENTRIES = [
   ...readdirSync('src/cli/commands').map((file) => `cli/commands/${file.replace(/\.ts$/, '')}`),
   'run/main',
   'job/print-registry',
-  // The soak watches a run through these two.
+  // The soak and some tests load these in processes of their own.
+  'frame/engine',
   'run/recorder',
   'run/rpc',
+  'scheduler/process/run-pool',
+  'state/store',
+  'support/logger',
 ];
 // Every run waits for these, and each is hundreds of files. All other packages are loaded from node_modules.
 const BUNDLED = ['@duckdb/node-api', 'kysely', 'zod'];

@@ -4,9 +4,10 @@ import * as tidemark from 'tidemark';
 import * as testing from 'tidemark/testing';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
+import { buildProgram } from '../../src/cli/program.js';
 import { JOB_SHAPES } from '../../src/job/job-shape.js';
 import { CONFIG_SHAPE } from '../../src/job/read-config.js';
-import { built, installRoot } from '../../src/support/install.js';
+import { installRoot } from '../../src/support/install.js';
 import { openTestServer } from '../support/server.js';
 
 const read = (...path) => readFileSync(join(installRoot, ...path), 'utf8');
@@ -90,7 +91,6 @@ async function routes() {
 }
 
 it('is what surface.txt lists: add lines for what is new, and never change or remove one', async () => {
-  const { buildProgram } = await import(built('cli/program.js'));
   const surface = [
     ...library(),
     ...options(),
