@@ -1,6 +1,11 @@
 import { UsageError } from './errors.js';
 
-const UNITS = { w: 604_800_000, d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+export const WEEK = 7 * DAY;
+
+const UNITS = { w: WEEK, d: DAY, h: HOUR, m: MINUTE, s: 1000, ms: 1 } as const;
 const PART = /\s*(\d{1,15}(?:\.\d{1,9})?)\s*(ms|s|m|h|d|w)/y;
 const LONGEST = 100 * 366 * UNITS.d;
 

@@ -12,13 +12,13 @@ import { registerJob } from '../state/jobs/register-jobs.js';
 import { getRun } from '../state/runs/read-runs.js';
 import { openStore } from '../state/store.js';
 import { atPlace } from '../support/at-place.js';
+import { DAY } from '../support/duration.js';
 import { TidemarkError } from '../support/errors.js';
 import { runInProcess } from './sandbox/run-in-process.js';
 import { TestClock } from './sandbox/test-clock.js';
 
 /** Files whose times are this close together were copied, and their times say nothing. */
 const COPIED_WITHIN_MS = 60_000;
-const DAY = 86_400_000;
 
 export interface Replayed {
   input: string;

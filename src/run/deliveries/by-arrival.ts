@@ -27,6 +27,7 @@ export function byArrival(files: ReadFile[], past: PastDelivery[], slot: number)
     [...uses.values()].filter((times) => times > 1).length + past.filter(({ rewrites }) => rewrites).length;
   const namesAreNew = past.length >= 3 && reused <= uses.size / 10;
 
+  const [usual, gapMs] = [usualFiles(past), gapOf(past)];
   const deliveries: Delivery[] = [];
   // Files that came together stay together, so that those which were blocked cannot hide among later ones.
   for (const each of past.toReversed()) {
@@ -36,8 +37,8 @@ export function byArrival(files: ReadFile[], past: PastDelivery[], slot: number)
     const stamps = new Map(each.files.map(({ name, stamp }) => [name, stamp]));
     const same = present.filter((file) => waiting.has(file) && (stamps.get(file.name) ?? file.stamp) === file.stamp);
     const isSame = same.length > 0 && (same.length === each.fileCount || each.held);
-    const isUsualSize = each.fileCount < CATCH_UP * usualFiles(past);
-    const isRecent = each.held || slot - each.at <= RESENT_WITHIN * gapOf(past);
+    const isUsualSize = each.fileCount < CATCH_UP * usual;
+    const isRecent = each.held || slot - each.at <= RESENT_WITHIN * gapMs;
     const isResent =
       namesAreNew && isUsualSize && isRecent && present.some((file) => waiting.has(file) && uses.get(file.name) === 1);
     if (!isSame && !isResent) continue;
@@ -50,10 +51,9 @@ export function byArrival(files: ReadFile[], past: PastDelivery[], slot: number)
     deliveries.unshift({ key: each.key, at: each.at, files: present, isDated: false, isResent: false, worth });
   }
 
-  const groups = namesAreNew
-    ? [[...waiting].filter(({ state }) => state !== 'new'), [...waiting].filter(({ state }) => state === 'new')]
-    : [[], [...waiting]];
-  const [old = [], fresh = []] = groups;
+  const isOld = ({ state }: ReadFile): boolean => namesAreNew && state !== 'new';
+  const old = [...waiting].filter(isOld);
+  const fresh = [...waiting].filter((file) => !isOld(file));
   const ofNow = (own: ReadFile[]): Delivery => ({
     key: keyOf(own.map(idOf)),
     at: slot,
@@ -67,7 +67,7 @@ export function byArrival(files: ReadFile[], past: PastDelivery[], slot: number)
     ...ofNow([file]),
     isResent: true,
     untimed: true,
-    worth: Math.min(1, 1 / usualFiles(past)) || 1,
+    worth: Math.min(1, 1 / usual) || 1,
   }));
   return [
     ...deliveries,

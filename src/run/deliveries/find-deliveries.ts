@@ -1,11 +1,12 @@
 import { quantile } from '../../stats/baseline/arithmetic.js';
 import { gapOf } from '../../stats/deliveries/history.js';
 import type { PastDelivery } from '../../stats/deliveries/model.js';
+import { DAY } from '../../support/duration.js';
 import { byArrival } from './by-arrival.js';
 import type { Delivery, ReadFile } from './model.js';
 import { keyOf, usualFiles } from './usual.js';
 
-const MONTH = { ms: 27 * 86_400_000, files: 20 };
+const MONTH = { ms: 27 * DAY, files: 20 };
 
 type Dates = [date: number, files: ReadFile[]][];
 
@@ -63,6 +64,7 @@ function willComeInSteps(dates: Dates, runEveryMs = Number.POSITIVE_INFINITY): b
 }
 
 function byDate(dates: Dates, past: PastDelivery[]): Delivery[] {
+  const usual = usualFiles(past);
   return dates.flatMap(([date, all]): Delivery[] => {
     const earlier = past.filter((each) => each.date === date);
     const isResent = all.some(({ state }) => state === 'changed' || (state === 'restamped' && earlier.length > 0));
@@ -70,7 +72,7 @@ function byDate(dates: Dates, past: PastDelivery[]): Delivery[] {
     if (files.length === 0) return [];
     const key = keyOf(files.map(({ name }) => name).sort());
     const isLatePart = !isResent && earlier.some((each) => !each.held && each.key !== key);
-    const share = files.length / usualFiles(past);
+    const share = files.length / usual;
     const before = earlier.find((each) => each.key === key);
     const rewrites = before && (before.rewrites ?? 0) + Number(isResent && !before.held && before.score <= 1);
     const worth = isLatePart && share < 1 ? share : 1;

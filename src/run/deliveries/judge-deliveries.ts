@@ -7,6 +7,7 @@ import { REMEMBERED, worthKeeping } from '../../stats/deliveries/history.js';
 import { judgeDelivery } from '../../stats/deliveries/judge-delivery.js';
 import type { Finding, PastDelivery } from '../../stats/deliveries/model.js';
 import { fingerprintOf } from '../../stats/drift-settings.js';
+import { laneOf } from '../../stats/lane.js';
 import { isSensitive } from '../../stats/sensitive.js';
 import type { Selection } from '../data/input-plan.js';
 import type { Intake, JudgedDelivery } from '../protocol.js';
@@ -63,7 +64,7 @@ export async function judgeDeliveries(
   const { request, job, recorder, host } = scope;
   const { drift } = job.manifest;
   const { delivered } = selection;
-  const ownLane = request.trigger === 'backfill' ? 'backfill' : recorder.details.rebuild ? 'rebuild' : 'ordinary';
+  const ownLane = laneOf(request.trigger, recorder.details.rebuild);
   const lane = delivered || selection.dataset ? 'ordinary' : ownLane;
   const transform = keyOf([String((job.definition as DataJob).transform)]);
   const addsUp = input.view === 'added';

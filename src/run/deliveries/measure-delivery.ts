@@ -14,7 +14,6 @@ import { drawSample, type SampleRequest } from '../../stats/deliveries/sample.js
 import { profileRelation } from '../../stats/profile.js';
 import { inputStats } from '../../stats/run-stats.js';
 import { FEW_ROWS } from '../../stats/table/events.js';
-
 import type { ReadFile } from './model.js';
 
 const MOST_SKIMMED = 8;
@@ -58,7 +57,7 @@ export function deliveryMeter(
     const drawn = await drawSample({ relation: { ...relation, columns }, profile, stretches, isSensitive });
     const layout: Layout = [...own.values()].map(({ name, type }) => (type ? [name, contentOf(type)] : [name]));
     const rowsIn = async ({ name }: ReadFile): Promise<number> =>
-      (await profileRelation(ingested.rowsOf([positionOf.get(name) ?? 0]))).rows;
+      (await profileRelation({ ...ingested.rowsOf([positionOf.get(name) ?? 0]), columns: [] })).rows;
     const copy = await largestCopy(files, rowsIn);
     return { stats: inputStats(input.name, profile, rejected), sample: { ...drawn, layout, copy }, isAll };
   };

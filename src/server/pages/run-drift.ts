@@ -1,7 +1,7 @@
 import type { Run } from '../../state/runs/run.js';
 import type { DriftedDelivery, RunDrift } from '../../state/statistics/run-drift.js';
 import type { Decision, Examples, Finding } from '../../stats/deliveries/model.js';
-import { formatTime } from '../../stats/deliveries/words.js';
+import { showTime } from '../../stats/deliveries/words.js';
 import { plural } from '../../support/plural.js';
 import { COMPARISON_LEGEND, comparisonChart } from '../view/comparison.js';
 import { breakable } from '../view/format.js';
@@ -70,7 +70,7 @@ export function deliveryCards({ deliveries, findings }: RunDrift): Content {
     );
     const more =
       columns.length > MOST.columns && remark(`${plural(columns.length - MOST.columns, 'more column')} moved.`);
-    const title = `Delivery to ${delivery.input}${delivery.isDated ? ` of ${formatTime(delivery.at)}` : ''}`;
+    const title = `Delivery to ${delivery.input}${delivery.isDated ? ` of ${showTime(delivery.at)}` : ''}`;
     return card(title, [filesOf(delivery), sections, more], delivery.comparisons.length > 0 && COMPARISON_LEGEND);
   });
   return [cards, blamed.length > cards.length && remark(`${blamed.length - cards.length} more deliveries drifted.`)];

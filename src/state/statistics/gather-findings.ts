@@ -1,6 +1,6 @@
 import type { Intake, JudgedDelivery } from '../../run/protocol.js';
 import type { Finding } from '../../stats/deliveries/model.js';
-import { formatTime } from '../../stats/deliveries/words.js';
+import { showTime } from '../../stats/deliveries/words.js';
 import type { DriftSettings } from '../../stats/drift-settings.js';
 import { quoted } from '../../support/quoted.js';
 import type { Ranged } from './judge-ranges.js';
@@ -19,9 +19,7 @@ export interface Gathered {
 function nameOfDelivery({ isDated, delivery: { at, files, fileCount } }: JudgedDelivery): string {
   const [file] = files;
   if (file && fileCount === 1) return quoted(file.name);
-  return isDated || !file
-    ? `the delivery of ${formatTime(at)}`
-    : `${quoted(file.name)} and the files that came with it`;
+  return isDated || !file ? `the delivery of ${showTime(at)}` : `${quoted(file.name)} and the files that came with it`;
 }
 
 /** Puts all that was found in a run in order, and leaves out what only follows from the rest. */

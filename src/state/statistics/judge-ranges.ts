@@ -34,6 +34,11 @@ export interface Ranged {
   strays: Stray[];
 }
 
+/** Whether a range or a sign found something in it that counts against the run. */
+function isSpoiled({ subject: { delivery }, findings }: Ranged): boolean {
+  return !delivery?.isOld && findings.length + (delivery?.findings.length ?? 0) > 0;
+}
+
 /**
  * Judges statistics by their learned ranges and fixed bounds, and has the baselines learn from them. `earlier` are the
  * run's subjects so far.
@@ -44,8 +49,6 @@ export async function judgeRanges(subject: Subject, rules: Rules, all: Baselines
   const bounds = Object.fromEntries(Object.entries(rules.drift.bounds).filter(([name]) => subject.isBoundBy(name)));
   const moment = momentOf(at, zone);
   const baselines = await all.at(lane, moment);
-  const isSpoiled = ({ subject: { delivery: other }, findings }: Ranged): boolean =>
-    !other?.isOld && findings.length + (other?.findings.length ?? 0) > 0;
   const struck = new Set(delivery ? delivery.delivery.struck : earlier.some(isSpoiled) ? [WHOLE] : []);
   // An input that is read whole brings an odd file again in every run, until it is mended or set aside.
   const keepsOddRows =

@@ -4,7 +4,7 @@ import { detect } from '../../stats/baseline/detector.js';
 import { momentOf } from '../../stats/baseline/moment.js';
 import { matchesAny } from '../../stats/choose-statistics.js';
 import type { Finding } from '../../stats/deliveries/model.js';
-import type { Lane } from '../../stats/lane.js';
+import { type Lane, laneOf } from '../../stats/lane.js';
 import { DURATION } from '../../stats/run-stats.js';
 import { judgeValue, type Statistic } from '../../stats/statistic.js';
 import type { RunTrigger } from '../runs/run.js';
@@ -57,7 +57,7 @@ export interface Judgement {
 
 /** Gives a run its one verdict. `recordStatistics` stores it. */
 export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report: RunReport): Promise<Judgement> {
-  const lane = laneOf(run.trigger, report);
+  const lane = laneOf(run.trigger, report.details.rebuild);
   const previous = await latestStatistics(tx, job.name);
   const unjudged = { job, run, report, lane, previous, drift: [], notes: [] };
   if (report.status !== 'succeeded' || job.canaryOf !== undefined) return unjudged;
@@ -81,11 +81,6 @@ export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report:
   const blocked = job.drift.block && findings.length > 0 ? whyBlocked(job.name, run.id, findings) : undefined;
   const timing = await judgeDuration(job, run, lane, baselines);
   return { ...unjudged, drift, notes, blocked, measured: { ...timing, ranged, findings, silent, baselines } };
-}
-
-function laneOf(trigger: RunTrigger, report: RunReport): Lane {
-  if (trigger === 'sample' || trigger === 'backfill') return trigger;
-  return report.details.rebuild === undefined ? 'ordinary' : 'rebuild';
 }
 
 /** In a job with several inputs, one that has nothing new is not one that came empty. */

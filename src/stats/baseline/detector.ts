@@ -1,3 +1,4 @@
+import { DAY } from '../../support/duration.js';
 import { blend, clamp, toScale, withoutNoise } from './arithmetic.js';
 import { type Forecast, forecast } from './forecast.js';
 import { learnNoise, MOST_INCIDENTS } from './learn-spread.js';
@@ -13,7 +14,6 @@ const LARGEST = 1e100;
 const MOST_NEGATIVES = 3;
 /** A mean error above this, on the scale, makes a statistic restless. */
 const RESTLESS = 0.08;
-const DAY = 86_400_000;
 
 type Cells = Baseline['cells'];
 

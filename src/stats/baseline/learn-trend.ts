@@ -1,3 +1,4 @@
+import { HOUR } from '../../support/duration.js';
 import { blend, learnGain, nearest, quantile } from './arithmetic.js';
 import { explanationOf, type Forecast, type Step } from './forecast.js';
 import { learnSpread } from './learn-spread.js';
@@ -6,7 +7,7 @@ import { moveLevel } from './warm-up.js';
 
 const LEVEL_RATE = 0.12;
 /** A new level is accepted once it has lasted both this many runs and this long. */
-export const LASTING = { runs: 5, ms: 6 * 3_600_000 };
+export const LASTING = { runs: 5, ms: 6 * HOUR };
 /** For this many times as long as it took to accept, as over a first weekend, the old level is taken back at once. */
 const RETURN_WITHIN = 10;
 

@@ -1,8 +1,6 @@
+import { DAY, MINUTE } from '../../support/duration.js';
 import { toWallTime } from '../../support/time-zone.js';
 import type { Moment } from './model.js';
-
-const MINUTE = 60_000;
-const DAY = 86_400_000;
 
 /** Places a time in the calendar of a zone. */
 export function momentOf(at: number, zone: string): Moment {

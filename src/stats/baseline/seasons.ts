@@ -1,3 +1,4 @@
+import { HOUR } from '../../support/duration.js';
 import { blend, clamp, mean, nearest, quantile, shortened, toScale } from './arithmetic.js';
 import type { Baseline, Cell, Echoes, Moment, Place, Season, SeasonVisit, Trend } from './model.js';
 
@@ -7,7 +8,7 @@ export const TURNS = 10;
 const ENOUGH = 3;
 /** Values within this share of each other are the same for a day of the week. */
 const ALIKE = 0.2;
-const LONG_GAP = 3 * 3_600_000;
+const LONG_GAP = 3 * HOUR;
 
 /** What the statistic was at this time of day and of the week, one turn back, two turns back and so on. */
 export function echoesAt(cells: Baseline['cells'], { seasons }: Moment): Echoes {

@@ -1,7 +1,6 @@
+import { HOUR } from '../../support/duration.js';
 import { clamp, fromScale, toScale, withoutNoise } from './arithmetic.js';
 import type { Occasion, Sides, StatisticKind, Trend } from './model.js';
-
-const HOUR = 3_600_000;
 
 /**
  * A range allows for chance, in mean `errors`, and for a margin `down` and `up`, as shares of the expected value: a

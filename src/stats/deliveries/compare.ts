@@ -1,3 +1,4 @@
+import { HOUR } from '../../support/duration.js';
 import { mean, quantile, shortened } from '../baseline/arithmetic.js';
 import { formatNumber } from '../describe-drift.js';
 import { teaches } from './history.js';
@@ -107,7 +108,7 @@ function histogram(now: Side, usual: Side[]): Bar[] {
     .sort((a, b) => (a[0] ?? 0) - (b[0] ?? 0));
   const gap = (upper[0] ?? 0) - (lower[1] ?? 0);
   if (pooled.length > 1 && gap > 0) cuts.push((lower[1] ?? 0) + gap / 2);
-  const edges = roundedApart(cuts, isTime ? 3_600_000 : 1);
+  const edges = roundedApart(cuts, isTime ? HOUR : 1);
   const show = isTime ? formatAge : (value: number): string => formatNumber(value, 8);
 
   const countBelow = (side: Side, edge: number): number => {

@@ -1,9 +1,6 @@
+import { DAY, HOUR, WEEK } from '../../support/duration.js';
 import { quantile } from '../baseline/arithmetic.js';
 import { type PastDelivery, WHOLE } from './model.js';
-
-const HOUR = 3_600_000;
-const DAY = 24 * HOUR;
-const WEEK = 7 * DAY;
 
 /** How many of an input's latest deliveries are remembered, of each kind. */
 export const REMEMBERED = { clean: 60, drifted: 20, held: 200 };

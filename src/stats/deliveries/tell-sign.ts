@@ -1,7 +1,7 @@
 import type { Examples, Finding, Sample, SampledColumn, Value } from './model.js';
 import { keptAs } from './portray.js';
 import type { ReadSign } from './read-signs.js';
-import { formatTime, placeOf, showValue } from './words.js';
+import { placeOf, showTime, showValue } from './words.js';
 
 const EXAMPLES = { rows: 3, columns: 8, characters: 120 };
 
@@ -54,7 +54,7 @@ export function examplesOf(
     const cell = cells[at] ?? null;
     if (cell === null) return null;
     if (sensitive) return HIDDEN;
-    return family === 'time' ? formatTime(Number(cell)) : [...String(cell)].slice(0, EXAMPLES.characters).join('');
+    return family === 'time' ? showTime(Number(cell)) : [...String(cell)].slice(0, EXAMPLES.characters).join('');
   };
   return {
     columns: columns.map(({ name }) => name),

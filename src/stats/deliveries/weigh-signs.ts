@@ -1,8 +1,8 @@
+import { DAY } from '../../support/duration.js';
 import { clamp } from '../baseline/arithmetic.js';
 import type { DriftSettings } from '../drift-settings.js';
 import type { ReadSign } from './read-signs.js';
 
-const DAY = 86_400_000;
 /** The evidence that one column needs by itself, and that several need together. */
 const ENOUGH = { alone: 5.5, together: 9 };
 const SENSITIVITY = { low: 1.5, normal: 1, high: 0.7 };

@@ -1,9 +1,7 @@
-import { formatDuration } from '../../support/duration.js';
+import { DAY, formatDuration } from '../../support/duration.js';
 import { quoted } from '../../support/quoted.js';
 import { formatNumber } from '../describe-drift.js';
 import { type SampledColumn, type Value, WHOLE } from './model.js';
-
-const DAY = 86_400_000;
 
 /** `orders.shop`. A name that is not plain text is quoted. */
 export function placeOf(source: string, column: string): string {
@@ -11,7 +9,7 @@ export function placeOf(source: string, column: string): string {
   return `${source}.${/[\p{Cc}\p{Cf}]/u.test(column) ? quoted(column) : column}`;
 }
 
-export function formatTime(at: number): string {
+export function showTime(at: number): string {
   const time = new Date(at).toJSON() ?? 'infinity';
   return time.replace(/(?:T00:00:00)?\.\d+Z$/, '').replace('T', ' ');
 }
@@ -20,7 +18,7 @@ export function formatTime(at: number): string {
 export function showValue(value: Value, { family }: Pick<SampledColumn, 'family'>): string {
   if (family === 'text') return quoted(String(value));
   if (typeof value !== 'number') return value;
-  return family === 'time' ? formatTime(value) : Number.isInteger(value) ? String(value) : formatNumber(value, 8);
+  return family === 'time' ? showTime(value) : Number.isInteger(value) ? String(value) : formatNumber(value, 8);
 }
 
 export function formatSpan(ms: number): string {

@@ -1,7 +1,7 @@
 import { quoted } from '../../support/quoted.js';
 import { teaches } from '../deliveries/history.js';
 import { type PastDelivery, type Portrait, WHOLE } from '../deliveries/model.js';
-import { formatTime } from '../deliveries/words.js';
+import { showTime } from '../deliveries/words.js';
 import type { EventEntry, Happened } from './model.js';
 
 const USUAL_SHARE = 0.1;
@@ -65,7 +65,7 @@ export const EVENTS: EventEntry[] = [
       const earlier = repeatsAreUsual(past, portrait) ? undefined : earlierAlike(past, portrait);
       if (!earlier) return copiedFile(portrait, past);
       const [file] = earlier.files;
-      const which = `the delivery of ${formatTime(earlier.at)}${file ? `, ${quoted(file.name)}` : ''}`;
+      const which = `the delivery of ${showTime(earlier.at)}${file ? `, ${quoted(file.name)}` : ''}`;
       return [{ column: WHOLE, words: `the rows are the same as in ${which}; deliveries usually differ.` }];
     },
   },

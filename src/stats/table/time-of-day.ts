@@ -1,9 +1,8 @@
+import { DAY, HOUR } from '../../support/duration.js';
 import { quantile } from '../baseline/arithmetic.js';
 import type { Seen, Series, SignEntry } from './model.js';
 import { traitSign } from './shares.js';
 
-const HOUR = 3_600_000;
-const DAY = 24 * HOUR;
 const QUARTERS = ['night', 'morning', 'afternoon', 'evening'];
 
 const clock = (quarter: number): string => `${String(6 * quarter).padStart(2, '0')}:00`;

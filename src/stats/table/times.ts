@@ -1,12 +1,11 @@
+import { DAY, HOUR, MINUTE } from '../../support/duration.js';
 import { mean, quantile } from '../baseline/arithmetic.js';
 import { formatSpan } from '../deliveries/words.js';
 import type { Series, SignEntry, Track } from './model.js';
 import { extremes } from './numbers.js';
 import { traitSign } from './shares.js';
 
-const HOUR = 3_600_000;
-const DAY = 24 * HOUR;
-const LEAST_FLOOR = 15 * 60_000;
+const LEAST_FLOOR = 15 * MINUTE;
 /** The position among the quantiles of the last twentieth. */
 const NEWEST = 19;
 /** Rows that cover the time of more deliveries than this are a history. */
