@@ -1,3 +1,4 @@
+import { didYouMean } from '../schema/nearest-name.js';
 import { messageOf, TidemarkError } from '../support/errors.js';
 
 const REMEDIES: [RegExp, string][] = [
@@ -11,8 +12,21 @@ const REMEDIES: [RegExp, string][] = [
   [/^Out of Range.*Overflow/, 'Cast to a wider type first.'],
 ];
 
+const MISSING_COLUMN =
+  /^Binder Error: (?:.* does not have a column named "(.*)"|(?:Referenced c|C)olumn "(.*?)".* (?:not found|does not exist))/;
+
+/** The engine says everything in text. It is read here, and nowhere else, into these fields. */
+export class EngineError extends TidemarkError {
+  /** The engine's class of error, such as `Conversion`. */
+  kind?: string;
+  /** The line of the statement that the engine points to, from 1. */
+  statementLine?: number;
+  /** What it says without the values in it, and so the same for every row that fails alike. */
+  pattern = '';
+}
+
 /** The engine's message without its excerpt of generated SQL and its advice on settings that users cannot reach. */
-export function engineError(error: unknown): TidemarkError {
+export function engineError(error: unknown): EngineError {
   const message = messageOf(error);
   const [gist = ''] = message.split(/\n+(?:LINE \d+:|Possible solutions:|\s*Candidate functions:)/);
   const text = gist
@@ -20,5 +34,19 @@ export function engineError(error: unknown): TidemarkError {
     .replace(' You might need to add explicit type casts.', '')
     .trim();
   const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
-  return new TidemarkError(remedy ? `${text.replace(/\.$/, '')}. ${remedy}` : text, { cause: error });
+  const missingColumn = missingColumnIn(gist);
+  const hint = missingColumn ? didYouMean(missingColumn.name, missingColumn.among) : '';
+  const said = remedy || hint ? `${text.replace(/\.$/, '')}.${remedy ? ` ${remedy}` : hint}` : text;
+  return Object.assign(new EngineError(said, { cause: error }), {
+    kind: /^([\w ]+?) Error: /.exec(message)?.[1],
+    statementLine: Number(/\nLINE (\d+):/.exec(message)?.[1]) || undefined,
+    pattern: (gist.split('\n')[0] ?? '').replace(/'.*'|".*"|['"].*|-?\b\d[\w.+-]*/g, '?'),
+    missingColumn,
+  });
+}
+
+function missingColumnIn(gist: string): TidemarkError['missingColumn'] {
+  const [, qualified, name = qualified] = MISSING_COLUMN.exec(gist) ?? [];
+  const candidates = gist.split('Candidate bindings:')[1]?.matchAll(/"(?:\w+\.)?([^"]*)"/g) ?? [];
+  return name === undefined ? undefined : { name, among: [...candidates].map(([, each = '']) => each) };
 }

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import type { Table } from 'apache-arrow';
+import { columnNamed } from '../schema/column-names.js';
 import { isPlainObject } from '../schema/quote.js';
 import type { ColumnName, Untyped } from '../schema/row-types.js';
 import type { Column } from '../schema/spec.js';
@@ -7,8 +8,10 @@ import { atPlace } from '../support/at-place.js';
 import { TidemarkError } from '../support/errors.js';
 import { checkOptions, choice, listOf, wholeNumber } from './arguments.js';
 import { getEngine } from './engine.js';
+import { EngineError } from './engine-error.js';
 import { dependsOnOrder, isExpr, nodeOf, sortNode } from './expr/node.js';
 import type { OrderKey, Reads } from './expr/types.js';
+import { blameFailedStep } from './find-step.js';
 import type {
   Computed,
   Definitions,
@@ -22,6 +25,8 @@ import type {
 } from './frame-types.js';
 import { finish, inputFor, numbered, type Plan, type Query, queryOf } from './plan.js';
 import type { Relation } from './relation.js';
+import { noteRowRead } from './row-reads.js';
+import { planStep, stepNamed } from './step.js';
 import { aggregate } from './steps/aggregate.js';
 import { JOIN_KINDS, type JoinKind, type JoinSpec, join } from './steps/join.js';
 import { drop, type Named, rename, select, withColumns } from './steps/project.js';
@@ -82,12 +87,17 @@ export class Frame<Row = Untyped> {
     const added = namedNodes('withColumns()', columns);
     const nodes = added.map(([, node]) => node);
     const plan: Plan = (ordered) => inputFor(this[PLAN], nodes, ordered);
-    return stepFrom('withColumns()', plan, (input) => withColumns(input, added));
+    return stepFrom('withColumns()', plan, (input) => withColumns(input, added), added);
   }
 
   /** Keeps the rows for which the condition is true. */
-  filter(condition: Reads<ColumnName<Row>>): Frame<Row> {
-    if (!isExpr(condition)) throw new TidemarkError("filter(): expected an expression, such as col('amount').gt(0).");
+  filter(condition: Reads<ColumnName<Row>>): Frame<Row>;
+  filter(condition: unknown, ...more: unknown[]): Frame<Row> {
+    if (!isExpr(condition)) {
+      const hint = typeof condition === 'boolean' ? ' In place of ===, !== and !, write eq(), ne() and not().' : '';
+      throw new TidemarkError(`filter(): expected an expression, such as col('amount').gt(0).${hint}`);
+    }
+    if (more.some(isExpr)) throw new TidemarkError('filter(): expected one condition. Combine several with and().');
     const node = nodeOf(condition);
     const plan: Plan = (ordered) => inputFor(this[PLAN], [node], ordered);
     return stepFrom('filter()', plan, (input) => filter(input, node));
@@ -112,12 +122,16 @@ export class Frame<Row = Untyped> {
 
   /** Null is a key like any other. With no keys, all rows form one group, even if there are none. */
   groupBy<Key extends ColumnName<Row> = never>(...keys: Key[]): Groups<Row, Key> {
+    const keyed = planStep(stepNamed('groupBy()'), [this[PLAN]], ([input]) => {
+      for (const key of keys) columnNamed(input.columns, key);
+      return input;
+    });
     return {
       agg: (definitions) => {
         const results = namedNodes('agg()', definitions);
         const inOrder = results.some(([, node]) => dependsOnOrder(node));
-        const plan: Plan = () => (inOrder ? this[PLAN](true).then(numbered) : this[PLAN](false));
-        return stepFrom('groupBy().agg()', plan, (input) => aggregate(input, keys, results));
+        const plan: Plan = () => (inOrder ? keyed(true).then(numbered) : keyed(false));
+        return stepFrom('groupBy().agg()', plan, (input) => aggregate(input, keys, results), results);
       },
     };
   }
@@ -131,7 +145,8 @@ export class Frame<Row = Untyped> {
 
   limit(rows: number, offset = 0): Frame<Row> {
     for (const number of [rows, offset]) wholeNumber('limit()', number);
-    return new Frame(async () => limit(await this[PLAN](true), rows, offset));
+    const plan: Plan = () => this[PLAN](true);
+    return stepFrom('limit()', plan, (input) => limit(input, rows, offset));
   }
 
   /** Keeps the first row of each set of values in these columns, or in all columns. */
@@ -143,11 +158,10 @@ export class Frame<Row = Untyped> {
   /** Appends the rows of frames with the same columns, in any order of columns. Duplicates stay. */
   union(...others: Frame<Record<keyof Row, unknown>>[]): Frame<Row> {
     const plans = others.map((other) => planOf('union()', other));
-    return new Frame(async (ordered) => {
-      const first = await this[PLAN](ordered);
-      const rest = await Promise.all(plans.map((plan) => plan(ordered)));
-      return atPlace('union()', () => union(first, rest, ordered));
-    });
+    const step = stepNamed('union()');
+    return new Frame(
+      planStep(step, [this[PLAN], ...plans], ([first, ...rest], ordered) => union(first, rest, ordered)),
+    );
   }
 
   async columns(): Promise<Column[]> {
@@ -155,22 +169,22 @@ export class Frame<Row = Untyped> {
   }
 
   async count(): Promise<number> {
-    const [engine, { sql }] = await Promise.all([getEngine(), relationOf(this)]);
-    const [total] = await engine.rows(`SELECT count(*) AS n FROM (${sql})`);
+    const engine = await getEngine();
+    const [total] = await readFrame(this, {}, ({ sql }) => engine.rows(`SELECT count(*) AS n FROM (${sql})`));
     return Number(total?.n);
   }
 
   /** Every row as an object, so only for results that fit in memory. */
   async collect(): Promise<Row[]> {
-    const [engine, { sql }] = await Promise.all([getEngine(), relationOf(this, { ordered: true })]);
-    return engine.rows<Row>(sql);
+    const engine = await getEngine();
+    return readFrame(this, { ordered: true }, ({ sql }) => engine.rows<Row>(sql));
   }
 
   async toArrow(): Promise<Table> {
     // The one import against the grain. It is lazy, so frames load without the formats.
     // biome-ignore lint/style/noRestrictedImports: a method for users, which loads the Arrow writer only when called
     const { toArrowTable } = await import('../formats/arrow/to-arrow-table.js');
-    return toArrowTable(await relationOf(this, { ordered: true }));
+    return readFrame(this, { ordered: true }, toArrowTable);
   }
 }
 
@@ -196,24 +210,40 @@ export async function relationOf(frame: Frame, { ordered = false } = {}): Promis
   return finish(await frame[PLAN](ordered), ordered);
 }
 
-function planOf(place: string, frame: unknown): Plan {
+/** Compiles a frame and has its rows read. If the engine fails on them, the error names the step that is at fault. */
+export async function readFrame<T>(
+  frame: Frame,
+  { ordered = false },
+  read: (relation: Relation) => Promise<T>,
+): Promise<T> {
+  const query = await frame[PLAN](ordered);
+  noteRowRead();
+  try {
+    return await read(finish(query, ordered));
+  } catch (error) {
+    if (error instanceof EngineError && !error.lines) await blameFailedStep(error, query);
+    throw error;
+  }
+}
+
+export function planOf(place: string, frame: unknown): Plan {
   if (isFrame(frame)) return frame[PLAN];
   throw new TidemarkError(`${place}: expected a frame, found ${inspect(frame, { depth: 0 })}.`);
 }
 
-function stepFrom(place: string, plan: Plan, step: (input: Query, ordered: boolean) => Query | Promise<Query>): Frame {
-  return new Frame(async (ordered) => {
-    const input = await plan(ordered);
-    return atPlace(place, () => step(input, ordered));
-  });
+function stepFrom(
+  name: string,
+  plan: Plan,
+  compile: (input: Query, ordered: boolean) => Query | Promise<Query>,
+  computed: Named[] = [],
+): Frame {
+  const step = stepNamed(name, { computes: computed.map(([column]) => column) });
+  return new Frame(planStep(step, [plan], ([input], ordered) => compile(input, ordered)));
 }
 
-function joinFrames(place: string, left: Frame, right: Frame, spec: JoinSpec): Frame {
-  const rightPlan = planOf(place, right);
-  return new Frame(async (ordered) => {
-    const inputs = await Promise.all([left[PLAN](ordered), rightPlan(ordered)]);
-    return atPlace(place, () => join(...inputs, spec, ordered));
-  });
+function joinFrames(name: string, left: Frame, right: Frame, spec: JoinSpec): Frame {
+  const plans: [Plan, Plan] = [left[PLAN], planOf(name, right)];
+  return new Frame(planStep(stepNamed(name), plans, (inputs, ordered) => join(...inputs, spec, ordered)));
 }
 
 function entriesOf(place: string, byName: unknown): [string, unknown][] {

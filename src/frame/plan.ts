@@ -16,6 +16,26 @@ export interface Query extends Relation {
   order: OrderColumn[];
   /** The user asked for this order, so it is kept even where any order would do. */
   sorted: boolean;
+  /** Absent for an input, which no step of the job built. */
+  built?: Built;
+}
+
+/** One call in a user's chain of frames. */
+export interface Step {
+  /** As messages name it, such as `filter()`. */
+  name: string;
+  /** Made during the call, for its stack. That is formatted only if something fails. */
+  origin: Error;
+  /** The columns that it computes. */
+  computes?: string[];
+  /** The user's own SQL around a line of the compiled statement. */
+  excerpt?(inputs: Query[], statementLine?: number): string[];
+}
+
+/** How a query came about. */
+export interface Built {
+  step: Step;
+  inputs: Query[];
 }
 
 /** Compiles a frame. With `ordered`, the query must tell the order of its rows. */

@@ -1,36 +1,55 @@
 import { checkNames } from '../schema/column-names.js';
+import { isPlainObject } from '../schema/quote.js';
 import type { Untyped } from '../schema/row-types.js';
 import { atPlace } from '../support/at-place.js';
 import { TidemarkError } from '../support/errors.js';
 import { getEngine } from './engine.js';
-import { nodeOf } from './expr/node.js';
-import { render } from './expr/render.js';
-import { Frame, isFrame, relationOf } from './frame.js';
+import { nodeOf, type SortNode } from './expr/node.js';
+import { direction, render } from './expr/render.js';
+import { Frame, isFrame, planOf } from './frame.js';
 import { narrowSums } from './narrow-sums.js';
-import { queryOf } from './plan.js';
+import { finish, type Query, queryOf } from './plan.js';
+import { noteRowRead } from './row-reads.js';
+import { sqlExcerpt } from './sql-excerpt.js';
+import { planStep, stepNamed } from './step.js';
 
 const QUOTED_OR_COMMENT = /\be'(?:[^'\\]|\\.)*'|'[^']*'|"[^"]*"|(\$\w*\$).*?\1|--[^\n]*|\/\*.*?\*\//gis;
 
 /** A frame from a SELECT in DuckDB's dialect. A frame parameter is a table, `col(name)` a column, all else a value. */
 export function sql<Row = Untyped>(text: TemplateStringsArray, ...parameters: unknown[]): Frame<Row> {
-  const parts = atPlace('sql', () => {
+  const values = atPlace('sql', () => {
     checkTemplate(text);
-    return parameters.map((each) => (isFrame(each) ? each : render(nodeOf(each), { order: [] })));
+    return parameters.map((each) => (isFrame(each) ? undefined : ` ${termOf(each)} `));
   });
-  return new Frame(async (ordered) => {
-    const filled = await Promise.all(
-      parts.map(async (part) => (isFrame(part) ? `(${(await relationOf(part, { ordered })).sql})` : ` ${part} `)),
-    );
-    // The line end closes a trailing comment.
-    const select = `${String.raw(text, ...filled)
-      .trimEnd()
-      .replace(/;$/, '')}\n`;
-    return atPlace('sql', async () => {
+  const fill = (inputs: Query[], ordered: boolean): string[] => {
+    const tables = inputs.map((input) => `(${finish(input, ordered).sql})`);
+    return values.map((value) => value ?? tables.shift() ?? '');
+  };
+  const step = stepNamed('sql', { excerpt: (inputs, line) => sqlExcerpt(text.raw, fill(inputs, false), line) });
+  const plans = parameters.filter(isFrame).map((each) => planOf('sql', each));
+  return new Frame(
+    planStep(step, plans, async (inputs, ordered) => {
+      // The line end closes a trailing comment.
+      const select = `${String.raw(text, ...fill(inputs, ordered))
+        .trimEnd()
+        .replace(/;$/, '')}\n`;
+      // Its columns come from the rows.
+      if (text.raw.some((part) => /\bpivot/i.test(part))) noteRowRead();
       const columns = await (await getEngine()).describe(`(${select})`);
       checkNames(columns.map(({ name }) => name));
       return narrowSums(queryOf({ sql: `SELECT * FROM (${select})`, columns }));
-    });
-  });
+    }),
+  );
+}
+
+function termOf(parameter: unknown): string {
+  if (!isSortKey(parameter)) return render(nodeOf(parameter), { order: [] });
+  return `${render(parameter.by, { order: [] })} ${direction(parameter)}`;
+}
+
+/** Taken for a struct, `col('a').desc()` would be a constant, and ORDER BY it would sort nothing. */
+function isSortKey(value: unknown): value is SortNode {
+  return isPlainObject(value) && ['by', 'descending', 'nullsFirst'].every((name) => name in value);
 }
 
 function checkTemplate(text: TemplateStringsArray): void {

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { resolveSchema } from '../registry/resolve-schema.js';
 import { asWritten } from '../support/as-written.js';
 import { found, messageOf, NotFoundError, TidemarkError } from '../support/errors.js';
+import { addLines } from '../support/user-lines.js';
 import { canaryOf, jobBehind } from './canary.js';
 import { importUserFile } from './import-user-file.js';
 import { listJobFiles } from './job-files.js';
@@ -18,6 +19,7 @@ function fileOf(project: Project, name: string): string {
 }
 
 function describeLoadError(error: unknown, root: string, file: string): string {
+  if (error instanceof TidemarkError) addLines(error);
   const [cause = ''] = asWritten(messageOf(error)).replaceAll(`${root}/`, '').split('\nRequire stack:');
   // Only the language's own errors fail to say what they are about.
   const isBare = error instanceof TypeError || error instanceof ReferenceError;

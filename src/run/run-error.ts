@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { asWritten } from '../support/as-written.js';
 import { PermanentError, TidemarkError, UsageError } from '../support/errors.js';
 import { installRoot } from '../support/install.js';
+import { addLines } from '../support/user-lines.js';
 import type { RunError } from './protocol.js';
 
 function isOwnFrame(line: string): boolean {
@@ -11,6 +12,8 @@ function isOwnFrame(line: string): boolean {
 /** Tidemark's own errors explain themselves. Any other comes with its stack and causes, less Tidemark's frames. */
 export function toRunError(error: unknown, file: string): RunError {
   if (error instanceof TidemarkError) {
+    // A job that throws a PermanentError has chosen its words.
+    if (!(error instanceof PermanentError)) addLines(error);
     return {
       message: `${file}: ${error.message}`,
       permanent: error instanceof PermanentError || error instanceof UsageError,

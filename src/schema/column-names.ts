@@ -1,4 +1,5 @@
 import { found, TidemarkError } from '../support/errors.js';
+import { didYouMean } from './nearest-name.js';
 import type { Column } from './spec.js';
 
 /** The engine ignores the case of ASCII letters in names, and of no others. */
@@ -11,9 +12,13 @@ export function columnNamed<C extends Column>(columns: C[], name: string): C {
   const column = columns.find((each) => each.name === name);
   if (column) return column;
   if (typeof name !== 'string') throw new TidemarkError(`expected each column's name as text, found ${typeof name}.`);
-  const names = columns.map((each) => each.name);
-  const alike = names.find((each) => foldName(each) === foldName(name));
-  throw new TidemarkError(`there is no column "${name}" ${found(names)}.${alike ? ` Did you mean "${alike}"?` : ''}`);
+  throw noSuchColumn(name, columns);
+}
+
+export function noSuchColumn(name: string, columns: Column[]): TidemarkError {
+  const among = columns.map((each) => each.name);
+  const error = new TidemarkError(`there is no column "${name}" ${found(among)}.${didYouMean(name, among)}`);
+  return Object.assign(error, { missingColumn: { name, among } });
 }
 
 /** Refuses names that the engine could not tell apart. */

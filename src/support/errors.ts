@@ -1,6 +1,10 @@
 /** A fault that the user can mend. Its message says where, what and how, so it is shown without a stack. */
 export class TidemarkError extends Error {
   override name = 'TidemarkError';
+  /** The lines of users' code that the message ends with, once they have been looked for. */
+  declare lines?: string[];
+  /** Set when the fault is a column that is not among those that there are. */
+  declare missingColumn?: { name: string; among: string[] };
 }
 
 /** The command or request itself is wrong: exit code 2, HTTP 400. */

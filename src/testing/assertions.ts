@@ -1,5 +1,5 @@
 import { getEngine } from '../frame/engine.js';
-import { type Frame, isFrame, relationOf } from '../frame/frame.js';
+import { type Frame, isFrame, readFrame } from '../frame/frame.js';
 import type { Relation } from '../frame/relation.js';
 import { parseOptions } from '../job/options.js';
 import { quoteName } from '../schema/quote.js';
@@ -21,9 +21,10 @@ export async function assertFrameEqual(actual: Frame, expected: Rows, options: C
 }
 
 export async function diffRows(actual: Frame, expected: Rows, options: CompareOptions): Promise<string[]> {
-  const found = await relationToCheck(actual);
-  const sought = await atPlace('the expected rows', () => relationOfRows(expected, found.columns));
-  return diffRelations(found, sought, options);
+  return checkRows(actual, async (found) => {
+    const sought = await atPlace('the expected rows', () => relationOfRows(expected, found.columns));
+    return diffRelations(found, sought, options);
+  });
 }
 
 export interface SchemaOptions {
@@ -35,14 +36,15 @@ export interface SchemaOptions {
 
 /** Fails unless the frame has the schema's columns and types, and every row keeps its rules. */
 export async function assertSchema(actual: Frame, { spec }: Schema, options: SchemaOptions = {}): Promise<void> {
-  const relation = await relationToCheck(actual);
   const heading = 'The frame does not keep the schema';
-  assertNone(heading, columnFaults(relation.columns, spec.columns, options));
-  assertNone(heading, await brokenRules(relation, spec));
+  await checkRows(actual, async (relation) => {
+    assertNone(heading, columnFaults(relation.columns, spec.columns, options));
+    assertNone(heading, await brokenRules(relation, spec));
+  });
 }
 
-function relationToCheck(actual: Frame): Promise<Relation> {
-  if (isFrame(actual)) return relationOf(actual, { ordered: true });
+function checkRows<T>(actual: Frame, check: (rows: Relation) => Promise<T>): Promise<T> {
+  if (isFrame(actual)) return readFrame(actual, { ordered: true }, check);
   throw new TidemarkError(`Expected a frame to check, found ${Array.isArray(actual) ? 'an array' : typeof actual}.`);
 }
 

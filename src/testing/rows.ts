@@ -1,4 +1,5 @@
-import { type Frame, isFrame, relationOf } from '../frame/frame.js';
+import { materialize } from '../datasets/materialize.js';
+import { type Frame, isFrame, readFrame } from '../frame/frame.js';
 import { inferColumns } from '../frame/infer-type.js';
 import { checkRows, literalRelation } from '../frame/literal-frame.js';
 import type { Relation } from '../frame/relation.js';
@@ -17,7 +18,7 @@ type Row = Record<string, unknown>;
  * so that `2` serves for an int64 and `'2026-01-31'` for a date.
  */
 export async function relationOfRows(given: Rows, like: Column[] = []): Promise<Relation> {
-  if (isFrame(given)) return relationOf(given, { ordered: true });
+  if (isFrame(given)) return readFrame(given, { ordered: true }, materialize);
   const rows = checkRows(given);
   if (rows.length === 0) return literalRelation([], like.length > 0 ? like : undefined);
   refuseRounded(rows, like);

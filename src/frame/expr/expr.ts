@@ -5,6 +5,7 @@ import type { Column } from '../../schema/spec.js';
 import { TidemarkError } from '../../support/errors.js';
 import { wholeNumber } from '../arguments.js';
 import { DateFunctions } from './date-functions.js';
+import { MisusedExpressionError } from './misused.js';
 import { type AggregateNode, callNode, fn, NODE, type Node, nodeOf, readsOtherRows, type Template } from './node.js';
 import { render } from './render.js';
 import { StringFunctions } from './string-functions.js';
@@ -233,8 +234,11 @@ export class Expr<N = Untyped, V = Untyped> {
   }
 
   /** Makes `col('a') > 1` an error, where it would quietly be false. */
-  [Symbol.toPrimitive](): never {
-    throw new TidemarkError('An expression has no value in JavaScript. Use its methods, such as gt(), add() or and().');
+  [Symbol.toPrimitive](wanted: string): never {
+    throw new MisusedExpressionError(wanted);
+  }
+  toString(): never {
+    throw new MisusedExpressionError('string');
   }
 
   private call<Names, Value>(template: Template, ...operands: unknown[]): Expr<Names, Value> {

@@ -4,7 +4,7 @@ import { datasetRelation } from '../../datasets/read.js';
 import { stageVersion } from '../../datasets/stage-version.js';
 import { latestPerKey } from '../../datasets/upsert.js';
 import { withColumns } from '../../datasets/with-columns.js';
-import { type Frame, relationOf } from '../../frame/frame.js';
+import { type Frame, readFrame } from '../../frame/frame.js';
 import type { Relation } from '../../frame/relation.js';
 import { checkOutput } from '../../ingest/check-output.js';
 import type { Output } from '../../job/resolve-sources.js';
@@ -61,8 +61,8 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   const { recorder, project, host } = scope;
   const { output, latest } = target;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
-  const computed = await recorder.stage('transform', async () =>
-    materialize(await relationOf(frame, { ordered: output.mode === 'upsert' })),
+  const computed = await recorder.stage('transform', () =>
+    readFrame(frame, { ordered: output.mode === 'upsert' }, materialize),
   );
   const rows = await recorder.stage('validate', () => validRows(computed, output));
   const profile = await recorder.stage('validate', () => profileRelation(rows));
