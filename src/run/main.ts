@@ -33,6 +33,10 @@ const calls: ProcessCalls = {
     await setImmediate();
     return described;
   },
+  plan: async (name, inputs) => {
+    const { planOutputs } = await import('./plan-outputs.js');
+    return planOutputs(project, await loadJob(project, name), inputs);
+  },
   prepare: async (name) => {
     const job = await load(name);
     // The run meets any fault here again, and reports it.

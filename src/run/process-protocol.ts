@@ -1,11 +1,14 @@
 import type { JobManifest, ProjectJobs } from '../job/manifest.js';
 import type { Project } from '../job/project.js';
+import type { KnownInputs, Planned } from './plan-outputs.js';
 import type { RunError, RunHost, RunRequest } from './protocol.js';
 
 /** What the supervisor asks of a run's process. `start` comes first; a process serves at most one `run`. */
 export interface ProcessCalls {
   start(project: Project, scratch: string): Promise<void>;
   inspect(name: string): Promise<ProjectJobs>;
+  /** Calls a job's transform on empty frames. */
+  plan(job: string, inputs: KnownInputs): Promise<Planned>;
   /** Loads a job, and goes on to load what its run will need. */
   prepare(job: string): Promise<JobManifest>;
   /** The process ends once it has answered. */

@@ -36,11 +36,11 @@ export class RunProcess {
   readonly #unwatch: (() => void) | undefined;
   #destroyed: Promise<void> | undefined;
 
-  constructor(project: Project, clock: Clock) {
+  constructor(project: Project, clock: Clock, scratch = newScratchPath(project.stateDir)) {
     const { child, stdout, stderr } = spawnMain(project.root);
     this.#child = child;
     this.#unwatch = child.pid ? watchGroup(child.pid) : undefined;
-    this.#scratch = newScratchPath(project.stateDir);
+    this.#scratch = scratch;
     this.log = new RunLog(clock);
     this.#output = [stdout, stderr].filter((stream) => stream !== null);
     stdout?.setEncoding('utf8').on('data', (piece: string) => this.log.write('stdout', piece));

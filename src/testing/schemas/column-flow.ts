@@ -1,13 +1,11 @@
 import { parsePattern } from '../../datasets/pattern.js';
-import type { Project } from '../../job/project.js';
-import type { LoadedJob } from '../../job/resolve-job.js';
-import type { Input, Output } from '../../job/resolve-sources.js';
+import type { InputManifest, JobManifest, OutputManifest } from '../../job/manifest.js';
+import type { KnownInputs, Planned } from '../../run/plan-outputs.js';
 import type { Column } from '../../schema/spec.js';
-import { type Planned, planOutputs } from './plan-outputs.js';
 
 export interface Writer {
-  job: LoadedJob;
-  output: Output;
+  job: JobManifest;
+  output: OutputManifest;
 }
 
 /**
@@ -16,16 +14,16 @@ export interface Writer {
  */
 export class ColumnFlow {
   private readonly writers: Map<string, Writer>;
-  private readonly plans = new Map<LoadedJob, Planned>();
+  private readonly plans = new Map<JobManifest, Planned>();
 
   constructor(
-    private readonly project: Project,
-    jobs: LoadedJob[],
+    jobs: JobManifest[],
+    private readonly planOutputs: (job: JobManifest, inputs: KnownInputs) => Promise<Planned>,
   ) {
     this.writers = new Map(jobs.flatMap((job) => job.outputs.map((output) => [output.dataset, { job, output }])));
   }
 
-  writerOf(input: Input): Writer | undefined {
+  writerOf(input: InputManifest): Writer | undefined {
     return input.kind === 'dataset' ? this.writers.get(input.source) : undefined;
   }
 
@@ -35,23 +33,25 @@ export class ColumnFlow {
     return planned.kind === 'planned' ? planned.outputs.get(output.name) : undefined;
   }
 
-  async plan(job: LoadedJob): Promise<Planned> {
+  async plan(job: JobManifest): Promise<Planned> {
     const known = this.plans.get(job);
     if (known) return known;
     // Ends a cycle of jobs that read each other's datasets.
-    this.plans.set(job, { kind: 'unknown', reason: 'it reads its own output by way of another job' });
-    const inputs = new Map<string, Column[] | undefined>();
+    this.plans.set(job, { kind: 'unknown', reason: 'it reads its own output by way of another job.' });
+    const inputs: KnownInputs = { columns: new Map(), guessed: false };
     for (const input of job.inputs) {
-      const writer = this.writerOf(input);
-      inputs.set(input.name, declared(input) ?? (writer && (await this.written(writer))));
+      const writer = input.schema ? undefined : this.writerOf(input);
+      inputs.columns.set(input.name, writer ? await this.written(writer) : declared(input));
+      const upstream = writer && !writer.output.schema ? await this.plan(writer.job) : undefined;
+      inputs.guessed ||= upstream?.kind === 'planned' && upstream.guessed;
     }
-    const planned = await planOutputs(this.project, job, inputs);
+    const planned = await this.planOutputs(job, inputs);
     this.plans.set(job, planned);
     return planned;
   }
 }
 
-function declared({ schema, kind, source }: Input): Column[] | undefined {
+function declared({ schema, kind, source }: InputManifest): Column[] | undefined {
   if (!schema || kind !== 'files') return schema?.columns;
   const isDeclared = ({ name }: Column): boolean => schema.columns.some((each) => each.name === name);
   return [...schema.columns, ...parsePattern(source).columns.filter((column) => !isDeclared(column))];
