@@ -1,4 +1,4 @@
-import type { Column, ColumnSpec } from '../schema/spec.js';
+import type { Column, ColumnSpec, ColumnType } from '../schema/spec.js';
 import type { ReadOptions } from './read-options.js';
 
 /** The column in which a loaded text file keeps the key of each row. */
@@ -8,6 +8,8 @@ export interface LoadRequest {
   options: ReadOptions;
   /** With these, a text file gives only the columns that they name, under their names. */
   declared?: ColumnSpec[] | undefined;
+  /** Without `declared`: the types that other files have settled for some columns, by their loose names. */
+  settled?: ReadonlyMap<string, ColumnType> | undefined;
 }
 
 export interface Remark {

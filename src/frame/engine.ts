@@ -91,7 +91,11 @@ function makeScratch(): string {
 }
 
 async function startEngine(): Promise<Engine> {
-  const [{ duckdb }, { jsValue }] = await Promise.all([import('./duckdb.js'), import('./js-value.js')]);
+  const [{ duckdb }, { jsValue }, { registerTextFunctions }] = await Promise.all([
+    import('./duckdb.js'),
+    import('./js-value.js'),
+    import('./values/text-functions.js'),
+  ]);
   const scratch = makeScratch();
   const instance = await duckdb.DuckDBInstance.create(':memory:', {
     ...FIXED_SETTINGS,
@@ -100,6 +104,7 @@ async function startEngine(): Promise<Engine> {
   });
   const connection = await instance.connect();
   await connection.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+  registerTextFunctions(connection);
 
   const fail = (error: unknown): never => {
     throw engineError(error);

@@ -1,11 +1,12 @@
 import type { LoadedColumn, LoadedFile } from '../formats/loaded-file.js';
 import { matchNames } from '../formats/match-names.js';
+import type { ReadOptions } from '../formats/read-options.js';
+import { type Cast, exactCast } from '../frame/values/exact-cast.js';
 import { toSqlType } from '../schema/column-type.js';
 import { quoteName, quoteValue } from '../schema/quote.js';
 import { type ColumnSpec, WITHHELD } from '../schema/spec.js';
 import { found, TidemarkError } from '../support/errors.js';
 import { FAULT_TYPE, faultSql, firstOf, shownSql } from './describe-row.js';
-import { type Cast, exactCast } from './exact-cast.js';
 import { FAULT, KEY, type Part, SOURCE } from './part.js';
 
 interface Conformed {
@@ -20,7 +21,12 @@ type Target = LoadedColumn & Partial<ColumnSpec>;
 type Rows = Pick<LoadedFile, 'sql' | 'columns' | 'skipped' | 'key' | 'table'>;
 
 /** Gives a source's rows the declared columns, in their order and types. With none declared they keep their own. */
-export function conform(rows: Rows, index: number, declared: ColumnSpec[] | undefined): Conformed {
+export function conform(
+  rows: Rows,
+  index: number,
+  declared: ColumnSpec[] | undefined,
+  options: ReadOptions = {},
+): Conformed {
   const targets: Target[] = declared ?? rows.columns;
   const names = rows.columns.map(({ name }) => name);
   const matches = matchNames(
@@ -34,7 +40,8 @@ export function conform(rows: Rows, index: number, declared: ColumnSpec[] | unde
         `both "${column?.name}" and "${rival.name}" could be column "${target.name}". Rename one.`,
       );
     if (!column) return { target, value: `CAST(NULL AS ${toSqlType(target.type)})` };
-    return { target, column, ...exactCast(quoteName(column.name), column.type, target) };
+    const spelling = { type: target.type, format: target.format ?? options.dateFormat, decimal: options.decimal };
+    return { target, column, ...exactCast(quoteName(column.name), column.type, spelling) };
   });
   const all = [...names, ...rows.skipped];
   // JSON with no rows has no columns either, and lacks nothing.

@@ -1,6 +1,6 @@
+import { asText } from '../frame/values/exact-cast.js';
 import { quoteName } from '../schema/quote.js';
 import type { Column } from '../schema/spec.js';
-import { asText } from './exact-cast.js';
 
 export const FAULT_TYPE = 'STRUCT(reason VARCHAR, "row" VARCHAR)';
 

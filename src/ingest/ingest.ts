@@ -7,9 +7,9 @@ import type { SchemaSpec } from '../schema/spec.js';
 import { uniqueKeysOf } from '../schema/violations.js';
 import { profileRelation } from '../stats/profile.js';
 import type { Profile } from '../stats/profile-model.js';
-import { type LoadedSource, loadSource } from './load-source.js';
+import type { LoadedSource } from './load-source.js';
+import { loadSources } from './load-sources.js';
 import { type Part, SOURCE } from './part.js';
-import { PartList } from './part-list.js';
 import type { IngestSource } from './source.js';
 import { hasBrokenRow, validate } from './validate.js';
 import { writeRejects } from './write-rejects.js';
@@ -17,6 +17,8 @@ import { writeRejects } from './write-rejects.js';
 interface IngestSettings {
   schema?: SchemaSpec | undefined;
   options?: ReadOptions;
+  /** Without a schema: the columns that are text whatever their values look like. */
+  textColumns?: string[] | undefined;
   /** Unique keys hold within each source, so that the result does not depend on which sources share a run. */
   uniquePerSource?: boolean;
   /** A local path for JSON Lines of `{ file, position, reason, row }`. It is written only if a row is rejected. */
@@ -49,15 +51,9 @@ const MOST_NOTES = 20;
 /** Reads sources into one relation whose rows keep the schema, and sets the other rows aside. */
 export async function ingest(
   sources: IngestSource[],
-  { schema, options = {}, uniquePerSource = false, rejectsFile }: IngestSettings,
+  { schema, options = {}, textColumns = [], uniquePerSource = false, rejectsFile }: IngestSettings,
 ): Promise<Ingested> {
-  const loaded: LoadedSource[] = [];
-  const parts = new PartList();
-  for (const [index, source] of sources.entries()) {
-    const next = await loadSource(source, index, { declared: schema?.columns, options });
-    loaded.push(next);
-    await parts.add(next);
-  }
+  const { loaded, parts } = await loadSources(sources, { declared: schema?.columns, options }, textColumns);
   const { relation, profile, rejects, kept } =
     sources.length === 0 ? await nothing(schema) : await parts.use((all) => examine(all, schema, uniquePerSource));
   const counts = await writeRejects(

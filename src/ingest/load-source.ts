@@ -1,10 +1,9 @@
 import { loadFile, loadRelation } from '../formats/load-file.js';
-import type { LoadedFile } from '../formats/loaded-file.js';
+import type { LoadedFile, LoadRequest } from '../formats/loaded-file.js';
 import { looseName } from '../formats/match-names.js';
-import type { ReadOptions } from '../formats/read-options.js';
 
 import { quoteName } from '../schema/quote.js';
-import type { Column, ColumnSpec } from '../schema/spec.js';
+import type { Column } from '../schema/spec.js';
 import { typedValue } from '../schema/typed-value.js';
 import { TidemarkError } from '../support/errors.js';
 import { conform, MissingColumnError } from './conform.js';
@@ -24,21 +23,17 @@ export interface LoadedSource {
 /** A column that a source has. Its type is told only if the values gave it, and no schema. */
 export type SourceColumn = Pick<Column, 'name'> & Partial<Column>;
 
-export async function loadSource(
-  source: IngestSource,
-  index: number,
-  { declared, options }: { declared: ColumnSpec[] | undefined; options: ReadOptions },
-): Promise<LoadedSource> {
+export async function loadSource(source: IngestSource, index: number, request: LoadRequest): Promise<LoadedSource> {
   const { name } = source;
-  const loaded =
-    'relation' in source ? loadRelation(source.relation) : await loadFile(source.location, name, { options, declared });
+  const { declared, options } = request;
+  const loaded = 'relation' in source ? loadRelation(source.relation) : await loadFile(source.location, name, request);
   try {
     const doubt = loaded.remarks.find((remark) => remark.doubt);
     if (doubt) throw new TidemarkError(doubt.text);
     const constants = source.columns ?? [];
     const undeclared = constants.filter((constant) => !declared?.some((column) => column.name === constant.name));
     const wanted = declared?.concat(undeclared.map(({ name, type }) => ({ name, type, nullable: true })));
-    const { part, extra, absent } = conform(withConstants(loaded, constants), index, wanted);
+    const { part, extra, absent } = conform(withConstants(loaded, constants), index, wanted, options);
     const list = (names: string[]): string => names.map((each) => `"${each}"`).join(', ');
     const notes = loaded.remarks.map(({ text }) => text);
     if (extra.length > 0) notes.push(`the schema has no column ${list(extra)}, so that is left out.`);

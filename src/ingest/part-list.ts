@@ -18,6 +18,7 @@ function areTooMany(parts: Part[]): boolean {
 export class PartList {
   private stored: Part[] = [];
   private pending: LoadedSource[] = [];
+  private all: Part | undefined;
 
   async add(source: LoadedSource): Promise<void> {
     this.pending.push(source);
@@ -31,14 +32,17 @@ export class PartList {
     return [...this.stored, ...this.pending.map(({ part }) => part)].flatMap(({ tables }) => tables);
   }
 
-  /** Hands over all rows as one part. */
+  /** Hands over all rows as one part, once every source has been added. */
   use<T>(work: (all: Part) => Promise<T>): Promise<T> {
-    return this.withPending(this.stored, work);
+    return this.withPending(this.stored, (all) => {
+      this.all = all;
+      return work(all);
+    });
   }
 
   private async withPending<T>(earlier: Part[], work: (part: Part) => Promise<T>): Promise<T> {
     try {
-      return await work(await unite([...earlier, ...this.pending.map(({ part }) => part)]));
+      return await work(this.all ?? (await unite([...earlier, ...this.pending.map(({ part }) => part)])));
     } catch (error) {
       // A file that is read where it is shows its damage only when a query gets there, and not always by name.
       for (const source of this.pending) if (source.part.tables.length === 0) await readThrough(source);

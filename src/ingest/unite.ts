@@ -2,11 +2,11 @@ import { distinctNames } from '../formats/distinct-names.js';
 import type { LoadedColumn } from '../formats/loaded-file.js';
 import { matchNames } from '../formats/match-names.js';
 import { getEngine } from '../frame/engine.js';
+import { exactCast } from '../frame/values/exact-cast.js';
 import { toSqlType } from '../schema/column-type.js';
+import { commonType, roomyNumber } from '../schema/common-type.js';
 import { quoteName } from '../schema/quote.js';
-import { commonType } from './common-type.js';
 import { FAULT_TYPE } from './describe-row.js';
-import { exactCast } from './exact-cast.js';
 import { FAULT, KEY, type Part, SOURCE } from './part.js';
 
 interface UnitedColumn extends LoadedColumn {
@@ -68,7 +68,7 @@ function matchColumns(parts: Part[]): UnitedColumn[] {
       }
       column.members.set(part, member);
       if (member.empty) return;
-      column.type = column.empty ? member.type : commonType(column.type, member.type);
+      column.type = column.empty ? member.type : commonType(column.type, member.type, roomyNumber);
       column.empty = false;
     });
   }

@@ -1,3 +1,4 @@
+import { fitsFloat, floatDigits } from '../schema/text/numbers.js';
 import { found, UsageError } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import type { ParamSpec } from './manifest.js';
@@ -54,6 +55,14 @@ function toNumber(value: Json): Json | undefined {
   return Number.isFinite(number) ? number : undefined;
 }
 
+function hasLostDigits(number: number, given: Json): boolean {
+  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return false;
+  if (!fitsFloat(String(given).trim())) return true;
+  // JSON may have rounded it already, so a number that could be an id must be as round as 1e18 to be believed.
+  const isRound = floatDigits(number) === String(number) && Number(number.toPrecision(15)) === number;
+  return !isRound && Math.abs(number) < 1e21;
+}
+
 const TYPES: Record<ParamSpec['type'], { expected: string; convert(value: Json): Json | undefined }> = {
   string: { expected: 'text', convert: (value) => (typeof value === 'string' ? value : undefined) },
   number: { expected: 'a number', convert: toNumber },
@@ -75,6 +84,11 @@ export function convertParams(specs: Record<string, ParamSpec>, given: Record<st
     if (!spec) throw new UsageError(`There is no parameter "${name}" ${found(Object.keys(specs))}.`);
     const { expected, convert } = TYPES[spec.type];
     const converted = convert(value);
+    if (typeof converted === 'number' && hasLostDigits(converted, value)) {
+      throw new UsageError(
+        `Parameter "${name}" has too many digits for a number. Declare it with param.string(): text compares exactly with a column of numbers.`,
+      );
+    }
     if (converted !== undefined) return [name, converted];
     throw new UsageError(`Parameter "${name}" is ${JSON.stringify(value)}; expected ${expected}.`);
   });

@@ -55,6 +55,28 @@ export function isNumeric(type: ColumnType): boolean {
   return ['integer', 'float', 'decimal'].includes(kindOf(type));
 }
 
+export interface Digits {
+  whole: number;
+  fraction: number;
+}
+
+/** How many digits a decimal has on each side of the point, or undefined if the type is no decimal. */
+export function decimalDigits(type: ColumnType): Digits | undefined {
+  const [, precision, scale] = /^decimal\((\d+), ?(\d+)\)$/.exec(type) ?? [];
+  return precision ? { whole: Number(precision) - Number(scale), fraction: Number(scale) } : undefined;
+}
+
+/** The same for a decimal or an integer. */
+export function digitsOf(type: ColumnType): Digits {
+  const bits = Number(type.replace(/\D+/, '')) - (type.startsWith('u') ? 0 : 1);
+  return decimalDigits(type) ?? { whole: Math.ceil(bits * Math.log10(2)), fraction: 0 };
+}
+
+/** Past 38 digits it is those before the point that go, so that a value overflows and is never rounded. */
+export function decimalType(whole: number, fraction: number): ColumnType {
+  return `decimal(${Math.min(38, Math.max(1, whole + fraction))},${fraction})`;
+}
+
 /** Whether values of the two types can be compared as they are. */
 export function sameKind(a: ColumnType, b: ColumnType): boolean {
   return kindOf(a) === kindOf(b) || (isNumeric(a) && isNumeric(b));
@@ -71,6 +93,21 @@ export function fieldsOf(type: ColumnType): Column[] | undefined {
   return fields === undefined ? undefined : splitList(fields).map(parseField);
 }
 
+/** The types of a map's keys and values, or undefined if the type is no map. */
+export function entryOf(type: ColumnType): [key: ColumnType, value: ColumnType] | undefined {
+  const [key, value] = splitList(/^map<(.+)>$/s.exec(type)?.[1] ?? '');
+  return key && value ? [key, value] : undefined;
+}
+
+/** The type with each plain type in it replaced, at any depth. */
+export function replaceTypes(type: ColumnType, replace: (plain: ColumnType) => ColumnType): ColumnType {
+  const inner = (part: ColumnType): ColumnType => replaceTypes(part, replace);
+  const [item, fields, entry] = [itemTypeOf(type), fieldsOf(type), entryOf(type)];
+  if (item) return `list<${inner(item)}>`;
+  if (fields) return structType(fields.map((field) => ({ name: field.name, type: inner(field.type) })));
+  return entry ? `map<${entry.map(inner).join(', ')}>` : replace(type);
+}
+
 export function structType(fields: Column[]): ColumnType {
   const spell = (name: string): string => (/^\w+$/.test(name) ? name : quoteName(name));
   return `struct<${fields.map(({ name, type }) => `${spell(name)}: ${type}`).join(', ')}>`;
@@ -84,8 +121,8 @@ export function toSqlType(type: ColumnType): string {
   if (item) return `${toSqlType(item)}[]`;
   const fields = fieldsOf(type)?.map((field) => `${quoteName(field.name)} ${toSqlType(field.type)}`);
   if (fields) return `STRUCT(${fields.join(', ')})`;
-  const entry = /^map<(.+)>$/s.exec(type)?.[1];
-  if (entry) return `MAP(${splitList(entry).map(toSqlType).join(', ')})`;
+  const entry = entryOf(type);
+  if (entry) return `MAP(${entry.map(toSqlType).join(', ')})`;
   throw new TidemarkError(
     `"${type}" is not a column type. Use string, boolean, int32, int64, float64, decimal(P,S), date, timestamp, ` +
       'binary, list<TYPE> or struct<NAME: TYPE, …>.',

@@ -4,11 +4,10 @@ import { columnNamed } from './column-names.js';
 import { fieldsOf, fitsInteger, itemTypeOf, kindOf, toSqlType } from './column-type.js';
 import { isPlainObject, quoteName, quoteValue } from './quote.js';
 import type { ColumnType } from './spec.js';
+import { readValue } from './text/value-reader.js';
 
 // JSON has no other way to spell these.
 const NOT_FINITE = /^(NaN|-?Infinity)$/;
-const DAY = /^\d{4}-\d\d-\d\d/;
-const MOMENT = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 
 /** A JavaScript value as a SQL literal of the given type. A value that the type would alter is refused. */
 export function typedValue(value: unknown, type: ColumnType): string {
@@ -27,11 +26,13 @@ function literalOf(value: unknown, type: ColumnType): string | undefined {
     case 'integer':
       return quoteIf(isIntegerOf(value, type));
     case 'float':
-      return quoteIf(typeof value === 'number' || typeof value === 'bigint' || NOT_FINITE.test(String(value)));
+      if (typeof value === 'bigint') return spelledLiteral(String(value), /\d/, type);
+      return quoteIf(typeof value === 'number' || NOT_FINITE.test(String(value)));
     case 'decimal':
-      return fitsDecimal(String(value), type) ? quoteValue(String(value)) : undefined;
+      return spelledLiteral(String(value), /^-?\d+(\.\d*)?(e[-+]?\d+)?$/i, type);
     case 'temporal':
-      return momentLiteral(value, type);
+      if (value instanceof Date) return quoteIf(!Number.isNaN(value.getTime()));
+      return typeof value === 'string' ? spelledLiteral(value, /^\d{4}-\d\d-\d\d/, type) : undefined;
     case 'string':
     case 'boolean':
       return quoteIf(typeof value === type);
@@ -48,21 +49,10 @@ function isIntegerOf(value: unknown, type: ColumnType): boolean {
   return fitsInteger(BigInt(String(value)), type);
 }
 
-function fitsDecimal(text: string, type: ColumnType): boolean {
-  const [precision = 0, scale = 0] = type.match(/\d+/g)?.map(Number) ?? [];
-  const [number, whole = '', fraction = ''] = /^-?(?=\d)0*(\d*)(?:\.(\d*?)0*)?$/.exec(text) ?? [];
-  return number !== undefined && whole.length <= precision - scale && fraction.length <= scale;
-}
-
-function momentLiteral(value: unknown, type: ColumnType): string | undefined {
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : quoteValue(value);
-  if (typeof value !== 'string' || !MOMENT.test(value) || Number.isNaN(Date.parse(value))) return undefined;
-  const day = DAY.exec(value)?.[0] ?? '';
-  // JavaScript rolls 30 February over into March.
-  if (!new Date(day).toISOString().startsWith(day) || (type === 'date' && value !== day)) return undefined;
-  // The engine wants seconds before a zone, and a plain timestamp would drop the offset.
-  const withSeconds = quoteValue(value.replace(/^(.{16})(?=[Z+-])/, '$1:00'));
-  return /[+-]\d\d:\d\d$/.test(value) ? `CAST(${withSeconds} AS TIMESTAMPTZ)` : withSeconds;
+/** Text in the standard spelling, as it would be read from a file. */
+function spelledLiteral(text: string, standard: RegExp, type: ColumnType): string | undefined {
+  const value = standard.test(text) ? readValue(text.replace(/^(-?)0+(?=\d+(\.\d*)?$)/, '$1'), { type }) : undefined;
+  return value && quoteValue(value);
 }
 
 function nestedLiteral(value: unknown, type: ColumnType): string | undefined {

@@ -1,3 +1,4 @@
+import { decimalDigits } from './column-type.js';
 import type { ColumnType } from './spec.js';
 
 const WIDER: Record<ColumnType, ColumnType[]> = {
@@ -14,15 +15,10 @@ const WIDER: Record<ColumnType, ColumnType[]> = {
   timestamp: ['timestamp_ns'],
 };
 
-function digitsOf(type: ColumnType): { whole: number; fraction: number } | undefined {
-  const [, precision, scale] = /^decimal\((\d+), ?(\d+)\)$/.exec(type) ?? [];
-  return precision ? { whole: Number(precision) - Number(scale), fraction: Number(scale) } : undefined;
-}
-
 /** Whether a value of one type is a value of the other too. An int64 is a float64 only up to 2^53: check the values. */
 export function widens(from: ColumnType, to: ColumnType): boolean {
   if (from === to) return true;
-  const [narrow, wide] = [digitsOf(from), digitsOf(to)];
+  const [narrow, wide] = [decimalDigits(from), decimalDigits(to)];
   if (narrow && wide) return wide.whole >= narrow.whole && wide.fraction >= narrow.fraction;
   return WIDER[from]?.some((next) => widens(next, to)) ?? false;
 }

@@ -54,6 +54,21 @@ it.each([
   [at.dt.since('2026-01-01', 'day'), 30n],
   [at.dt.inZone('Europe/Berlin').dt.format('YYYY-MM-DD [at] HH:mm 100%'), '2026-02-01 at 00:30 100%'],
   [day.gte('2026-01-31').and(day.lt(new Date('2026-02-01'))), true],
+  [lit('2026-01-31T23:30:00-05:00').cast('timestamp'), new Date('2026-02-01T04:30Z')],
+  [at.lt('2026-01-31T23:30:00-05:00').and(day.lt('2026-01-31 10:00')), true],
+  [at.dt.inZone('Asia/Tokyo').dt.format('HH:mmZ'), '08:30+09:00'],
+  [at.dt.inZone('Asia/Tokyo').dt.truncate('day').dt.format('DD HH:mmZ'), '01 00:00+09:00'],
+  [at.dt.inZone('Asia/Tokyo').between('2026-01-31T23:30:15Z', '2026-02-01 08:30:15'), true],
+  [concat('501.4').eq(501), false],
+  [concat('00501').eq(501), true],
+  [lit(2).gt('1.5'), true],
+  [lit(null).cast('int32').fillNull('1.5'), '1.5'],
+  [n.fillNull(''), 7],
+  [n.add('0.5'), '7.5'],
+  [lit(2e14).cast('decimal(38,9)'), '200000000000000.000000000'],
+  [x.cast('int32'), -3],
+  [lit('03/04/26').tryCast('date'), null],
+  [lit(Number.NaN).gt(Infinity), true],
 ])('computes expression %#', async (expr, expected) => {
   expect(await values(row, expr)).toEqual([expected]);
 });
@@ -89,6 +104,16 @@ describe('across rows', () => {
     expect(await rows.sort(v.desc()).groupBy().agg(inOrder).collect()).toEqual([
       { first: 9, all: [9, 4, 4, 1], span: 8, big: false },
     ]);
+  });
+
+  it('gives NaN for the deviation of values with a NaN', async () => {
+    expect(await values(frame([{ v: 1.5 }, { v: Number.NaN }]), v.stddev())).toEqual([Number.NaN, Number.NaN]);
+  });
+
+  it('keeps the digits of a decimal in a union with a sum', async () => {
+    const as = (type, text) => frame([{ v: text }]).withColumns({ v: v.cast(type) });
+    const total = as('decimal(10,2)', '5.25').groupBy().agg({ v: v.sum() });
+    expect(await values(total.union(as('decimal(12,4)', '1.2345')), v)).toEqual(['5.2500', '1.2345']);
   });
 
   it.each([

@@ -157,6 +157,11 @@ describe('several sources with no schema', () => {
     ]);
   });
 
+  it('keep the spelling of text inside lists and structs', async () => {
+    const { rows } = await take({ 'a.jsonl': '{"p":{"k":[1.10]}}', 'b.jsonl': '{"p":{"k":["A1"]}}' });
+    expect(rows.flat()).toEqual(["{'k': [1.10]}", "{'k': [A1]}"]);
+  });
+
   it('unite nested values field by field', async () => {
     const { types, rows } = await take({ 'a.jsonl': '{"p":{"x":1}}', 'b.jsonl': '{"p":{"y":[2]}}' });
     expect([types.p, rows.flat()]).toEqual([

@@ -25,6 +25,8 @@ it('gives defaults, and converts text from the command line', () => {
 it.each([
   [{ limit: 'ten' }, 'Parameter "limit" is "ten"; expected a number.'],
   [{ limit: '' }, 'expected a number'],
+  [{ limit: '9007199254740993' }, 'too many digits for a number'],
+  [JSON.parse('{ "limit": 9007199254740993 }'), 'too many digits for a number'],
   [{ dry: 'yes' }, 'expected true or false'],
   [{ day: '2026-02-30' }, 'expected a day as YYYY-MM-DD'],
   [{ kinds: '[1' }, 'expected a list'],

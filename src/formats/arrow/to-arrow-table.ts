@@ -4,9 +4,9 @@ import { bindings } from '../../frame/duckdb.js';
 import { getEngine } from '../../frame/engine.js';
 import { engineError } from '../../frame/engine-error.js';
 import type { Relation } from '../../frame/relation.js';
-import { fieldsOf, itemTypeOf } from '../../schema/column-type.js';
+import { entryOf, fieldsOf, itemTypeOf } from '../../schema/column-type.js';
 import type { Column, ColumnType } from '../../schema/spec.js';
-import { castColumns, entryOf } from '../cast-columns.js';
+import { castColumns } from '../cast-columns.js';
 import { streamChunks } from '../export/stream-chunks.js';
 import { toArrowData } from './to-arrow-data.js';
 

@@ -1,7 +1,6 @@
-import { fieldsOf, itemTypeOf, kindOf } from '../../schema/column-type.js';
+import { entryOf, fieldsOf, itemTypeOf, kindOf } from '../../schema/column-type.js';
 import { quoteName, quoteValue } from '../../schema/quote.js';
 import type { Column, ColumnType } from '../../schema/spec.js';
-import { entryOf } from '../cast-columns.js';
 
 // The engine's time to plan a query doubles with each.
 const MOST_NESTED_LAMBDAS = 5;

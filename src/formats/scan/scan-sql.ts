@@ -1,7 +1,6 @@
-import { quoteName, quoteValue } from '../../schema/quote.js';
+import { quoteName } from '../../schema/quote.js';
+import { isNullWord, isPlain, plainValue } from '../../schema/text/plain-sql.js';
 import { ROW_KEY } from '../loaded-file.js';
-import { NULL_WORDS } from '../text/column-survey.js';
-import { isPlain, plainValue } from '../text/plain-sql.js';
 import type { PlannedColumn } from '../text/table-survey.js';
 import { respellSql } from './respell-sql.js';
 import type { Cells } from './scannable.js';
@@ -28,8 +27,7 @@ function isOdd(
   { type, empty, provisional }: PlannedColumn,
   declared: boolean,
 ): string | undefined {
-  // A long IN list would become a join, which does not keep the order of rows.
-  const isNull = `regexp_full_match(${text}, ${quoteValue([...NULL_WORDS].join('|').replaceAll('\\', '\\\\'))})`;
+  const isNull = isNullWord(text);
   if (empty) return `${text} IS NOT NULL`;
   if (type === 'string') return provisional ? `NOT ${isNull}` : undefined;
   const plain = type === 'boolean' && !declared ? `lower(${text}) IN ('true', 'false')` : isPlain(text, value, type);

@@ -1,7 +1,13 @@
 import { fitsInteger, isNumeric, kindOf } from '../../schema/column-type.js';
 import type { ColumnSpec } from '../../schema/spec.js';
-import { BY_ORDER, type DateOrder, dateSpellings, type Moment, parseMoment, YEAR_FIRST } from './dates.js';
-import { JsonShape } from './json-shape.js';
+import {
+  BY_ORDER,
+  type DateOrder,
+  dateSpellings,
+  type Moment,
+  parseMoment,
+  YEAR_FIRST,
+} from '../../schema/text/dates.js';
 import {
   CURRENCY,
   type DecimalMark,
@@ -11,12 +17,11 @@ import {
   SHORT_INTEGER,
   type SpelledNumber,
   wholeDigits,
-} from './numbers.js';
-import { remember } from './remember.js';
+} from '../../schema/text/numbers.js';
+import { remember } from '../../schema/text/remember.js';
+import { NULL_WORDS } from '../../schema/text/value-reader.js';
+import { JsonShape } from './json-shape.js';
 import type { Cell, Literal } from './text-table.js';
-
-/** They mean null among numbers, dates and booleans. Among text they are text: NA is Namibia. */
-export const NULL_WORDS: ReadonlySet<string> = new Set(['', 'NA', 'N/A', 'n/a', '#N/A', 'NULL', 'null', 'None', '\\N']);
 
 // After this many values that are plain text, and most of all values, the column is text and needs no more study.
 const ENOUGH_TEXT = 100;

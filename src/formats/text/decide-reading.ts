@@ -1,23 +1,18 @@
 import { isNumeric, kindOf } from '../../schema/column-type.js';
 import { type ColumnType, WITHHELD } from '../../schema/spec.js';
+import type { DecimalMark } from '../../schema/text/numbers.js';
+import type { Spelling } from '../../schema/text/value-reader.js';
 import type { Remark } from '../loaded-file.js';
 import type { ColumnSurvey, Example } from './column-survey.js';
-import type { DateOrder } from './dates.js';
-import type { DecimalMark } from './numbers.js';
 import { show } from './text-table.js';
 
 /** How the cells of a column become values. */
-export interface Reading {
-  type: ColumnType;
+export interface Reading extends Spelling {
   empty?: boolean;
   /** It is text only for want of evidence, which any further value may bring. */
   provisional?: boolean;
   /** A nested type that was inferred from the values, so that none needs checking. */
   fits?: boolean;
-  decimal?: DecimalMark;
-  currency?: string;
-  order?: DateOrder;
-  format?: string;
 }
 
 export interface Verdict {
@@ -39,10 +34,10 @@ interface FileHints {
 const TEXT: Reading = { type: 'string' };
 const PROVISIONAL: Reading = { type: 'string', provisional: true };
 
-export function decideReading(survey: ColumnSurvey, ofFile: FileHints): Verdict {
+export function decideReading(survey: ColumnSurvey, ofFile: FileHints, settled?: ColumnType): Verdict {
   const hints = { ...ofFile, sensitive: survey.declared?.sensitive };
   const type = survey.declared?.type;
-  if (type === undefined) return infer(survey, hints);
+  if (type === undefined) return settled ? { reading: { type: settled } } : infer(survey, hints);
   if (isNumeric(type)) return declaredNumber(survey, type, hints);
   if (type === 'date' || type === 'timestamp') return readDates(survey, type, hints);
   // The engine casts text to the rarer types afterwards.

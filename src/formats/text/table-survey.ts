@@ -1,10 +1,10 @@
+import type { DecimalMark } from '../../schema/text/numbers.js';
 import { TidemarkError } from '../../support/errors.js';
 import { distinctNames } from '../distinct-names.js';
 import type { LoadRequest, Remark } from '../loaded-file.js';
-import { matchNames } from '../match-names.js';
+import { looseName, matchNames } from '../match-names.js';
 import { ColumnSurvey } from './column-survey.js';
 import { decideReading, type Reading, shownDecimal } from './decide-reading.js';
-import type { DecimalMark } from './numbers.js';
 import type { TextRow, TextTable } from './text-table.js';
 
 export interface PlannedColumn extends Reading {
@@ -57,7 +57,7 @@ export class TableSurvey {
         return;
       }
       const name = survey.declared?.name ?? distinct;
-      const { reading, remark } = decideReading(survey, hints);
+      const { reading, remark } = decideReading(survey, hints, this.request.settled?.get(looseName(name)));
       // A separator at the end of each line, or a margin in a sheet, makes no column.
       if (reading.empty && !names[from]) return;
       plan.columns.push({ name, from, sensitive: survey.declared?.sensitive, ...reading });

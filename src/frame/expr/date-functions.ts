@@ -1,7 +1,11 @@
-import { strftimeFormat } from '../../schema/strftime-format.js';
+import { quoteValue } from '../../schema/quote.js';
+import { partsOf, strftimeFormat } from '../../schema/text/date-format.js';
 import { choice } from '../arguments.js';
+import { cast } from '../values/cast.js';
+import type { Term } from '../values/term.js';
+import { clockAt, instantOf, offsetOf } from '../values/zone.js';
 import type { Call, Expr } from './expr.js';
-import { fn } from './node.js';
+import type { Template } from './node.js';
 import type { NamesOf, NullsOf, Operand, ValueOf } from './types.js';
 
 const UNITS = ['year', 'quarter', 'month', 'week', 'day', 'hour', 'minute', 'second'] as const;
@@ -43,28 +47,61 @@ export class DateFunctions<N, V> {
   /** The start of the unit. A date stays a date, and weeks start on Monday. */
   truncate(unit: Unit): Expr<N, V> {
     const name = choice('truncate()', unit, UNITS);
-    return this.call((time) => `cast_to_type(date_trunc('${name}', ${time}), ${time})`);
+    return this.call(moving((time) => `date_trunc('${name}', ${time})`));
   }
   /** A date stays a date. The amount may be negative. */
   add<O extends Operand>(amount: O, unit: Unit): Expr<N | NamesOf<O>, V | NullsOf<ValueOf<O>>> {
     const name = choice('add()', unit, UNITS);
-    return this.call((time, count) => `cast_to_type(${time} + INTERVAL 1 ${name} * ${count}, ${time})`, amount);
+    return this.call(
+      moving((time, count) => `${time} + INTERVAL 1 ${name} * ${count}`),
+      amount,
+    );
   }
   /** The whole units that have passed since the other time. */
   since<O extends Operand>(other: O, unit: Unit): Expr<N | NamesOf<O>, bigint | NullsOf<V | ValueOf<O>>> {
     const name = choice('since()', unit, UNITS);
-    return this.call((end, start) => `date_sub('${name}', CAST(${start} AS TIMESTAMP), ${end})`, other);
+    return this.call(
+      (end, start) => ({
+        sql: `date_sub('${name}', CAST(${asTime(start).sql} AS TIMESTAMP), ${asTime(end).sql})`,
+        type: 'int64',
+      }),
+      other,
+    );
   }
   /** What the clocks of a time zone showed at that instant. */
   inZone(timezone: string): Expr<N, Date | NullsOf<V>> {
-    return this.call((time, zone) => `timezone(${zone}, CAST(${time} AS TIMESTAMPTZ))`, timezone);
+    return this.call((time, { sql: name }) => {
+      const origin = instantOf(asTime(time));
+      return { sql: clockAt(origin, name), type: 'timestamp', zone: { name, origin } };
+    }, timezone);
   }
   /** As text, spelled as in the format, such as `YYYY-MM`. */
   format(format: string): Expr<N, string | NullsOf<V>> {
-    return this.call(fn('strftime'), strftimeFormat(format));
+    return this.call((time) => ({ sql: formatted(asTime(time), format), type: 'string' }));
   }
 
   private part(name: string): Expr<N, number | NullsOf<V>> {
-    return this.call((time) => `CAST(${name}(${time}) AS INTEGER)`);
+    return this.call((time) => ({ sql: `CAST(${name}(${asTime(time).sql}) AS INTEGER)`, type: 'int32' }));
   }
+}
+
+function asTime(term: Term): Term {
+  return term.type === 'string' ? { sql: cast(term.sql, 'string', 'timestamp'), type: 'timestamp' } : term;
+}
+
+/** The template for another time of the same type and zone. */
+function moving(write: (time: string, ...rest: string[]) => string): Template {
+  return (given, ...rest) => {
+    const time = asTime(given);
+    return { ...time, sql: `cast_to_type(${write(time.sql, ...rest.map(({ sql }) => sql))}, ${time.sql})` };
+  };
+}
+
+function formatted(time: Term, format: string): string {
+  const write = (part: string): string => `strftime(${time.sql}, ${quoteValue(strftimeFormat(part))})`;
+  const parts = partsOf(format);
+  if (!time.zone || !parts.includes('Z')) return write(format);
+  const offset = `list_transform([${offsetOf(time)}], lambda seconds:
+    printf('%s%02d:%02d', if(seconds < 0, '-', '+'), abs(seconds) // 3600, abs(seconds) // 60 % 60))[1]`;
+  return parts.map((part) => (part === 'Z' ? offset : write(part))).join(' || ');
 }

@@ -1,13 +1,29 @@
-import { toSqlType } from '../../schema/column-type.js';
+import { foldName } from '../../schema/column-names.js';
+import { fieldsOf, fromSqlType, itemTypeOf, kindOf, toSqlType } from '../../schema/column-type.js';
 import type { Untyped } from '../../schema/row-types.js';
 import { RULE_SQL } from '../../schema/schema.js';
 import type { Column } from '../../schema/spec.js';
 import { TidemarkError } from '../../support/errors.js';
 import { wholeNumber } from '../arguments.js';
+import { arithmetic, asFloat, type Operator, round, wholePart } from '../values/arithmetic.js';
+import { cast, tryCast } from '../values/cast.js';
+import { compare, isAmong, isBetween } from '../values/compare.js';
+import type { Term } from '../values/term.js';
 import { DateFunctions } from './date-functions.js';
 import { MisusedExpressionError } from './misused.js';
-import { type AggregateNode, callNode, fn, NODE, type Node, nodeOf, readsOtherRows, type Template } from './node.js';
-import { render } from './render.js';
+import {
+  type AggregateNode,
+  callNode,
+  choosing,
+  fn,
+  NODE,
+  type Node,
+  nodeOf,
+  readsOtherRows,
+  type Template,
+  typed,
+} from './node.js';
+import { render, termOf } from './render.js';
 import { StringFunctions } from './string-functions.js';
 import type {
   CastTypes,
@@ -55,51 +71,59 @@ export class Expr<N = Untyped, V = Untyped> {
     return this.compare('<>', other);
   }
   gt<O extends Operand>(other: O): Test<N, V, O> {
-    return this.operator('>', other);
+    return this.compare('>', other);
   }
   gte<O extends Operand>(other: O): Test<N, V, O> {
-    return this.operator('>=', other);
+    return this.compare('>=', other);
   }
   lt<O extends Operand>(other: O): Test<N, V, O> {
-    return this.operator('<', other);
+    return this.compare('<', other);
   }
   lte<O extends Operand>(other: O): Test<N, V, O> {
-    return this.operator('<=', other);
+    return this.compare('<=', other);
   }
   /** Like `eq`, but null equals null and nothing else. */
   eqNullSafe<O extends Operand>(other: O): Expr<N | NamesOf<O>, boolean> {
-    return this.operator('IS NOT DISTINCT FROM', other);
+    return this.compare('IS NOT DISTINCT FROM', other);
   }
   /** Both ends are included. */
   between<A extends Operand, B extends Operand>(low: A, high: B): Test<N, V, A | B> {
-    return this.call((value, from, to) => `${value} BETWEEN ${from} AND ${to}`, low, high);
+    return this.call((value, from, to) => ({ sql: isBetween(value, from, to), type: 'boolean' }), low, high);
   }
   /** Never null: a null value is in the list only if the list holds null. */
   isIn(values: readonly Literal[]): Expr<N, boolean> {
     if (!Array.isArray(values)) throw new TidemarkError(`isIn(): expected an array, found ${typeof values}.`);
-    const list = values.filter((value) => value !== null).map((value) => render(nodeOf(value), { order: [] }));
+    const list = values.filter((value) => value !== null).map((value) => termOf(nodeOf(value), { order: [] }));
     const ifNull = values.includes(null);
-    const template: Template = (value) =>
-      list.length > 0 ? `coalesce(${value} IN (${list.join(', ')}), ${ifNull})` : `${value} IS NULL AND ${ifNull}`;
+    const template: Template = (value) => ({
+      sql: list.length > 0 ? `coalesce(${isAmong(value, list)}, ${ifNull})` : `${value.sql} IS NULL AND ${ifNull}`,
+      type: 'boolean',
+    });
     return new Expr({ kind: 'lookup', template, args: [this[NODE]] });
   }
   isNull(): Expr<N, boolean> {
-    return this.call((value) => `${value} IS NULL`);
+    return this.call(typed('boolean', (value) => `${value} IS NULL`));
   }
   isNotNull(): Expr<N, boolean> {
-    return this.call((value) => `${value} IS NOT NULL`);
+    return this.call(typed('boolean', (value) => `${value} IS NOT NULL`));
   }
   isNaN(): Test<N, V, never> {
-    return this.call(fn('isnan'));
+    return this.call(fn('isnan', 'boolean'));
   }
   and<O extends Operand>(other: O): Test<N, V, O> {
-    return this.operator('AND', other);
+    return this.call(
+      typed('boolean', (left, right) => `${left} AND ${right}`),
+      other,
+    );
   }
   or<O extends Operand>(other: O): Test<N, V, O> {
-    return this.operator('OR', other);
+    return this.call(
+      typed('boolean', (left, right) => `${left} OR ${right}`),
+      other,
+    );
   }
   not(): Test<N, V, never> {
-    return this.call((value) => `NOT ${value}`);
+    return this.call(typed('boolean', (value) => `NOT ${value}`));
   }
 
   add<O extends Operand>(other: O): Mixed<N, V, O> {
@@ -113,52 +137,52 @@ export class Expr<N = Untyped, V = Untyped> {
   }
   /** Always a float64. Dividing by zero gives an infinity or NaN. */
   div<O extends Operand>(other: O): Expr<N | NamesOf<O>, number | NullsOf<V | ValueOf<O>>> {
-    return this.operator('/', other);
+    return this.call((left, right) => ({ sql: `${asFloat(left)} / ${asFloat(right)}`, type: 'float64' }), other);
   }
   mod<O extends Operand>(other: O): Mixed<N, V, O> {
     return this.operator('%', other);
   }
   pow<O extends Operand>(exponent: O): Expr<N | NamesOf<O>, number | NullsOf<V | ValueOf<O>>> {
-    return this.call(fn('pow'), exponent);
+    return this.call(ofFloats('pow'), exponent);
   }
   abs(): Expr<N, V> {
-    return this.call(fn('abs'));
+    return this.call(({ sql, type }) => ({ sql: `abs(${sql})`, type }));
   }
   /** Halves go away from zero. */
   round(digits = 0): Expr<N, V> {
-    return this.call(fn('round'), digits);
+    return this.call(round, digits);
   }
   floor(): Expr<N, V | number> {
-    return this.call(fn('floor'));
+    return this.call((value) => wholePart('floor', value));
   }
   ceil(): Expr<N, V | number> {
-    return this.call(fn('ceil'));
+    return this.call((value) => wholePart('ceil', value));
   }
   sqrt(): Expr<N, number | NullsOf<V>> {
-    return this.call(fn('sqrt'));
+    return this.call(ofFloats('sqrt'));
   }
   ln(): Expr<N, number | NullsOf<V>> {
-    return this.call(fn('ln'));
+    return this.call(ofFloats('ln'));
   }
   exp(): Expr<N, number | NullsOf<V>> {
-    return this.call(fn('exp'));
+    return this.call(ofFloats('exp'));
   }
 
   fillNull<O extends Operand>(other: O): Mixed<N, NotNull<V>, O> {
-    return this.call(fn('coalesce'), other);
+    return this.call(choosing('coalesce'), other);
   }
   /** A value that does not convert fails the run. */
   cast<T extends keyof CastTypes>(type: T): Expr<N, CastTypes[T] | NullsOf<V>> {
-    return this.convert('CAST', type);
+    return this.convert(cast, type);
   }
   /** A value that does not convert becomes null. */
   tryCast<T extends keyof CastTypes>(type: T): Expr<N, CastTypes[T] | null> {
-    return this.convert('TRY_CAST', type);
+    return this.convert(tryCast, type);
   }
   /** A struct's field by name, or a list's item by position, from 0. */
   get(part: string | number): Expr<N, unknown> {
-    if (typeof part === 'string') return this.call(fn('struct_extract'), part);
-    return this.call(fn('list_extract'), wholeNumber('get()', part) + 1);
+    if (typeof part === 'string') return this.call(field, part);
+    return this.call(item, wholeNumber('get()', part) + 1);
   }
 
   /** The values that are not null. */
@@ -244,19 +268,39 @@ export class Expr<N = Untyped, V = Untyped> {
   private call<Names, Value>(template: Template, ...operands: unknown[]): Expr<Names, Value> {
     return new Expr(callNode(template, [this, ...operands]));
   }
-  private operator<Names, Value>(symbol: string, other: unknown): Expr<Names, Value> {
-    return this.call((left, right) => `${left} ${symbol} ${right}`, other);
+  private operator<Names, Value>(symbol: Operator, other: unknown): Expr<Names, Value> {
+    return this.call((left, right) => arithmetic(left, symbol, right), other);
   }
   private compare<Names, Value>(symbol: string, other: unknown): Expr<Names, Value> {
-    if (other !== null) return this.operator(symbol, other);
-    throw new TidemarkError('Nothing is equal or unequal to null. Use isNull(), isNotNull() or eqNullSafe().');
+    if (other === null && (symbol === '=' || symbol === '<>'))
+      throw new TidemarkError('Nothing is equal or unequal to null. Use isNull(), isNotNull() or eqNullSafe().');
+    return this.call((left, right) => ({ sql: compare(left, symbol, right), type: 'boolean' }), other);
   }
-  private convert<Value>(keyword: string, type: string): Expr<N, Value> {
+  private convert<Value>(write: typeof cast, type: string): Expr<N, Value> {
     if (typeof type !== 'string') throw new TidemarkError("A cast takes a type's name, such as 'int64'.");
-    const sqlType = toSqlType(type);
-    return this.call((value) => `${keyword}(${value} AS ${sqlType})`);
+    const to = fromSqlType(toSqlType(type));
+    return this.call((value) => {
+      const zone = to.startsWith('timestamp') ? value.zone : undefined;
+      if (value.type || kindOf(to) !== 'temporal')
+        return { sql: write(value.sql, value.type ?? to, to), type: to, zone };
+      // Inside `sql` it may be text with an offset, and any time comes back from its text.
+      return { sql: write(`CAST(${value.sql} AS VARCHAR)`, 'string', to), type: to };
+    });
   }
   private aggregate<Names, Value>(kind: AggregateNode['kind'], name: string, ...rest: unknown[]): Expr<Names, Value> {
     return new Expr({ kind, name, args: [this, ...rest].map(nodeOf) });
   }
+}
+
+function ofFloats(name: string): Template {
+  return (...args) => ({ sql: `${name}(${args.map(asFloat).join(', ')})`, type: 'float64' });
+}
+
+function field(struct: Term, key: Term): Term {
+  const found = fieldsOf(struct.type ?? '')?.find(({ name }) => foldName(name) === foldName(String(key.value)));
+  return { sql: `struct_extract(${struct.sql}, ${key.sql})`, type: found?.type };
+}
+
+function item(list: Term, position: Term): Term {
+  return { sql: `list_extract(${list.sql}, ${position.sql})`, type: itemTypeOf(list.type ?? '') ?? list.type };
 }

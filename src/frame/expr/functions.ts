@@ -1,5 +1,5 @@
 import { Expr } from './expr.js';
-import { callNode, fn, keyNode, nodeOf } from './node.js';
+import { callNode, choosing, keyNode, nodeOf, typed } from './node.js';
 import type { Literal, NamesOf, NullIn, NullsOf, Operand, ValueIn, ValueOf } from './types.js';
 
 type Combined<O extends Operand[]> = Expr<NamesOf<O[number]>, ValueOf<O[number]>>;
@@ -36,15 +36,20 @@ export function rank({ dense = false } = {}): Expr<never, bigint> {
 export function concat<O extends Operand[]>(
   ...parts: O
 ): Expr<NamesOf<O[number]>, string | NullsOf<ValueOf<O[number]>>> {
-  return new Expr(callNode((...texts) => texts.map((text) => `CAST(${text} AS VARCHAR)`).join(' || '), parts));
+  return new Expr(
+    callNode(
+      typed('string', (...texts) => texts.map((text) => `CAST(${text} AS VARCHAR)`).join(' || ')),
+      parts,
+    ),
+  );
 }
 
 /** The least of the values in a row. Nulls are ignored. */
 export function least<O extends Operand[]>(...values: O): Combined<O> {
-  return new Expr(callNode(fn('least'), values));
+  return new Expr(callNode(choosing('least'), values));
 }
 
 /** The greatest of the values in a row. Nulls are ignored. */
 export function greatest<O extends Operand[]>(...values: O): Combined<O> {
-  return new Expr(callNode(fn('greatest'), values));
+  return new Expr(callNode(choosing('greatest'), values));
 }

@@ -1,11 +1,16 @@
-import { quoteValue } from '../../schema/quote.js';
+import { structType } from '../../schema/column-type.js';
+import { isPlainObject, quoteName, quoteValue } from '../../schema/quote.js';
+import type { ColumnType } from '../../schema/spec.js';
 import { TidemarkError } from '../../support/errors.js';
+import { scalarType } from '../values/literal.js';
+import { sqlList, type Term } from '../values/term.js';
+import { oneOf, unify } from '../values/unify.js';
 
 // Registered symbols, since a job file and its test may load two copies of this package.
 export const NODE: unique symbol = Symbol.for('tidemark.node');
 
-/** Writes SQL, given the SQL of the arguments. */
-export type Template = (...args: string[]) => string;
+/** Writes SQL and tells its type, given those of the arguments. */
+export type Template = (...args: Term[]) => Term;
 
 export interface SortNode {
   by: Node;
@@ -35,7 +40,7 @@ export interface AggregateNode {
 
 export type Node =
   | { kind: 'column'; name: string }
-  | { kind: 'value'; sql: string }
+  | { kind: 'value'; term: Term }
   // The engine may run a `lookup` as a join, which does not keep the order of rows.
   | { kind: 'call' | 'lookup'; template: Template; args: Node[] }
   | AggregateNode
@@ -48,7 +53,22 @@ export function isExpr(value: unknown): value is { [NODE]: Node } {
 /** An expression's node, or that of a plain value. */
 export function nodeOf(operand: unknown): Node {
   if (operand === undefined) throw new TidemarkError('An expression was given undefined. For no value, write null.');
-  return isExpr(operand) ? operand[NODE] : { kind: 'value', sql: quoteValue(operand) };
+  return isExpr(operand) ? operand[NODE] : { kind: 'value', term: literalTerm(operand) };
+}
+
+function literalTerm(value: unknown): Term {
+  if (Array.isArray(value)) {
+    const { terms, type } = unify(value.map(literalTerm));
+    return { sql: `[${sqlList(terms)}]`, type: type && `list<${type}>` };
+  }
+  if (!isPlainObject(value) || Object.keys(value).length === 0)
+    return { sql: quoteValue(value), type: scalarType(value), value: value ?? null };
+  const fields = Object.entries(value).map(([name, field]) => ({ name, ...literalTerm(field) }));
+  const known = fields.flatMap(({ name, type }) => (type ? { name, type } : []));
+  return {
+    sql: `{${fields.map(({ name, sql }) => `${quoteName(name)}: ${sql}`).join(', ')}}`,
+    type: known.length === fields.length ? structType(known) : undefined,
+  };
 }
 
 /** Where columns are expected, text is a column's name. */
@@ -65,9 +85,19 @@ export function callNode(template: Template, operands: unknown[]): Node {
   return { kind: 'call', template, args: operands.map(nodeOf) };
 }
 
-/** The template for a plain SQL function. */
-export function fn(name: string): Template {
-  return (...args) => `${name}(${args.join(', ')})`;
+/** The template for SQL that has one type, whatever its arguments have. */
+export function typed(type: ColumnType, write: (...args: string[]) => string): Template {
+  return (...args) => ({ sql: write(...args.map(({ sql }) => sql)), type });
+}
+
+/** The same for a plain SQL function. */
+export function fn(name: string, type: ColumnType): Template {
+  return typed(type, (...args) => `${name}(${args.join(', ')})`);
+}
+
+/** The template for a function that gives one of its arguments. */
+export function choosing(name: string): Template {
+  return (...args) => oneOf(args, (values) => `${name}(${values.join(', ')})`);
 }
 
 function contains(node: Node, test: (node: Node) => boolean): boolean {

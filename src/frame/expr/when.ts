@@ -1,3 +1,5 @@
+import type { Term } from '../values/term.js';
+import { oneOf } from '../values/unify.js';
 import { Expr } from './expr.js';
 import { callNode } from './node.js';
 import type { NamesOf, Operand, Reads, ValueOf } from './types.js';
@@ -5,7 +7,7 @@ import type { NamesOf, Operand, Reads, ValueOf } from './types.js';
 /** The cases so far. As it stands it is null where none applies. */
 export class When<N, V> extends Expr<N, V | null> {
   constructor(private readonly cases: unknown[]) {
-    super(callNode(caseSql, [null, ...cases]));
+    super(callNode(caseOf, [null, ...cases]));
   }
 
   when<Names, O extends Operand>(condition: Reads<Names>, value: O): When<N | Names | NamesOf<O>, V | ValueOf<O>> {
@@ -13,7 +15,7 @@ export class When<N, V> extends Expr<N, V | null> {
   }
 
   otherwise<O extends Operand>(value: O): Expr<N | NamesOf<O>, V | ValueOf<O>> {
-    return new Expr(callNode(caseSql, [value, ...this.cases]));
+    return new Expr(callNode(caseOf, [value, ...this.cases]));
   }
 }
 
@@ -25,6 +27,10 @@ export function when<Names, O extends Operand>(
   return new When([condition, value]);
 }
 
-function caseSql(fallback: string, ...cases: string[]): string {
-  return `CASE ${cases.map((sql, at) => `${at % 2 === 0 ? 'WHEN' : 'THEN'} ${sql}`).join(' ')} ELSE ${fallback} END`;
+function caseOf(fallback: Term, ...cases: Term[]): Term {
+  const results = cases.filter((_, at) => at % 2 === 1);
+  return oneOf([fallback, ...results], ([otherwise, ...values]) => {
+    const branches = values.map((value, at) => `WHEN ${cases[2 * at]?.sql} THEN ${value}`);
+    return `CASE ${branches.join(' ')} ELSE ${otherwise} END`;
+  });
 }

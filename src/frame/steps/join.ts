@@ -3,7 +3,10 @@ import { quoteName } from '../../schema/quote.js';
 import { atPlace } from '../../support/at-place.js';
 import { TidemarkError } from '../../support/errors.js';
 import { getEngine } from '../engine.js';
+import { choosing } from '../expr/node.js';
 import { numbered, orderColumn, type Query, standIn } from '../plan.js';
+import { compare } from '../values/compare.js';
+import { columnTerm, type FrameColumn, type Term, withZones } from '../values/term.js';
 import { checkSameKind } from './same-kind.js';
 
 export const JOIN_KINDS = ['inner', 'left', 'full', 'semi', 'anti'] as const;
@@ -26,9 +29,10 @@ export async function join(leftInput: Query, rightInput: Query, spec: JoinSpec, 
     `FROM (${leftSql}) AS l ${spec.how.toUpperCase()} JOIN (${rightSql}) AS r ON ${on}`;
   if (filtersOnly) return { ...left, sql: `SELECT l.* ${from(left.sql, right.sql)}` };
 
-  const terms = joinedTerms(left, right, spec).join(', ');
+  const joined = joinedTerms(left, right, spec);
+  const terms = joined.map(({ name, sql }) => `${sql} AS ${quoteName(name)}`).join(', ');
   const engine = await getEngine();
-  const columns = await engine.describe(`SELECT ${terms} ${from(standIn(left), standIn(right))}`);
+  const columns = withZones(await engine.describe(`SELECT ${terms} ${from(standIn(left), standIn(right))}`), joined);
   const kept = [
     ...(spec.how === 'full' && ordered ? [unmatchedLast(left)] : []),
     ...left.order.map(({ name, direction }) => ({ sql: `l.${name}`, direction })),
@@ -50,22 +54,30 @@ function condition(left: Query, right: Query, { leftKeys, rightKeys, nullSafe }:
     const own = columnNamed(left.columns, key);
     const other = atPlace('the other frame', () => columnNamed(right.columns, rightKeys[at] ?? key));
     checkSameKind(own, other);
-    return `l.${quoteName(own.name)} ${nullSafe ? 'IS NOT DISTINCT FROM' : '='} r.${quoteName(other.name)}`;
+    return compare(termIn('l', own), nullSafe ? 'IS NOT DISTINCT FROM' : '=', termIn('r', other));
   });
   return pairs.join(' AND ') || 'TRUE';
 }
 
-function joinedTerms(left: Query, right: Query, { how, leftKeys, rightKeys }: JoinSpec): string[] {
-  const own = left.columns.map(({ name }) => {
+function termIn(side: 'l' | 'r', column: FrameColumn): Term {
+  return columnTerm(`${side}.${quoteName(column.name)}`, column);
+}
+
+function joinedTerms(left: Query, right: Query, { how, leftKeys, rightKeys }: JoinSpec): (Term & { name: string })[] {
+  const own = left.columns.map((column) => {
+    const { name } = column;
     const partner = how === 'full' ? rightKeys[leftKeys.indexOf(name)] : undefined;
-    const sql = `l.${quoteName(name)}`;
-    return { name, sql: partner === undefined ? sql : `coalesce(${sql}, r.${quoteName(partner)})` };
+    if (partner === undefined) return { name, ...termIn('l', column) };
+    return { name, ...choosing('coalesce')(termIn('l', column), termIn('r', columnNamed(right.columns, partner))) };
   });
   const taken = new Set(own.map(({ name }) => foldName(name)));
   const added = right.columns
     .filter(({ name }) => !rightKeys.includes(name))
-    .map(({ name }) => ({ name: taken.has(foldName(name)) ? `${name}_right` : name, sql: `r.${quoteName(name)}` }));
+    .map((column) => ({
+      name: taken.has(foldName(column.name)) ? `${column.name}_right` : column.name,
+      ...termIn('r', column),
+    }));
   const all = [...own, ...added];
   checkNames(all.map(({ name }) => name));
-  return all.map(({ name, sql }) => `${sql} AS ${quoteName(name)}`);
+  return all;
 }

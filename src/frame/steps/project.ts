@@ -1,9 +1,10 @@
 import { checkNames, columnNamed } from '../../schema/column-names.js';
 import { quoteName } from '../../schema/quote.js';
 import type { Node } from '../expr/node.js';
-import { render } from '../expr/render.js';
+import { termOf } from '../expr/render.js';
 import { narrowSums } from '../narrow-sums.js';
 import { describeOver, type Query, quotedNames, scopeOf } from '../plan.js';
+import { columnTerm, withZones } from '../values/term.js';
 
 export type Named = [name: string, node: Node];
 
@@ -25,15 +26,16 @@ export function rename(input: Query, newNames: Map<string, string>): Query {
 }
 
 export async function withColumns(input: Query, added: Named[]): Promise<Query> {
-  const terms = new Map(input.columns.map(({ name }) => [name, quoteName(name)]));
-  for (const [name, node] of added) terms.set(name, `${render(node, scopeOf(input))} AS ${quoteName(name)}`);
+  const terms = new Map(input.columns.map((column) => [column.name, columnTerm(quoteName(column.name), column)]));
+  for (const [name, node] of added) terms.set(name, termOf(node, scopeOf(input)));
   checkNames([...terms.keys()]);
-  const columns = await describeOver(input, [...terms.values()]);
-  return narrowSums({ ...input, columns, sql: selectSql(input, [...terms.values()]) });
+  const list = [...terms].map(([name, { sql }]) => `${sql} AS ${quoteName(name)}`);
+  const columns = withZones(await describeOver(input, list), [...terms.values()]);
+  return narrowSums({ ...input, columns, sql: selectSql(input, list) });
 }
 
 function pick(input: Query, names: string[], aliases: string[]): Query {
-  const columns = names.map((name, at) => ({ name: aliases[at] ?? name, type: columnNamed(input.columns, name).type }));
+  const columns = names.map((name, at) => ({ ...columnNamed(input.columns, name), name: aliases[at] ?? name }));
   checkNames(aliases);
   const terms = names.map((name, at) => `${quoteName(name)} AS ${quoteName(aliases[at] ?? name)}`);
   return { ...input, columns, sql: selectSql(input, terms) };

@@ -1,9 +1,15 @@
-import { kindOf, toSqlType } from '../../schema/column-type.js';
-import { quoteValue } from '../../schema/quote.js';
-import type { ColumnType } from '../../schema/spec.js';
+import { digitsOf, kindOf, toSqlType } from '../column-type.js';
+import { quoteValue } from '../quote.js';
+import type { ColumnType } from '../spec.js';
+import { NULL_WORDS } from './value-reader.js';
 
 const CLOCK = String.raw`[1-9]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?`;
-const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteValue(pattern)})`;
+export const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteValue(pattern)})`;
+
+export function isNullWord(text: string): string {
+  // A long IN list would become a join, which does not keep the order of rows.
+  return matches(text, [...NULL_WORDS].join('|').replaceAll('\\', '\\\\'));
+}
 
 /** SQL for the value of some text, or null. The engine's casts take almost anything, so it counts only if `isPlain`. */
 export function plainValue(text: string, type: ColumnType): string {
@@ -30,7 +36,7 @@ export function isPlain(text: string, value: string, type: ColumnType): string {
     return `(abs(${value}) < ${2 ** 53} AND NOT contains(${text}, '_') AND ${start})`;
   }
   if (kind === 'decimal') {
-    const scale = Number(/(\d+)\)/.exec(type)?.[1]);
+    const scale = digitsOf(type).fraction;
     return `(${value} IS NOT NULL AND ${matches(text, String.raw`-?(0|[1-9]\d*)(\.\d{0,${scale}}0*)?`)})`;
   }
   return `${value} IS NOT NULL`;

@@ -51,21 +51,62 @@ export function wholeDigits(text: string): string | undefined {
   return /^(-?\d+)(?:\.0+)?$/.exec(text)?.[1];
 }
 
-/** The number times 10 to the power of `scale`, if that is a whole number. */
-export function scaled(text: string, scale: number): bigint | undefined {
+/**
+ * The number in a text that has no column around it to show the decimal mark, as JSON would have it.
+ * A cast also takes what programs write: `007`, `0x1F` and `1_000`.
+ */
+export function loneNumber(written: string, isCast: boolean): string | undefined {
+  if (isCast && /^0(?:x[\da-f]{1,32}|b[01]{1,128})$/i.test(written)) return String(BigInt(written));
+  const text = isCast
+    ? written.replace(/^([-+]?)0+(?=\d)/, '$1').replace(/(?<=^-?\d{1,3}(?:_\d{3})*)_/g, ' ')
+    : written;
+  return text.includes(',') && parseNumber(text, ',') ? undefined : parseNumber(text, '.')?.text;
+}
+
+/** The number times 10 to the power of `scale`: its whole part, and the fraction that is left. */
+function shifted(text: string, scale: number): { units: bigint; rest: bigint; divisor: bigint } | undefined {
   const [, whole, fraction = '', exponent = '0'] = /^(-?\d+)(?:\.(\d+))?(?:e([-+]?\d{1,3}))?$/i.exec(text) ?? [];
   if (whole === undefined) return undefined;
   const digits = BigInt(whole + fraction);
   const shift = scale + Number(exponent) - fraction.length;
-  if (shift >= 0) return digits * 10n ** BigInt(shift);
+  if (shift >= 0) return { units: digits * 10n ** BigInt(shift), rest: 0n, divisor: 1n };
   const divisor = 10n ** BigInt(-shift);
-  return digits % divisor === 0n ? digits / divisor : undefined;
+  return { units: digits / divisor, rest: digits % divisor, divisor };
 }
 
-/** A fraction is rounded to the nearest float64 by its nature, but a whole number must come back with every digit. */
+/** The number times 10 to the power of `scale`, if that is a whole number. */
+export function scaled(text: string, scale: number): bigint | undefined {
+  const parts = shifted(text, scale);
+  return parts?.rest === 0n ? parts.units : undefined;
+}
+
+/** The same, with halves rounded away from zero. */
+export function rounded(text: string, scale: number): bigint | undefined {
+  const parts = shifted(text, scale);
+  return parts && parts.units + (2n * parts.rest) / parts.divisor;
+}
+
+/** The number that a float stands for: the digits that it is written with, or all of them if it could be an id. */
+export function floatDigits(value: number): string {
+  return Number.isInteger(value) && Math.abs(value) <= 2 ** 64 ? String(BigInt(value)) : String(value);
+}
+
+/** An integer that orders the numbers that have the same nearest float. It is 0 for the one that the float stands for. */
+export function floatRemainder(written: string): string {
+  const text = loneNumber(written.trim(), true) ?? '';
+  const nearest = Number(text);
+  if (!Number.isFinite(nearest)) return '0';
+  // Fifty digits, of which the float has the first sixteen.
+  const scale = 50 - Math.floor(Math.log10(Math.max(Math.abs(nearest), 1e-300)));
+  const { units = 0n, rest = 0n } = shifted(text, scale) ?? {};
+  return String(2n * (units - (scaled(floatDigits(nearest), scale) ?? 0n)) + BigInt(Math.sign(Number(rest))));
+}
+
+/** A fraction is rounded to the nearest float64 by its nature, but the digits before the point must all come back. */
 export function fitsFloat(text: string): boolean {
   const value = Number(text);
   if (!Number.isFinite(value)) return NOT_FINITE.test(text);
-  const digits = Math.abs(value) < 2 ** 53 ? undefined : wholeDigits(text);
-  return digits === undefined || String(value) === digits || BigInt(value) === BigInt(digits);
+  if (Math.abs(value) < 2 ** 53 || /e/i.test(text)) return true;
+  const digits = scaled(text, 0);
+  return digits === BigInt(value) || digits === scaled(String(value), 0);
 }

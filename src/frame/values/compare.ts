@@ -1,0 +1,104 @@
+import { type Digits, digitsOf, isNumeric, kindOf } from '../../schema/column-type.js';
+import { quoteValue } from '../../schema/quote.js';
+import type { ColumnType } from '../../schema/spec.js';
+import { floatRemainder, loneNumber } from '../../schema/text/numbers.js';
+import { matches } from '../../schema/text/plain-sql.js';
+import { cast, FLOAT_DIGITS, isAlwaysShort, isShort } from './cast.js';
+import { isTextLiteral, literalBeside } from './literal.js';
+import type { Term } from './term.js';
+import { unify } from './unify.js';
+import { instantOf } from './zone.js';
+
+/** One side of a comparison. Where no type holds both, it is the nearest float, and `rest` settles a tie. */
+interface Side {
+  main: string;
+  rest?: string | undefined;
+}
+
+const NAMES_ZONE = /:\d\d(?:[.,]\d+)? ?(?:[ap]m ?)?(?:Z|UTC|GMT|[-+][\d:]+)\s*$/i;
+
+/** SQL that compares what the two terms mean, whatever their types. */
+export function compare(left: Term, symbol: string, right: Term): string {
+  const [a, b] = sides(left, right);
+  const mains = `${a.main} ${symbol} ${b.main}`;
+  if (!a.rest && !b.rest) return mains;
+  const rests = `${a.rest ?? 0} ${symbol} ${b.rest ?? 0}`;
+  // In this form a join can hash its keys.
+  if (symbol === '=' || symbol === 'IS NOT DISTINCT FROM') return `(${mains} AND ${rests})`;
+  return `CASE WHEN ${a.main} = ${b.main} THEN ${rests} ELSE ${mains} END`;
+}
+
+export function isBetween(term: Term, low: Term, high: Term): string {
+  if (!term.type) return `${term.sql} BETWEEN ${low.sql} AND ${high.sql}`;
+  return `${compare(term, '>=', low)} AND ${compare(term, '<=', high)}`;
+}
+
+/** SQL for whether the term equals any of the others. It is null if the term is. */
+export function isAmong(term: Term, others: Term[]): string {
+  const lists = new Map<string, { own: string; items: string[] }>();
+  for (const other of others) {
+    const pair = sides(term, other);
+    const [own = '', item = ''] = pair.map(({ main, rest }) =>
+      pair.some((side) => side.rest) ? `(${main}, ${rest ?? 0})` : main,
+    );
+    // The engine would give a list of several types one that rounds some of them.
+    const key = `${literalBeside(other, term.type).type} ${own}`;
+    if (!lists.has(key)) lists.set(key, { own, items: [] });
+    lists.get(key)?.items.push(item);
+  }
+  const tests = [...lists.values()].map(({ own, items }) => `${own} IN (${items.join(', ')})`).join(' OR ');
+  return [...lists.values()].every(({ own }) => own === term.sql)
+    ? tests
+    : `CASE WHEN ${term.sql} IS NOT NULL THEN ${tests} END`;
+}
+
+function sides(left: Term, right: Term): [Side, Side] {
+  const [a, b] = [facing(left, right), facing(right, left)];
+  if (a.type && b.type && a.type !== b.type) {
+    if (needsFloats(a.type, b.type)) return [asFloat(a, b), asFloat(b, a)];
+    if (kindOf(a.type) === 'nested' && kindOf(b.type) === 'nested')
+      return unify([a, b]).terms.map(({ sql }) => ({ main: sql })) as [Side, Side];
+  }
+  return [{ main: a.sql }, { main: b.sql }];
+}
+
+/** Text becomes the time or the boolean that it spells, and a literal the number too. */
+function facing(term: Term, other: Term): Term {
+  const { type = 'string' } = other;
+  if (term.zone && isTextLiteral(other) && NAMES_ZONE.test(other.value))
+    return { sql: instantOf(term), type: term.type };
+  if (isTextLiteral(term)) {
+    const literal = literalBeside(term, type);
+    // A number of over 38 digits has no exact type, so it stays text.
+    const isRounded = literal.type !== type || literal.value === undefined;
+    return isNumeric(type) && isRounded && loneNumber(term.value.trim(), true) ? term : literal;
+  }
+  if (term.type !== 'string' || !(kindOf(type) === 'temporal' || type === 'boolean')) return term;
+  const read = type === 'date' ? 'timestamp' : type;
+  return { sql: cast(term.sql, 'string', read), type: read };
+}
+
+/** Whether both are numbers or text, and no exact type holds every value of both. */
+function needsFloats(...types: ColumnType[]): boolean {
+  if (!types.every((type) => isNumeric(type) || type === 'string')) return false;
+  if (types.some((type) => type === 'string' || type === 'uint128' || kindOf(type) === 'float')) return true;
+  const most = (side: keyof Digits): number => Math.max(...types.map((type) => digitsOf(type)[side]));
+  return types.some((type) => kindOf(type) === 'decimal') && most('whole') + most('fraction') > 38;
+}
+
+function asFloat(term: Term, other: Term): Side {
+  const { sql, type = 'float64' } = term;
+  return { main: type === 'float64' ? sql : cast(sql, type, 'float64'), rest: remainder(term, type, other) };
+}
+
+/** Undefined where it is 0 in every tie. */
+function remainder({ sql, value }: Term, type: ColumnType, other: Term): string | undefined {
+  if (kindOf(type) === 'float' || (type !== 'string' && isAlwaysShort(type))) return undefined;
+  if (kindOf(type) === 'integer' && Math.abs(Number(value ?? other.value)) < 2 ** 53) return undefined;
+  if (value !== undefined) return `CAST(${quoteValue(floatRemainder(String(value)))} AS HUGEINT)`;
+  let isZero = type === 'string' ? matches(sql, String.raw`-?[\d.]{1,${FLOAT_DIGITS}}`) : isShort(sql, type);
+  // Beside a float, text is the float that it would be in a file.
+  if (type === 'string' && kindOf(other.type ?? '') === 'float')
+    isZero = `abs(${cast(sql, type, 'float64')}) < ${2 ** 53}`;
+  return `CASE WHEN ${isZero} THEN 0 ELSE CAST(tidemark_remainder(CAST(${sql} AS VARCHAR)) AS HUGEINT) END`;
+}
