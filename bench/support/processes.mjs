@@ -9,6 +9,8 @@ const START_LIMIT_MS = 300_000;
 
 // The caller's TIDEMARK_ variables could point at a real state, and NODE_ ones can slow the start of every process.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(TIDEMARK|NODE)_/.test(name)));
+// Input files are whole before a run starts, so no run waits for their writer.
+env.TIDEMARK_SETTLE = '1ms';
 
 /** Runs Node.js to its end. `peakMb` adds up the peak resident sizes of all the processes, whenever each peaked. */
 export async function runNode(args, cwd) {

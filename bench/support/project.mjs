@@ -1,4 +1,4 @@
-import { cpSync, linkSync, mkdirSync, mkdtempSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { cpSync, linkSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { CACHE, CLI, ROOT } from './places.mjs';
 import { runNode } from './processes.mjs';
@@ -35,18 +35,11 @@ export class Project {
 
   link(file, name) {
     linkSync(file, this.place(name));
-    return this.#settle(name);
+    return this;
   }
 
   write(name, content) {
     writeFileSync(this.place(name), content);
-    return this.#settle(name);
-  }
-
-  /** Dates a file back, so that no run waits for its writer. */
-  #settle(name) {
-    const earlier = new Date(Date.now() - 60_000);
-    utimesSync(join(this.root, name), earlier, earlier);
     return this;
   }
 

@@ -1,51 +1,90 @@
 import type { MatchedFile } from './listing.js';
-import type { Consumed } from './model.js';
+import type { Consumed, Sighting } from './model.js';
+import { packingKey, recognise, repeatsAmong, unpackedName, type ValuesByName } from './recognise.js';
 
 export interface KnownFile extends MatchedFile {
+  /** Empty if it was not worth reading the file for. */
   fingerprint: string;
+}
+
+export interface Remembered extends Sighting {
+  entry: Consumed;
+}
+
+/** An input's files beside what the job remembers of them. */
+export interface Survey {
+  /** Those that have settled. */
+  files: KnownFile[];
+  /** In the order consumed. */
+  remembered: Remembered[];
+  setAside: Set<KnownFile>;
+  valuesByName: ValuesByName;
 }
 
 export interface FileChanges {
   /** Consumed files that are still there, in the order consumed. */
   previous: KnownFile[];
-  /** New files, in the order given. */
   added: KnownFile[];
-  /** Of `previous`: those with other content than when they were consumed. */
-  changed: KnownFile[];
-  /** Of `previous`: those with another stamp but the same content. */
-  touched: KnownFile[];
-  missing: Consumed[];
-  /** For each file that repeats an earlier one's content, the name of that earlier one. */
-  duplicateOf: Map<string, string>;
+  /** Consumed files whose rows are no longer those that were read, each with the name that it had. */
+  changed: Map<KnownFile, string>;
+  /** Files that are another one in a different packing, and give no rows. */
+  spare: Set<KnownFile>;
+  missing: Remembered[];
+  /** The file that each unchanged one is now. */
+  fileOf: Map<Remembered, KnownFile>;
 }
 
-function duplicates(files: { name: string; fingerprint: string }[]): Map<string, string> {
-  const firstWith = new Map<string, string>();
-  const duplicateOf = new Map<string, string>();
-  for (const { name, fingerprint } of files) {
-    const first = firstWith.get(fingerprint);
-    if (first === undefined) firstWith.set(fingerprint, name);
-    else duplicateOf.set(name, first);
+const wasRead = ({ entry }: Remembered): boolean => entry.fingerprint !== '';
+
+/** A spare file takes the place of one with its content that has gone. With no file to stand for, it is a new one. */
+function promoteSpares(fileOf: Map<Remembered, KnownFile>, { remembered, setAside }: Survey): void {
+  const spares = [...fileOf].filter(([each]) => !wasRead(each));
+  if (spares.length === 0) return;
+  const read = remembered.filter(wasRead);
+  const contents = new Set([...read, ...setAside].map(({ fingerprint }) => fingerprint));
+  const gone = new Map(read.filter((each) => !fileOf.has(each)).map((each) => [each.fingerprint, each]));
+  for (const [spare, file] of spares) {
+    const original = gone.get(file.fingerprint);
+    gone.delete(file.fingerprint);
+    if (original) fileOf.set(original, file);
+    if (original || !contents.has(file.fingerprint)) fileOf.delete(spare);
   }
-  return duplicateOf;
 }
 
-/** Files are known by name and content, never by time, so one that arrives late with an old date is still new. */
-export function compareFiles(present: KnownFile[], consumed: Consumed[], { rebuild = false } = {}): FileChanges {
-  const unclaimed = new Map(present.map((file) => [file.name, file]));
-  const changes: Omit<FileChanges, 'added' | 'duplicateOf'> = { previous: [], changed: [], touched: [], missing: [] };
-  for (const entry of consumed) {
-    const file = unclaimed.get(entry.name);
-    unclaimed.delete(entry.name);
-    if (!file) {
-      changes.missing.push(entry);
-      continue;
-    }
-    changes.previous.push(file);
-    if (file.fingerprint !== entry.fingerprint) changes.changed.push(file);
-    else if (file.stamp !== entry.stamp) changes.touched.push(file);
+/** Files are known by name and content, never by time alone, so one that arrives late with an old date is still new. */
+export function compareFiles(survey: Survey): FileChanges {
+  const { files, remembered, setAside, valuesByName } = survey;
+  const fileOf = recognise(remembered, files, valuesByName);
+  promoteSpares(fileOf, survey);
+  const unclaimed = new Set(files);
+  for (const file of fileOf.values()) unclaimed.delete(file);
+  const byName = new Map(files.map((file) => [file.name, file]));
+  const repacked = new Map([...unclaimed].map((file) => [unpackedName(file.name), file]));
+
+  const consumed = new Set<KnownFile>();
+  const changed: FileChanges['changed'] = new Map();
+  const missing: Remembered[] = [];
+  for (const each of remembered.filter(wasRead)) {
+    const same = fileOf.get(each);
+    const file = same ?? byName.get(each.name) ?? repacked.get(unpackedName(each.name));
+    if (!file || setAside.has(file)) missing.push(each);
+    if (!file) continue;
+    if (same || unclaimed.delete(file)) consumed.add(file);
+    const oldValues = same && same.name !== each.name ? valuesByName(each.name) : undefined;
+    const hasOtherRows = !same || (oldValues !== undefined && oldValues !== valuesByName(file.name));
+    if (hasOtherRows && !setAside.has(file)) changed.set(file, each.name);
   }
-  const added = [...unclaimed.values()];
-  // A deleted file's rows are still in the outputs, unless those are being rebuilt.
-  return { ...changes, added, duplicateOf: duplicates([...(rebuild ? changes.previous : consumed), ...added]) };
+
+  const repeats = repeatsAmong([...consumed, ...unclaimed], packingKey);
+  const isWanted = (file: KnownFile): boolean => !setAside.has(file) && !repeats.has(file);
+  const givesRows = (file: KnownFile): boolean => (consumed.has(file) || unclaimed.has(file)) && isWanted(file);
+  const spare = new Set(files.filter((file) => !givesRows(file) && !setAside.has(file)));
+  return {
+    previous: [...consumed].filter(isWanted),
+    added: [...unclaimed].filter(isWanted),
+    changed,
+    spare,
+    missing,
+    fileOf,
+  };
 }

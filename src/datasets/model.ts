@@ -59,15 +59,32 @@ export interface StagedVersion {
   removed: string[];
 }
 
+/** A file as it was once seen. */
+export interface Sighting {
+  name: string;
+  stamp: string;
+  /** A hash of its content. Empty if that is not known. */
+  fingerprint: string;
+}
+
 /** A file, or an upstream dataset, as a job last read it. */
 export interface Consumed {
   input: string;
   /** A file's path (relative, if inside the project) or a dataset's name. */
   name: string;
-  /** A file's size and modification time: cheap to compare, and changed by a mere touch. */
+  /** A file's size, modification time and revision: cheap to compare, and changed by a mere touch. */
   stamp: string;
-  /** A hash of a file's content, or a dataset's version. Empty for a file that is read afresh by every run. */
+  /** A hash of a file's content, or a dataset's version. Empty for a file of which no rows are kept. */
   fingerprint: string;
+  /** The hash of such a file: one that is read afresh by every run, or that is another one in a different packing. */
+  content?: string;
+}
+
+/** A record of a file that has not changed, though its name or stamp has. Without `now`, the record is dropped. */
+export interface Restamp {
+  of: 'consumed' | 'set-aside';
+  was: Sighting;
+  now?: Sighting;
 }
 
 /** All that a run changes in the data's state. It is recorded in the same transaction as the run's outcome. */
@@ -79,8 +96,7 @@ export interface Publication {
   rebuild: boolean;
   versions: StagedVersion[];
   consumed: Consumed[];
-  /** Consumed files that were touched but still hold the same content. */
-  restamped: Consumed[];
+  restamped: Restamp[];
   lineage: InputLineage[];
   /** Every export that the job's datasets have now. A target stands for a path and its options. */
   exports: { dataset: string; target: string }[];
@@ -92,8 +108,8 @@ export interface JobData {
   incrementalVersion: number | null;
   /** In the order consumed. */
   consumed: Consumed[];
-  /** Files that are not to be read for as long as they keep this stamp. */
-  setAside: { name: string; stamp: string }[];
+  /** Files that are not to be read for as long as they keep this content. */
+  setAside: Sighting[];
   /** The version that each export holds. */
   exported: { dataset: string; target: string; version: number }[];
 }

@@ -1,6 +1,7 @@
 import { storageFor } from '../storage/storage.js';
 import type { Clock } from '../support/clock.js';
-import { type MatchedFile, stampOf } from './listing.js';
+import type { MatchedFile } from './listing.js';
+import { stampOf } from './stamp.js';
 
 export interface Settling {
   settleMs: number;
@@ -10,10 +11,15 @@ export interface Settling {
   signal: AbortSignal;
 }
 
+/** A writer may date a file back while it is still writing, and some file systems keep no time but that one. */
+export function lastChangeOf({ modifiedAt, changedAt }: MatchedFile): number {
+  return Math.max(modifiedAt, changedAt);
+}
+
 /** The file as it is now, or null if it is gone. */
 export async function lookAgain(file: MatchedFile): Promise<MatchedFile | null> {
   const now = await (await storageFor(file.location)).stat(file.location);
-  return now && { ...file, size: now.size, modifiedAt: now.modifiedAt, stamp: stampOf(now) };
+  return now && { ...file, ...now, stamp: stampOf(now) };
 }
 
 /** Waits until the files have been left alone for the settling time. Those that vanish are in neither list. */
@@ -22,7 +28,7 @@ export async function settle(
   { settleMs, patienceMs, clock, signal }: Settling,
 ): Promise<{ settled: MatchedFile[]; changing: MatchedFile[] }> {
   // A time in the future, from another machine's clock, counts as now.
-  const waitFor = (file: MatchedFile): number => Math.min(settleMs, file.modifiedAt + settleMs - clock.now());
+  const waitFor = (file: MatchedFile): number => Math.min(settleMs, lastChangeOf(file) + settleMs - clock.now());
   const settled: MatchedFile[] = [];
   let changing = files;
   let waited = 0;

@@ -11,6 +11,8 @@ export interface EnvironmentConfig {
   timezone?: string;
   /** The most runs at once on one machine. */
   concurrency?: number;
+  /** For the inputs that have no `settle` of their own. 2 seconds by default. */
+  settle?: string;
   stateDir?: string;
   /** The folder or `s3://` URL that holds the datasets. */
   datasets?: string;

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { resolveLocation } from '../storage/location.js';
+import { atPlace } from '../support/at-place.js';
 import { parseDuration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
 import type { EnvironmentConfig } from './config.js';
@@ -54,6 +55,7 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
     publicUrl: variables.TIDEMARK_PUBLIC_URL || config.publicUrl,
     timezone: variables.TIDEMARK_TIMEZONE || config.timezone || 'UTC',
     concurrency: wholeNumber(variables, 'TIDEMARK_CONCURRENCY', 1, 10_000) ?? config.concurrency ?? 4,
+    settleMs: atPlace('TIDEMARK_SETTLE', () => parseDuration(variables.TIDEMARK_SETTLE || config.settle || '2s')),
     retention: {
       runsMs: parseDuration(config.retention?.runs ?? '90d'),
       logsMs: parseDuration(config.retention?.logs ?? '14d'),

@@ -17,6 +17,8 @@ export interface Project {
   timezone: string;
   /** The most runs at once on one machine. */
   concurrency: number;
+  /** For the inputs that have no `settle` of their own. */
+  settleMs: number;
   retention: { runsMs: number; logsMs: number; versionsMs: number };
   /** The users' own values, given to jobs as `ctx.settings`. */
   settings: Record<string, Json>;

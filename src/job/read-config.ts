@@ -43,6 +43,7 @@ const environment = z
     publicUrl: text,
     timezone: text,
     concurrency: z.int().min(1),
+    settle: duration.optional(),
     stateDir: text,
     datasets: text,
     retention: z.strictObject({ runs: duration, logs: duration, versions: duration }).partial(),

@@ -52,7 +52,9 @@ function resolveSources(job: DataJob, project: Project, overrides: JobOverrides)
     new Map(Object.entries(overrides.exports ?? {})),
   ];
   const inputs = Object.entries<Source>(job.inputs ?? {}).map(([name, input]) =>
-    atPlace(`input "${name}"`, () => swapSource(resolveInput(name, input, incremental), sources.get(name))),
+    atPlace(`input "${name}"`, () =>
+      swapSource(resolveInput(name, input, incremental, project.settleMs), sources.get(name)),
+    ),
   );
   const defaults = { mode: incremental ? 'append' : 'replace', retentionMs: project.retention.versionsMs } as const;
   const outputs = Object.entries<DatasetSource>(job.outputs).map(([name, output]) =>

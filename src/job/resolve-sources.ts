@@ -31,7 +31,7 @@ export function swapSource(input: Input, source: string | undefined): Input {
   return { ...input, kind: 'files', source };
 }
 
-export function resolveInput(name: string, input: Source, incremental: boolean): Input {
+export function resolveInput(name: string, input: Source, incremental: boolean, settleMs: number): Input {
   const options: FilesOptions = input.options;
   const {
     schema,
@@ -39,7 +39,7 @@ export function resolveInput(name: string, input: Source, incremental: boolean):
     read = 'added',
     trigger = false,
     expectEvery,
-    settle = '2s',
+    settle,
     duplicates,
     ...rest
   } = options;
@@ -49,7 +49,7 @@ export function resolveInput(name: string, input: Source, incremental: boolean):
     kind: input.kind,
     source: input.source,
     trigger,
-    settleMs: parseDuration(settle),
+    settleMs: settle === undefined ? settleMs : parseDuration(settle),
     expectEveryMs: expectEvery === undefined ? undefined : parseDuration(expectEvery),
     maxRejected,
     schema: schema?.spec,

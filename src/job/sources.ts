@@ -27,7 +27,7 @@ interface InputOptions<Row> extends Validated<Row> {
 }
 
 export interface FilesOptions<Row = Untyped> extends InputOptions<Row>, ReadOptions {
-  /** How long a file must stay unchanged before it is read. 2 seconds by default. */
+  /** How long a file must stay unchanged before it is read. By default the project's `settle`, or 2 seconds. */
   settle?: string;
   /** What an incremental job does with known content under a new name. Both choices leave a note on the run. */
   duplicates?: 'read' | 'skip';

@@ -5,10 +5,18 @@ import { up as datasets } from './migrations/0002-datasets.js';
 import { up as statistics } from './migrations/0003-statistics.js';
 import { up as workers } from './migrations/0004-workers.js';
 import { up as deliveries } from './migrations/0005-deliveries.js';
+import { up as contents } from './migrations/0006-contents.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
-const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [runs, datasets, statistics, workers, deliveries];
+const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [
+  runs,
+  datasets,
+  statistics,
+  workers,
+  deliveries,
+  contents,
+];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */
 export async function migrate(store: Store): Promise<void> {

@@ -1,40 +1,14 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, type Stats, statSync } from 'node:fs';
 import { copyFile, mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import { codeOf } from '../support/errors.js';
-import { byPath, type ListedFile, type Storage } from './model.js';
-
-const ABSENT = ['ENOENT', 'ENOTDIR', 'ELOOP'];
-// Synchronous calls list a large folder several times faster; pausing this often keeps timers on time.
-const FILES_BETWEEN_PAUSES = 1000;
+import { listFolder, statFile } from './list-folder.js';
+import type { Storage } from './model.js';
 
 export const folderStorage: Storage = {
-  async list(folder, { depth = Number.POSITIVE_INFINITY } = {}) {
-    const files: ListedFile[] = [];
-    const visit = async (path: string, left: number, ancestors: string[]): Promise<void> => {
-      const prefix = join(folder, path, sep);
-      const here = unlessAbsent(() => statSync(prefix));
-      // A link back to an ancestor would never end.
-      if (!here || ancestors.includes(identity(here))) return;
-      for (const name of unlessAbsent(() => readdirSync(prefix)) ?? []) {
-        const location = prefix + name;
-        const stats = unlessAbsent(() => statSync(location));
-        if (stats?.isDirectory() && left > 1) await visit(`${path}${name}/`, left - 1, [...ancestors, identity(here)]);
-        if (!stats?.isFile()) continue;
-        files.push({ location, path: path + name, size: stats.size, modifiedAt: stats.mtimeMs });
-        if (files.length % FILES_BETWEEN_PAUSES === 0) await setImmediate();
-      }
-    };
-    await visit('', depth, []);
-    return files.sort(byPath);
-  },
+  list: (folder, { depth = Number.POSITIVE_INFINITY } = {}) => listFolder(folder, depth),
 
-  async stat(location) {
-    const stats = unlessAbsent(() => statSync(location));
-    return stats?.isFile() ? { location, size: stats.size, modifiedAt: stats.mtimeMs } : null;
-  },
+  stat: async (location) => statFile(location),
 
   read: async (location) => (await open(location)).createReadStream({ highWaterMark: 2 ** 20 }),
 
@@ -71,19 +45,6 @@ export const folderStorage: Storage = {
     }
   },
 };
-
-function identity({ dev, ino }: Stats): string {
-  return `${dev}:${ino}`;
-}
-
-function unlessAbsent<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch (error) {
-    if (ABSENT.includes(codeOf(error) ?? '')) return undefined;
-    throw error;
-  }
-}
 
 /** Always the same name for one location, so that a repeat replaces what a crash left. */
 function partialCopyOf(location: string): string {

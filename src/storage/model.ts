@@ -3,12 +3,21 @@ import type { Readable } from 'node:stream';
 export interface StoredFile {
   location: string;
   size: number;
+  /** A writer can set this to any time. */
   modifiedAt: number;
+  /** When the store itself last saw a change: to the content, or only to the name, the times or the rights. */
+  changedAt: number;
+  /** Differs after every write, also one that keeps the size and the modification time. */
+  revision: string;
 }
 
 export interface ListedFile extends StoredFile {
   /** Relative to the listed folder, with `/` between its parts. */
   path: string;
+  /** The same for all the names of one file. */
+  identity: string;
+  /** How many symbolic links its path leads through. */
+  hops: number;
 }
 
 /** Where files live. Every method takes whole locations. */

@@ -6,6 +6,7 @@ import { basename, dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import {
+  type _Object,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
@@ -15,7 +16,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { messageOf, TidemarkError } from '../support/errors.js';
-import { byPath, type ListedFile, type Storage } from './model.js';
+import { byPath, type ListedFile, type Storage, type StoredFile } from './model.js';
 import { createS3Client } from './s3-client.js';
 
 const DOWNLOAD_ATTEMPTS = 5;
@@ -50,7 +51,7 @@ export function createS3Storage(): Storage {
         if (address.Key === '') return null;
         try {
           const head = await client.send(new HeadObjectCommand(address));
-          return { location, size: head.ContentLength ?? 0, modifiedAt: wholeSeconds(head.LastModified) };
+          return storedFile(location, { ...head, Size: head.ContentLength });
         } catch (error) {
           if (error instanceof S3ServiceException && error.$metadata.httpStatusCode === 404) return null;
           throw error;
@@ -102,11 +103,11 @@ async function listObjects(
     // A key that ends in a slash is a console's stand-in for a folder.
     const objects = (page.Contents ?? []).filter(({ Key }) => !Key?.endsWith('/'));
     pages.push(
-      objects.map(({ Key = '', Size = 0, LastModified }) => ({
-        location: `s3://${Bucket}/${Key}`,
+      objects.map(({ Key = '', ...object }) => ({
+        ...storedFile(`s3://${Bucket}/${Key}`, object),
         path: Key.slice(root.length),
-        size: Size,
-        modifiedAt: wholeSeconds(LastModified),
+        identity: Key,
+        hops: 0,
       })),
     );
     for (const { Prefix: below } of depth > 1 ? (page.CommonPrefixes ?? []) : []) {
@@ -140,9 +141,10 @@ async function* resumable(client: S3Client, location: string, first: Readable, e
   }
 }
 
-/** A listing may give milliseconds where a HEAD request cannot; the two must agree. */
-function wholeSeconds(time: Date | undefined): number {
-  return Math.floor((time?.getTime() ?? 0) / 1000) * 1000;
+/** A listing and a HEAD request must agree, though only one may give milliseconds, or put the ETag in quotes. */
+function storedFile(location: string, { Size = 0, LastModified, ETag = '' }: _Object): StoredFile {
+  const time = Math.floor((LastModified?.getTime() ?? 0) / 1000) * 1000;
+  return { location, size: Size, modifiedAt: time, changedAt: time, revision: ETag.replaceAll('"', '') };
 }
 
 async function at<T>(location: string, request: (address: Address) => Promise<T>): Promise<T> {

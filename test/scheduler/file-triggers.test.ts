@@ -79,6 +79,16 @@ describe('file triggers', () => {
     expect(await s.wait(5)).toBe(1);
   });
 
+  it('leave a file that grows while it is dated back', async () => {
+    const s = await watching();
+    s.clock.set(Date.now() - 5000);
+    for (let second = 0; second < 5; second++) {
+      s.write('inbox/1.csv', s.clock.now() - 3_600_000);
+      expect(await s.wait(1)).toBe(0);
+    }
+    expect(await s.wait(5)).toBe(1);
+  });
+
   it('take a file dated in the future once it stays unchanged', async () => {
     const s = await watching();
     s.write('inbox/1.csv', s.clock.now() + 3_600_000);
@@ -118,7 +128,7 @@ describe('file triggers', () => {
     s.write('inbox/3.csv');
     expect(await s.wait(5)).toBe(2);
     await s.finish('a');
-    expect(await s.wait(1)).toBe(3);
+    expect(await s.wait(3)).toBe(3);
   });
 
   it('wait while the job is paused', async () => {

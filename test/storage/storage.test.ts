@@ -46,9 +46,9 @@ describe.each([
 
   it('tells the same of a file whether it is listed or asked for', async () => {
     await put('f', 'four');
-    const [{ path, ...listed }] = await storage.list(root);
+    const [{ path, identity, hops, ...listed }] = await storage.list(root);
     expect(await storage.stat(at(path))).toEqual(listed);
-    expect(listed).toEqual({ location: at('f'), size: 4, modifiedAt: expect.any(Number) });
+    expect(listed).toMatchObject({ location: at('f'), size: 4, revision: expect.stringMatching(/./) });
     expect(await storage.stat(at('missing'))).toBeNull();
   });
 

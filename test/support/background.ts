@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { expect, onTestFinished } from 'vitest';
-import { bin } from './cli.js';
+import { bin, commandEnv } from './cli.js';
 
 /** Starts the built command and leaves it running. It is killed when the test ends. */
 export function startTidemark(cwd, args, env = {}) {
-  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [bin, ...args], { cwd, env: commandEnv(env) });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
   const ended = new Promise((resolve) =>

@@ -7,6 +7,9 @@ import { built } from '../../src/support/install.js';
 
 export const bin = built('cli/main.js');
 
+/** A test's files are whole when they appear, so a command need not wait long for them. */
+export const commandEnv = (env) => ({ ...process.env, TIDEMARK_SETTLE: '200ms', ...env });
+
 /** A folder holding the given files, removed when the test ends. */
 export function scratch(files = {}) {
   const root = mkdtempSync(join(tmpdir(), 'tidemark-test-'));
@@ -15,7 +18,7 @@ export function scratch(files = {}) {
   return root;
 }
 
-/** Writes files dated a minute ago, so that a run need not wait for them to settle. */
+/** Writes files dated a minute ago. */
 export function writeFiles(root, files) {
   for (const [name, content] of Object.entries(files)) {
     const path = join(root, name);
@@ -29,7 +32,7 @@ export function writeFiles(root, files) {
 /** Runs the built command in a folder. */
 export function tidemark(cwd, args, env = {}) {
   return new Promise((resolve) => {
-    const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 2 ** 28 };
+    const options = { cwd, env: commandEnv(env), maxBuffer: 2 ** 28 };
     execFile(process.execPath, [bin, ...args], options, (error, stdout, stderr) =>
       resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     );

@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { findFile, nameOf, stampOf } from '../../datasets/listing.js';
-import type { JobData } from '../../datasets/model.js';
+import { findFile, listFiles, nameOf } from '../../datasets/listing.js';
+import type { JobData, Sighting } from '../../datasets/model.js';
+import { stampOf } from '../../datasets/stamp.js';
+import type { InputManifest } from '../../job/manifest.js';
 import type { Project } from '../../job/project.js';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
 import { readJobData } from '../../state/datasets/job-data.js';
@@ -30,7 +32,7 @@ export function register(program: Command): void {
     .summary('make a job pass over a file')
     .description(
       'Makes a job pass over files, so that one that keeps failing does not block later ones. The files are not ' +
-        'moved, and one that is delivered again is read. With no file, lists those that are set aside.',
+        'moved, and one that is delivered again with other content is read. With no file, lists those that are set aside.',
     )
     .argument('<job>')
     .argument('[files...]', 'as the run named them, from the project')
@@ -45,12 +47,12 @@ export function register(program: Command): void {
       const project = await projectOf(command);
       await withState(project, async (store) => {
         await syncJobs(project, store, job);
-        await getJob(store.db, job);
+        const { manifest } = await getJob(store.db, job);
         if (run !== undefined) return setDriftedAside(store, job, run);
         const data = await readJobData(store.db, job);
         const names = paths.map((path) => (isRemote(path) ? path : nameOf(project.root, resolve(project.root, path))));
         if (undo) return takeFilesBack(store, job, names);
-        if (missing) names.push(...(await missingFiles(project, data)));
+        if (missing) names.push(...(await missingFiles(project, manifest?.inputs ?? [], data)));
         if (missing || names.length > 0) return setFilesAside(project, store, job, data, names);
         if (data.setAside.length === 0) console.error(`No file is set aside for ${job}.`);
         for (const { name } of data.setAside) console.log(name);
@@ -58,10 +60,27 @@ export function register(program: Command): void {
     });
 }
 
-async function missingFiles({ root }: Project, data: JobData): Promise<string[]> {
-  const names = new Set(data.consumed.filter(({ stamp, fingerprint }) => stamp && fingerprint).map(({ name }) => name));
-  for (const name of names) if (await findFile(root, name)) names.delete(name);
-  return [...names];
+/** A file that its input's pattern no longer matches is missing too. */
+async function missingFiles({ root }: Project, inputs: InputManifest[], data: JobData): Promise<string[]> {
+  const matched = new Map<string, Set<string>>();
+  for (const { name, source } of inputs.filter(({ kind }) => kind === 'files'))
+    matched.set(name, new Set((await listFiles(root, source)).map((file) => file.name)));
+  const stillRead = new Set([...matched.values()].flatMap((names) => [...names]));
+  const missing = new Set<string>();
+  for (const { input, name, stamp, fingerprint } of data.consumed) {
+    if (!stamp || !fingerprint || stillRead.has(name)) continue;
+    if (matched.has(input) || !(await findFile(root, name))) missing.add(name);
+  }
+  return [...missing];
+}
+
+async function sightingOf({ root }: Project, name: string): Promise<Sighting | null> {
+  const file = await findFile(root, name);
+  if (!file) return null;
+  const { fingerprintsOf } = await import('../../datasets/fingerprint.js');
+  // A file may be set aside because it cannot be opened.
+  const hashes = await fingerprintsOf(file.location).catch(() => undefined);
+  return { name, stamp: stampOf(file), fingerprint: hashes?.content ?? '' };
 }
 
 async function setFilesAside(
@@ -72,17 +91,17 @@ async function setFilesAside(
   names: string[],
 ): Promise<void> {
   const consumed = new Set(data.consumed.map(({ name }) => name));
-  const stamps = new Map<string, string>();
+  const files = new Map<string, Sighting | null>();
   for (const name of names) {
-    const file = await findFile(project.root, name);
+    const file = await sightingOf(project, name);
     if (!file && !consumed.has(name))
       throw new NotFoundError(
         `There is no file ${name}, and ${job} has consumed none of that name. Give its path from the project's folder.`,
       );
-    stamps.set(name, file ? stampOf(file) : '');
+    files.set(name, file);
   }
   await store.transaction(async (tx) => {
-    for (const [name, stamp] of stamps) await setAside(tx, job, name, stamp);
+    for (const [name, file] of files) await setAside(tx, job, name, file?.stamp ?? '', file?.fingerprint);
     const { manifest } = await getJob(tx, job);
     if (manifest)
       await decideBySetAside(
@@ -91,8 +110,8 @@ async function setFilesAside(
         (await readJobData(tx, job)).setAside.map(({ name }) => name),
       );
   });
-  if (stamps.size === 0) console.log(`No file that ${job} consumed is missing.`);
-  for (const name of stamps.keys()) {
+  if (files.size === 0) console.log(`No file that ${job} consumed is missing.`);
+  for (const name of files.keys()) {
     console.log(`Set ${name} aside.${consumed.has(name) ? ' Its rows stay until the next rebuild.' : ''}`);
   }
 }

@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 
-const NULL = '__HIVE_DEFAULT_PARTITION__';
+export const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+export const PARTITION_FILE = 'part-tidemark';
 const LONGEST_FOLDER_NAME = 255;
 
 /** `COLUMN=VALUE/…` as Hive, Spark and pyarrow read it. Two partitions never share a path, nor does one leave its folder. */
@@ -9,12 +11,26 @@ export function partitionPath(columns: string[], values: (string | null)[]): str
 }
 
 function encodeValue(value: string | null): string {
-  if (value === null) return NULL;
-  return value === NULL ? `%5F${NULL.slice(1)}` : encode(value);
+  if (value === null) return NULL_PARTITION;
+  return value === NULL_PARTITION ? `%5F${value.slice(1)}` : encode(value);
+}
+
+/** The value that a folder's name holds after its `=`. Some writers leave a `%` as it is, and so does this. */
+export function partitionValue(text: string): string | null {
+  if (text === NULL_PARTITION) return null;
+  return text.replace(/(?:%[0-9a-f]{2})+/gi, (escaped) => {
+    const bytes = Buffer.from(escaped.replaceAll('%', ''), 'hex');
+    return isUtf8(bytes) ? bytes.toString() : escaped;
+  });
 }
 
 function encode(text: string): string {
   return encodeURIComponent(text).replace(/[!'()*~]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** The hash that ends a folder's name or its value, if that was cut. */
+export function cutMarkIn(text: string): string | undefined {
+  return /~[0-9a-f]{32}$/.exec(text)?.[0];
 }
 
 /** `~` appears in no other name. The cut is made between characters, so that the name can still be decoded. */

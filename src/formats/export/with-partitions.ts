@@ -9,6 +9,7 @@ import { textOf } from './text-sql.js';
 
 interface Partition {
   path: string;
+  values: (string | null)[];
   /** Without the partition columns. Absent if the partition has none. */
   rows?: Relation;
 }
@@ -48,6 +49,7 @@ export async function withPartitions(
     await use(
       entries.map(({ values, at, filled }) => ({
         path: partitionPath(partitionBy, JSON.parse(values)),
+        values: JSON.parse(values),
         rows: filled ? { sql: `SELECT ${list} FROM ${sorted} WHERE ${number} = ${at}`, columns: rest } : undefined,
       })),
     );

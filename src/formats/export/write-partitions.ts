@@ -5,6 +5,8 @@ import { isPartialCopy } from '../../storage/folder-storage.js';
 import { isRemote, joinLocation } from '../../storage/location.js';
 import type { ListedFile } from '../../storage/model.js';
 import { storageFor } from '../../storage/storage.js';
+import { cutValuesFile, keepCutValues } from './cut-values.js';
+import { cutMarkIn, PARTITION_FILE } from './partition-path.js';
 import { withPartitions } from './with-partitions.js';
 import { type FilePlan, writeFile } from './write-file.js';
 
@@ -19,17 +21,23 @@ export async function writePartitions(
   only?: Relation,
 ): Promise<void> {
   const storage = await storageFor(folder);
-  const fileName = `part-tidemark.${plan.format}${plan.gzip ? '.gz' : ''}`;
+  const fileName = `${PARTITION_FILE}.${plan.format}${plan.gzip ? '.gz' : ''}`;
   await withPartitions(relation, { partitionBy: plan.partitionBy, named: only ?? relation }, async (partitions) => {
     const stale = new Set(
       only ? partitions.map(({ path }) => path) : exportedPaths(await storage.list(folder), fileName),
     );
-    for (const { path, rows } of partitions) {
+    for (const { path, values, rows } of partitions) {
       if (!rows) continue;
-      await writeFile(rows, joinLocation(folder, path, fileName), plan);
+      const location = joinLocation(folder, path, fileName);
+      await keepCutValues(location, path, values);
+      await writeFile(rows, location, plan);
       stale.delete(path);
     }
-    for (const path of stale) await storage.remove(joinLocation(folder, path, fileName), { pruneBelow: folder });
+    for (const path of stale) {
+      const location = joinLocation(folder, path, fileName);
+      await storage.remove(location, { pruneBelow: folder });
+      if (path.split('/').some(cutMarkIn)) await storage.remove(cutValuesFile(location), { pruneBelow: folder });
+    }
   });
   if (!only && !isRemote(folder)) await removeEmptyPartitions(folder, plan.partitionBy.length);
 }
@@ -47,7 +55,7 @@ async function removeEmptyPartitions(folder: string, depth: number): Promise<voi
 
 function exportedPaths(files: ListedFile[], fileName: string): string[] {
   return files
-    .filter(({ path }) => posix.basename(path) === fileName || isPartialCopy(path))
+    .filter(({ path }) => [fileName, cutValuesFile(fileName)].includes(posix.basename(path)) || isPartialCopy(path))
     .map(({ path }) => posix.dirname(path))
     .filter((path) => path.split('/').every((name) => name.includes('=')));
 }

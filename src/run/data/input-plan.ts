@@ -1,4 +1,4 @@
-import type { Consumed, InputLineage } from '../../datasets/model.js';
+import type { Consumed, InputLineage, Restamp } from '../../datasets/model.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { Input } from '../../job/resolve-sources.js';
 import type { ReadFile } from '../deliveries/model.js';
@@ -8,7 +8,9 @@ export interface Selection {
   /** Whether the input has anything that the job has not seen. */
   arrived: boolean;
   consumed: Consumed[];
-  restamped: Consumed[];
+  restamped: Restamp[];
+  /** Its files have new stamps, and are otherwise what they were: not even touched. */
+  isOnlyRestamped?: boolean;
   lineage: InputLineage;
   /** The names of the files to read. */
   files: string[];

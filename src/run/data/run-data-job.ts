@@ -92,13 +92,20 @@ async function readInputs({ inputs }: RunPlan, scope: RunScope): Promise<Map<str
   return read;
 }
 
+/** The inputs that set off this run, if nothing happened to their files but a rename, a link or new rights. */
+function falseAlarms({ inputs }: RunPlan, { request }: RunScope): RunPlan['inputs'] {
+  const watched = inputs.filter(({ input }) => input.trigger && request.trigger === 'file');
+  return watched.some(({ selection }) => selection.isOnlyRestamped) ? watched : [];
+}
+
 /** Resolves, reads, transforms, validates and stages. Nothing is published until the host takes the outcome. */
 export async function runDataJob(scope: RunScope): Promise<Outcome> {
   const { job, recorder } = scope;
   const plan = await recorder.stage('resolve', () => planRun(scope));
   const tracked = plan.inputs.filter(({ input }) => isTracked(input));
-  if (tracked.length > 0 && !tracked.some(({ selection }) => selection.arrived) && !recorder.details.rebuild) {
-    recorder.log.info(`Nothing new in ${tracked.map(({ input }) => input.source).join(', ')}.`);
+  const awaited = tracked.length > 0 ? tracked : falseAlarms(plan, scope);
+  if (awaited.length > 0 && !awaited.some(({ selection }) => selection.arrived) && !recorder.details.rebuild) {
+    recorder.log.info(`Nothing new in ${awaited.map(({ input }) => input.source).join(', ')}.`);
     return { status: 'idle', publication: publicationOf({ ...plan, fresh: false }, [], scope) };
   }
 

@@ -1,4 +1,4 @@
-import { sizeIn } from '../../datasets/listing.js';
+import { sizeIn } from '../../datasets/stamp.js';
 import { gapOf } from '../../stats/deliveries/history.js';
 import type { DeliveredFile, PastDelivery } from '../../stats/deliveries/model.js';
 import type { Delivery, ReadFile } from './model.js';

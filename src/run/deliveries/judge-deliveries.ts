@@ -70,7 +70,9 @@ export async function judgeDeliveries(
   const addsUp = input.view === 'added';
   const intake: Intake = { input: input.name, lane, addsUp, stretch: 1, deliveries: [], transform };
   const hasBounds = Object.keys(drift.bounds).some((name) => name.startsWith(`${input.name}.`));
-  if (!selection.arrived || !(drift.enabled || hasBounds)) return intake;
+  // A file that is sent again unchanged is no arrival, but may be a repeat.
+  const isSent = selection.arrived || delivered?.files.some(({ state }) => state !== 'known');
+  if (!isSent || !(drift.enabled || hasBounds)) return intake;
 
   const near = delivered?.files.at(-1)?.date ?? request.slot;
   const { past: remembered, sensitivity } = await host.pastDeliveries(input.name, lane, near);
@@ -98,9 +100,9 @@ export async function judgeDeliveries(
       each.files.length > 0 && each.files.every(({ state }) => state === 'restamped' || state === 'known');
     if (same && !same.held && isOnlyTouched) continue;
 
-    const files = each.files.map(({ name, stamp }) => ({ name, stamp }));
+    const files = each.files.map(({ name, stamp, fingerprint }) => ({ name, stamp, fingerprint }));
     const arrival = { ...each, key, at, input: input.name, files, sample };
-    const verdict = judgeDelivery(arrival, past, drift, recorder.arrived.length);
+    const verdict = judgeDelivery(arrival, past, drift, recorder.arrived.length || 1);
     const held = same ?? each.follows;
     past = worthKeeping([...past.filter(({ key }) => !verdict.replaces.includes(key)), verdict.delivery]);
     intake.deliveries.push({

@@ -1,5 +1,5 @@
-import { sizeIn } from '../../datasets/listing.js';
 import { parsePattern } from '../../datasets/pattern.js';
+import { sizeIn } from '../../datasets/stamp.js';
 import { looseName } from '../../formats/match-names.js';
 import type { Relation } from '../../frame/relation.js';
 import type { Ingested, IngestedSource } from '../../ingest/ingest.js';

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { listFiles, type MatchedFile, unconsumed } from '../../datasets/listing.js';
+import { listFiles, type MatchedFile, unseenFiles } from '../../datasets/listing.js';
 import { parsePattern } from '../../datasets/pattern.js';
+import { lastChangeOf } from '../../datasets/settle.js';
 import type { InputManifest } from '../../job/manifest.js';
 import { findCommit, readJobData } from '../../state/datasets/job-data.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
@@ -33,7 +34,7 @@ export class FileWatch {
   #lookAt = 0;
   /** The hash of a listing in which every file had been consumed, with the job's commit: a rollback undoes that. */
   #consumedListing = '';
-  /** When each waiting file was first seen with its present size and time. */
+  /** When each waiting file was first seen with its present stamp. */
   #seenAt = new Map<string, number>();
 
   constructor(
@@ -90,7 +91,7 @@ export class FileWatch {
     const hash = `${commit} ${hashOf(listing.flatMap(({ files }) => files))}`;
     if (hash === this.#consumedListing) return [];
     const data = await readJobData(this.services.store.db, this.job);
-    const waiting = listing.map(({ input, files }) => ({ input, files: unconsumed(files, input.name, data) }));
+    const waiting = listing.map(({ input, files }) => ({ input, files: unseenFiles(files, input.name, data) }));
     if (waiting.every(({ files }) => files.length === 0)) this.#consumedListing = hash;
     return waiting;
   }
@@ -104,7 +105,7 @@ export class FileWatch {
       files.filter((file) => {
         const seenAt = earlier.get(keyOf(file)) ?? now;
         this.#seenAt.set(keyOf(file), seenAt);
-        return now - Math.min(file.modifiedAt, seenAt) >= input.settleMs;
+        return now - Math.min(lastChangeOf(file), seenAt) >= input.settleMs;
       }),
     );
   }

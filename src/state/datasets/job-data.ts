@@ -20,7 +20,7 @@ export async function findCommit(
 export function consumedAt(db: Db, job: string, commit: number): Promise<Consumed[]> {
   return db
     .selectFrom('consumed')
-    .select(['input', 'name', 'stamp', 'fingerprint'])
+    .select(['input', 'name', 'stamp', 'fingerprint', 'content'])
     .where('job', '=', job)
     .where('added_in', '<=', commit)
     .where((eb) => eb.or([eb('removed_in', 'is', null), eb('removed_in', '>', commit)]))
@@ -36,7 +36,7 @@ export async function readJobData(db: Db, job: string): Promise<JobData> {
     consumed: await consumedAt(db, job, latest.commit),
     setAside: await db
       .selectFrom('set_aside')
-      .select(['name', 'stamp'])
+      .select(['name', 'stamp', 'fingerprint'])
       .where('job', '=', job)
       .orderBy('name')
       .execute(),

@@ -4,6 +4,7 @@ import { TidemarkError } from '../../support/errors.js';
 import type { Db } from '../store.js';
 import { recordExports } from './exports.js';
 import { findCommit } from './job-data.js';
+import { recordRestamps } from './record-restamps.js';
 import { recordVersion } from './record-version.js';
 
 export interface Publisher {
@@ -16,10 +17,16 @@ async function recordConsumed(tx: Db, job: string, commit: number, publication: 
   const current = tx.updateTable('consumed').where('job', '=', job).where('removed_in', 'is', null);
   const matching = ({ input, name }: Consumed): typeof current =>
     current.where('input', '=', input).where('name', '=', name);
-  for (const entry of publication.restamped) await matching(entry).set({ stamp: entry.stamp }).execute();
+  await recordRestamps(tx, job, publication.restamped);
   if (publication.rebuild) await current.set({ removed_in: commit }).execute();
   else for (const entry of publication.consumed) await matching(entry).set({ removed_in: commit }).execute();
-  const rows = publication.consumed.map((entry, position) => ({ ...entry, job, added_in: commit, position }));
+  const rows = publication.consumed.map((entry, position) => ({
+    content: '',
+    ...entry,
+    job,
+    added_in: commit,
+    position,
+  }));
   for (const batch of chunks(rows)) {
     await tx.insertInto('consumed').values(batch).execute();
     // A file that was delivered again is no longer set aside, and a rebuild must miss it if it goes.

@@ -1,10 +1,10 @@
 import type { Db } from '../store.js';
 
-export async function setAside(tx: Db, job: string, name: string, stamp: string): Promise<void> {
+export async function setAside(tx: Db, job: string, name: string, stamp: string, fingerprint = ''): Promise<void> {
   await tx
     .insertInto('set_aside')
-    .values({ job, name, stamp })
-    .onConflict((conflict) => conflict.columns(['job', 'name']).doUpdateSet({ stamp }))
+    .values({ job, name, stamp, fingerprint })
+    .onConflict((conflict) => conflict.columns(['job', 'name']).doUpdateSet({ stamp, fingerprint }))
     .execute();
 }
 

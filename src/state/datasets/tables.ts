@@ -41,8 +41,9 @@ export interface DatasetTables {
     name: string;
     stamp: string;
     fingerprint: string;
+    content: string;
   };
-  set_aside: { job: string; name: string; stamp: string };
+  set_aside: { job: string; name: string; stamp: string; fingerprint: string };
   /** The version that each export holds: 0 until it is first written. */
   exports: { job: string; dataset: string; target: string; version: number };
   /** Files that no version holds. Only these are ever swept, so a file that Tidemark did not write is safe. */

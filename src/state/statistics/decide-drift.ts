@@ -84,7 +84,7 @@ async function setFilesAside(tx: Db, job: string, runId: number, { deliveries }:
   const files = deliveries.flatMap((delivery) => delivery.files);
   if (files.length === 0)
     throw new UsageError(`The drift of run ${runId} is in no file, so there is none to set aside.`);
-  for (const { name, stamp } of files) await setAside(tx, job, name, stamp);
+  for (const { name, stamp, fingerprint } of files) await setAside(tx, job, name, stamp, fingerprint);
 }
 
 /** The drift of a run that has left the history, or that an earlier release judged. */

@@ -100,6 +100,8 @@ export interface Examples {
 export interface DeliveredFile {
   name: string;
   stamp: string;
+  /** Of its content, by which it is known once it is set aside. */
+  fingerprint?: string;
 }
 
 /** A delivery as later ones are compared with it. */

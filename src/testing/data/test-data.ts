@@ -74,7 +74,7 @@ function dateOf(pattern: FilePattern, path: string): string | undefined {
   try {
     const values = pattern.valuesOf(path);
     const part = (name: string): string => (values.find((each) => each.name === name)?.value ?? '1').padStart(2, '0');
-    const date = values.find(isDate)?.value.slice(0, 10) ?? `${part('year')}-${part('month')}-${part('day')}`;
+    const date = values.find(isDate)?.value?.slice(0, 10) ?? `${part('year')}-${part('month')}-${part('day')}`;
     return isDay(date) ? date : undefined;
   } catch {
     return undefined;

@@ -1,0 +1,109 @@
+import { isRemote } from '../storage/location.js';
+import type { Sighting } from './model.js';
+import { isGone, shortStamp, timeIn } from './stamp.js';
+
+const PACKED_NAME = /\.(?:gz|gzip|zst|zstd|zip)$/i;
+
+/** The columns that a name gives, or undefined for a name that the pattern does not match. */
+export type ValuesByName = (name: string) => string | undefined;
+
+export function unpackedName(name: string): string {
+  return name.replace(PACKED_NAME, '');
+}
+
+interface Traits<Each> {
+  each: Each;
+  unpacked: string;
+  isPacked: boolean;
+  time: string | undefined;
+  values: string | undefined;
+}
+
+type Evidence = (was: Traits<Sighting>, now: Traits<Sighting>) => boolean;
+
+const keepsValues: Evidence = (was, now) => (was.values ?? now.values) === now.values;
+
+/**
+ * Why content that has left one name and is found under another is the same delivery, the strongest reason first.
+ * Content alone is none: a sender can deliver the same rows again after the first file has been cleared away.
+ */
+const EVIDENCE: Evidence[] = [
+  (was, now) => was.unpacked === now.unpacked,
+  (was, now) => was.time === now.time && keepsValues(was, now),
+  (was, now) => !was.isPacked && now.isPacked && keepsValues(was, now),
+  // A bucket moves an object by copying it, which gives it a new time.
+  (was, now) => isRemote(now.each.name) && !isGone(was.each.stamp) && keepsValues(was, now),
+  (was, now) => was.time === now.time,
+];
+
+function isSame(was: Sighting, now: Sighting): boolean {
+  if (was.fingerprint && now.fingerprint) return was.fingerprint === now.fingerprint;
+  return shortStamp(was.stamp) === shortStamp(now.stamp);
+}
+
+/**
+ * Finds the file that each earlier sighting is now, whether it was touched, renamed, moved, packed or unpacked. A file
+ * is one sighting's at most. This alone decides whether a file has been seen before.
+ */
+export function recognise<Was extends Sighting, Now extends Sighting>(
+  earlier: Was[],
+  files: Now[],
+  valuesByName: ValuesByName,
+): Map<Was, Now> {
+  const fileOf = new Map<Was, Now>();
+  const unclaimed = new Map(files.map((file) => [file.name, file]));
+  for (const was of earlier) {
+    const file = unclaimed.get(was.name);
+    if (!file || !isSame(was, file)) continue;
+    fileOf.set(was, file);
+    unclaimed.delete(was.name);
+  }
+
+  const traitsOf = <Each extends Sighting>(each: Each): Traits<Each> => {
+    const unpacked = unpackedName(each.name);
+    return {
+      each,
+      unpacked,
+      isPacked: unpacked !== each.name,
+      time: timeIn(each.stamp),
+      values: valuesByName(each.name),
+    };
+  };
+  const byContent = new Map<string, Set<Traits<Now>>>();
+  for (const file of unclaimed.values()) {
+    if (file.fingerprint)
+      byContent.set(file.fingerprint, (byContent.get(file.fingerprint) ?? new Set<Traits<Now>>()).add(traitsOf(file)));
+  }
+  const left = new Set(earlier.filter((was) => !fileOf.has(was) && byContent.has(was.fingerprint)).map(traitsOf));
+  for (const shows of EVIDENCE) {
+    for (const was of left) {
+      const alike = byContent.get(was.each.fingerprint) ?? new Set<Traits<Now>>();
+      for (const now of alike) {
+        if (!shows(was, now)) continue;
+        fileOf.set(was.each, now.each);
+        alike.delete(now);
+        left.delete(was);
+        break;
+      }
+    }
+  }
+  return fileOf;
+}
+
+/** The same for a file and its packed copy beside it, as `gzip -k` leaves them. */
+export function packingKey({ name, fingerprint }: Sighting): string {
+  return fingerprint ? `${fingerprint} ${unpackedName(name)}` : name;
+}
+
+/** For each file that an earlier one has the same key as, that earlier one. */
+export function repeatsAmong<Each>(files: Each[], keyOf: (file: Each) => string): Map<Each, Each> {
+  const firstWith = new Map<string, Each>();
+  const repeats = new Map<Each, Each>();
+  for (const file of files) {
+    const key = keyOf(file);
+    const first = firstWith.get(key);
+    if (first) repeats.set(file, first);
+    else firstWith.set(key, file);
+  }
+  return repeats;
+}
