@@ -1,4 +1,3 @@
-import { didYouMean } from '../schema/nearest-name.js';
 import { messageOf, TidemarkError } from '../support/errors.js';
 
 const REMEDIES: [RegExp, string][] = [
@@ -34,14 +33,12 @@ export function engineError(error: unknown): EngineError {
     .replace(' You might need to add explicit type casts.', '')
     .trim();
   const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
-  const missingColumn = missingColumnIn(gist);
-  const hint = missingColumn ? didYouMean(missingColumn.name, missingColumn.among) : '';
-  const said = remedy || hint ? `${text.replace(/\.$/, '')}.${remedy ? ` ${remedy}` : hint}` : text;
+  const said = remedy ? `${text.replace(/\.$/, '')}. ${remedy}` : text;
   return Object.assign(new EngineError(said, { cause: error }), {
     kind: /^([\w ]+?) Error: /.exec(message)?.[1],
     statementLine: Number(/\nLINE (\d+):/.exec(message)?.[1]) || undefined,
     pattern: (gist.split('\n')[0] ?? '').replace(/'.*'|".*"|['"].*|-?\b\d[\w.+-]*/g, '?'),
-    missingColumn,
+    missingColumn: missingColumnIn(gist),
   });
 }
 

@@ -1,4 +1,5 @@
 import { checkNames } from '../schema/column-names.js';
+import { didYouMean } from '../schema/nearest-name.js';
 import { isPlainObject } from '../schema/quote.js';
 import type { Untyped } from '../schema/row-types.js';
 import { atPlace } from '../support/at-place.js';
@@ -35,11 +36,20 @@ export function sql<Row = Untyped>(text: TemplateStringsArray, ...parameters: un
         .replace(/;$/, '')}\n`;
       // Its columns come from the rows.
       if (text.raw.some((part) => /\bpivot/i.test(part))) noteRowRead();
-      const columns = await (await getEngine()).describe(`(${select})`);
+      const columns = await (await getEngine()).describe(`(${select})`).catch((error) => withNearest(error, inputs));
       checkNames(columns.map(({ name }) => name));
       return narrowSums(queryOf({ sql: `SELECT * FROM (${select})`, columns }));
     }),
   );
+}
+
+/** The engine offers candidates for some missing columns only. */
+function withNearest(error: TidemarkError, inputs: Query[]): never {
+  const missing = error.missingColumn;
+  if (!missing) throw error;
+  if (missing.among.length === 0) missing.among = inputs.flatMap(({ columns }) => columns.map(({ name }) => name));
+  error.message = `${error.message.replace(/!$/, '')}.${didYouMean(missing.name, missing.among)}`;
+  throw error;
 }
 
 function termOf(parameter: unknown): string {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { getEngine } from '../../src/frame/engine.js';
 import { blameFailedStep } from '../../src/frame/find-step.js';
-import { planOf } from '../../src/frame/frame.js';
+import { frameOf, planOf } from '../../src/frame/frame.js';
 import { col, count, frame, sql } from '../../src/index.js';
 import { importUserFile } from '../../src/job/import-user-file.js';
 import { assertFrameEqual, runJob } from '../../src/testing/index.js';
@@ -95,11 +95,30 @@ describe('an error names the line of the step', () => {
       await expect(read()).rejects.toThrow(/withColumns\(\): "n": .*'x'.*\n {2}at .*test.ts:\d+/);
   });
 
+  it('but none where an input is at fault', async () => {
+    const input = frameOf({
+      sql: "SELECT x::INT AS n FROM (VALUES ('1'), ('x')) AS v(x)",
+      columns: [{ name: 'n', type: 'int32' }],
+    });
+    expect((await failureOf(input.select('n').collect())).message).toMatch(/^Could not convert[^\n]*$/);
+  });
+
   it('with one query where nothing fails', async () => {
     const run = vi.spyOn(await getEngine(), 'run');
     await orders.withColumns({ n: col('code').tryCast('int64') }).collect();
     expect(run).not.toHaveBeenCalled();
     run.mockRestore();
+  });
+
+  it('in a few queries, where they are slow', async () => {
+    let rows = orders.withColumns({ n: col('code').cast('int64') }); // here
+    for (let step = 0; step < 30; step++) rows = rows.filter(col('id').gt(0));
+    const run = vi.spyOn(await getEngine(), 'run');
+    const now = vi.spyOn(performance, 'now').mockImplementation(() => run.mock.calls.length * 1000);
+    const { message } = await failureOf(rows.collect());
+    expect(run.mock.calls.length).toBeLessThan(8);
+    for (const spy of [run, now]) spy.mockRestore();
+    expect(linesOf(message)[0]).toMatch(/\/\/ here$/);
   });
 
   it('or the nearest that is known, if the search would take too long', async () => {
@@ -132,6 +151,7 @@ describe('an error in sql', () => {
       '| ORDER BY id',
     ]);
     await expect(rows.count()).rejects.toThrow('Did you mean "amount"?');
+    await expect(sql`SELECT o.amout FROM ${orders} o`.count()).rejects.toThrow('Did you mean "amount"?');
   });
 
   it('does so for a fault in the rows too', async () => {
