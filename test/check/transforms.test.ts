@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { describeJobFile } from '../../src/job/load.js';
 import { openProject } from '../../src/job/open-project.js';
+import { checkCode } from '../../src/testing/check/check-code.js';
 import { checkTransforms } from '../../src/testing/check/check-transforms.js';
 import { scratch, tidemark } from '../support/cli.js';
 
@@ -21,11 +22,16 @@ function job(name, body, { input = ORDERS, output = '{}' } = {}) {
 const filesOf = (jobs) =>
   Object.fromEntries(Object.entries(jobs).map(([name, given]) => [`jobs/${name}.ts`, job(name, ...[given].flat())]));
 
-async function check(jobs, options?) {
+async function load(jobs) {
   const project = await openProject({ root: scratch(filesOf(jobs)), variables: {} });
   const manifests = [];
   for (const name of Object.keys(jobs)) manifests.push(...(await describeJobFile(project, name)).jobs);
   expect(manifests).toHaveLength(Object.keys(jobs).length);
+  return { project, manifests };
+}
+
+async function check(jobs, options?) {
+  const { project, manifests } = await load(jobs);
   return checkTransforms(project, manifests, options);
 }
 
@@ -68,7 +74,6 @@ it('raises no alarm on a right job, and says which it could not follow', async (
     summary: "return (ctx.inputs.rows.read ? rows.withColumns({ seen: 1 }) : rows).select('seen');",
     unknown: "return rows.join(loose, { on: 'region' }).select('manager');",
     previous: "return ctx.previous.out.select('total');",
-    exits: 'process.exit(0);',
   };
   const { problems, gaps } = await check({
     ...unfollowed,
@@ -78,6 +83,13 @@ it('raises no alarm on a right job, and says which it could not follow', async (
   });
   expect(problems).toEqual([]);
   expect(gaps.map((gap) => gap.split(':')[0])).toEqual(Object.keys(unfollowed).map((name) => `jobs/${name}.ts`));
+});
+
+it('goes on after a transform that exits', async () => {
+  expect(await check({ exits: 'process.exit(0);', next: "return rows.select('amout');" })).toEqual({
+    problems: [expect.stringContaining('jobs/next.ts:5')],
+    gaps: [expect.stringContaining('process.exit()')],
+  });
 });
 
 it('gives up on a transform that hangs', async () => {
@@ -99,5 +111,9 @@ it('fails tidemark check, which writes nothing', async () => {
   expect(code).toBe(1);
   expect(stdout).toMatch(/^jobs\/b.ts:5: > .*a.gt\(b\).*at jobs\/a.ts:5.*at jobs\/c.ts:5.*with 3 mistakes/s);
   expect(readdirSync(root)).toEqual(['jobs']);
-  expect((await tidemark(root, ['check', '--no-transforms'])).stdout).toContain('with 1 mistake.');
+});
+
+it('calls no transform when told not to', async () => {
+  const { project, manifests } = await load({ a: "return rows.select('amout');" });
+  expect(await checkCode(project, manifests, { transforms: false })).toEqual({ problems: [], gaps: [] });
 });
