@@ -17,6 +17,10 @@ function readFlags(): Record<keyof ReadOptions, Option> {
     header: new Option('--header <names>', 'true, false, or the names of the columns: a,b,c').argParser((text) =>
       ['true', 'false'].includes(text) ? text === 'true' : text.split(','),
     ),
+    repeatedHeader: new Option('--repeated-header <fate>', "for a later row with the header's names").choices([
+      'skip',
+      'data',
+    ]),
     skipRows: new Option('--skip-rows <count>', 'lines above the header').argParser(parseCount),
     skipFooter: new Option('--skip-footer <count>', 'rows at the end that are not data').argParser(parseCount),
     trim: new Option('--no-trim', 'keep the spaces around text'),
@@ -25,6 +29,7 @@ function readFlags(): Record<keyof ReadOptions, Option> {
     nullValues: new Option('--null-value <text>', 'a text that means null; may be repeated').argParser(collect),
     sheet: new Option('--sheet <name>', 'the sheet of a workbook'),
     rowsAt: new Option('--rows-at <key>', 'the key of a JSON document that holds its rows'),
+    entry: new Option('--entry <path>', 'the file to read in a zip archive; may be a pattern'),
   };
 }
 

@@ -18,11 +18,13 @@ export interface Fingerprints {
   bytes: string;
 }
 
-export async function fingerprintsOf(location: string, _options: ReadOptions = {}): Promise<Fingerprints> {
+export async function fingerprintsOf(location: string, options: ReadOptions = {}): Promise<Fingerprints> {
   const [engine, storage] = await Promise.all([getEngine(), storageFor(location)]);
   const hashBoth = async (local: string): Promise<Fingerprints> => {
     const bytes = await hashOf(local);
-    const content = await withPlainFile(local, async ({ path }) => (path === local ? bytes : hashOf(path))).catch(
+    const content = await withPlainFile(local, options, async ({ path }) =>
+      path === local ? bytes : hashOf(path),
+    ).catch(
       // What cannot be unpacked is for the reader to refuse, and can then be set aside.
       (error) => (error instanceof TidemarkError ? bytes : Promise.reject(error)),
     );

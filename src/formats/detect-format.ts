@@ -1,4 +1,5 @@
 import { TidemarkError } from '../support/errors.js';
+import { PACKED_NAME } from './packing/detect-packing.js';
 import type { ReadOptions } from './read-options.js';
 
 type Format = NonNullable<ReadOptions['format']>;
@@ -23,16 +24,12 @@ const SIGNATURES: [string, Format][] = [
 const UNREADABLE: [string, string][] = [
   ['SQLite format 3\0', 'a SQLite database. Read it with a query, as a sqlite(…) input'],
   ['\xd0\xcf\x11\xe0', 'an xls workbook, or one with a password. Save it as xlsx with no password, or as CSV'],
-  ['\x28\xb5\x2f\xfd', 'compressed with zstd. Unpack it, or use gzip'],
-  ['\xfd7zXZ\0', 'compressed with xz. Unpack it, or use gzip'],
-  ['BZh91AY&SY', 'compressed with bzip2. Unpack it, or use gzip'],
-  ['\x1f\x8b', 'gzipped twice. Unpack it once'],
+  ['Obj\x01', 'an Avro file. Ask for the data as Parquet'],
+  ['-----BEGIN PGP MESSAGE', 'encrypted with PGP. Decrypt it first'],
+  ['age-encryption.org/', 'encrypted with age. Decrypt it first'],
+  ['version https://git-lfs.', 'a Git LFS pointer, not the data. Run "git lfs pull"'],
   ['%PDF-', 'a PDF document. Ask for the data as CSV or xlsx'],
 ];
-
-export function isGzip(head: Buffer): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
-}
 
 /**
  * A signature beats the name. Without one the name counts, so that a broken Arrow file fails as that and is not taken
@@ -43,7 +40,7 @@ export function detectFormat(name: string, head: Buffer): Format | undefined {
   const [, unreadable] = UNREADABLE.find(([signature]) => start.startsWith(signature)) ?? [];
   if (unreadable) throw new TidemarkError(`it is ${unreadable}.`);
   const signed = SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
-  const bare = name.toLowerCase().replace(/\.gz(?:ip)?$/, '');
+  const bare = name.toLowerCase().replace(PACKED_NAME, '');
   const named = EXTENSIONS.find(([pattern]) => pattern.test(bare))?.[1];
   // An Arrow stream from before version 0.15 starts with a short length, and has no signature.
   const oldStream = head.length >= 8 && head.readUInt16LE(2) === 0 && head.readUInt32LE(4) === 16;
@@ -60,7 +57,7 @@ export function detectTextFormat(named: Format | undefined, sample: string): For
   const [firstLine = ''] = start.split(/[\r\n]/, 1);
   if ([...firstLine].some((character) => character < '\t' && character !== '\x01')) {
     throw new TidemarkError(
-      'it is binary, and not Arrow, Parquet, xlsx or gzip. If it is text after all, set the encoding option.',
+      'it is binary, and not Arrow, Parquet, xlsx, gzip, zstd or zip. If it is text after all, set the encoding option.',
     );
   }
   return 'csv';

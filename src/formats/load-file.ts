@@ -1,15 +1,15 @@
 import { getEngine, makeRoomFor } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
-import { TidemarkError } from '../support/errors.js';
+import { blameFile, TidemarkError } from '../support/errors.js';
 
 import { loadCsv } from './csv/load-csv.js';
 import { detectFormat, detectTextFormat } from './detect-format.js';
 import { loadJson } from './json/load-json.js';
 import { checkColumnCount } from './limits.js';
 import type { LoadedFile, LoadRequest } from './loaded-file.js';
-import { readParquet } from './parquet.js';
-import { detectEncoding, NotUtf8Error, readSample, type TextSource } from './text/decode.js';
-
+import { readParquetFile } from './parquet.js';
+import { NotUtf8Error, readSample, type TextSource } from './text/decode.js';
+import { openText } from './text/open-text.js';
 import { type PlainFile, withPlainFile } from './with-plain-file.js';
 
 interface OpenFile extends PlainFile {
@@ -20,10 +20,9 @@ interface OpenFile extends PlainFile {
 /** Reads a file of any format. Errors start with `name`; remarks do not. */
 export async function loadFile(location: string, name: string, request: LoadRequest): Promise<LoadedFile> {
   try {
-    return await withPlainFile(location, (file) => loadPlain({ ...file, location, name }, request));
+    return await withPlainFile(location, request.options, (file) => loadPlain({ ...file, location, name }, request));
   } catch (error) {
-    if (error instanceof TidemarkError && !error.message.startsWith(name)) error.message = `${name}: ${error.message}`;
-    throw error;
+    throw blameFile(name, error);
   }
 }
 
@@ -33,7 +32,7 @@ export function loadRelation({ sql, columns }: Relation): LoadedFile {
 }
 
 async function loadPlain(file: OpenFile, request: LoadRequest): Promise<LoadedFile> {
-  const format = request.options.format ?? detectFormat(file.location, file.head);
+  const format = request.options.format ?? detectFormat(file.plainName, file.head);
   if (file.head.length === 0 && format !== 'jsonl') {
     throw new TidemarkError('it is empty: even a file with no rows names its columns. Check what wrote it.');
   }
@@ -55,14 +54,17 @@ async function loadText(
   request: LoadRequest,
 ): Promise<LoadedFile> {
   const { options } = request;
-  const text = { path: file.path, encoding: detectEncoding(file.head, options.encoding) };
+  const { file: text, remarks } = await openText(file, options.encoding);
   const source: TextSource = {
     ...text,
     sample: await readSample(text),
-    reopen: (use) => withPlainFile(file.location, ({ path }) => use(path)),
+    reopen: (use) => withPlainFile(file.location, options, ({ path }) => use(path)),
   };
   const format = options.format ?? detectTextFormat(named, source.sample.text);
-  return format === 'json' || format === 'jsonl' ? loadJson(source, format, request) : loadCsv(source, request);
+  const loaded = await (format === 'json' || format === 'jsonl'
+    ? loadJson(source, format, request)
+    : loadCsv(source, request));
+  return { ...loaded, remarks: [...remarks, ...loaded.remarks] };
 }
 
 async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | 'parquet'): Promise<LoadedFile> {
@@ -74,7 +76,7 @@ async function loadTyped({ path, location, name }: OpenFile, format: 'arrow' | '
     stretches,
   }: Relation & { notes?: string[]; nullCounts?: (number | undefined)[]; stretches?: number } = format === 'arrow'
     ? await (await import('./arrow/read-arrow.js')).readArrow(path, name)
-    : await readParquet([path], name);
+    : await readParquetFile(path, name);
   checkColumnCount(types.length);
   await makeRoomFor(types.length);
   const columns = types.map((column, at) => ({ ...column, noNulls: nullCounts[at] === 0 }));

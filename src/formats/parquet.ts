@@ -1,8 +1,11 @@
 import { getEngine } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
 import { quoteValue } from '../schema/quote.js';
-import { messageOf, TidemarkError } from '../support/errors.js';
+import { blameFile, messageOf, TidemarkError } from '../support/errors.js';
 import { castColumns } from './cast-columns.js';
+import { bytesOf } from './file-bytes.js';
+import { refuseJoined } from './refuse-joined.js';
+import { literalPath } from './text/read-csv-sql.js';
 
 // The engine would write these as doubles, and lose digits.
 const STAND_INS = { int128: 'decimal(38,0)', uint128: 'decimal(38,0)' };
@@ -16,8 +19,20 @@ export async function readParquet(paths: string[], name = paths.join(', ')): Pro
   } catch (error) {
     const cause = messageOf(error).replace(/\.$/, '');
     const advice = 'Check that it is whole, or get a fresh copy.';
-    throw new TidemarkError(`${name}: cannot be read as Parquet: ${cause}. ${advice}`, { cause: error });
+    throw blameFile(name, new TidemarkError(`cannot be read as Parquet: ${cause}. ${advice}`, { cause: error }));
   }
+}
+
+/** A file that came from outside, and so may be several that were joined. The last one's footer would pass for all. */
+export async function readParquetFile(path: string, name: string): Promise<Relation> {
+  const relation = await readParquet([path], name);
+  const [[described = 0] = []] = await (await getEngine()).columns<number>(
+    `SELECT CAST(coalesce(sum(total_compressed_size), 0) AS DOUBLE) FROM parquet_metadata(${literalPath(path)})`,
+  );
+  // The last file starts no later than this, which in a file of its own is little more than the footer's size.
+  const file = bytesOf(path);
+  refuseJoined(file, 'PAR1', { start: 0, end: file.size - described });
+  return relation;
 }
 
 /** The engine takes a path for a pattern, and a `key=value` folder for a column. Here neither is meant. */

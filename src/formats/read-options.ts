@@ -10,6 +10,8 @@ export interface ReadOptions {
   quote?: string;
   /** `false` when the first row is data, or the column names of such a file. */
   header?: boolean | string[];
+  /** What a later row is that holds the header's names. */
+  repeatedHeader?: 'skip' | 'data';
   /** Lines above the header. */
   skipRows?: number;
   /** Rows at the end that are not data, such as totals. */
@@ -26,6 +28,8 @@ export interface ReadOptions {
   sheet?: string;
   /** The key of a JSON document that holds its array of rows. */
   rowsAt?: string;
+  /** The file to read in a zip archive of several, by its path there or a pattern such as `orders-*.csv`. */
+  entry?: string;
 }
 
 const character = z.string().regex(/^[^\r\n]$/, 'expected one character');
@@ -36,6 +40,7 @@ export const readOptionsSchema = z.strictObject({
   delimiter: character.optional(),
   quote: z.string().max(1).optional(),
   header: z.union([z.boolean(), z.array(z.string().min(1)).min(1)]).optional(),
+  repeatedHeader: z.enum(['skip', 'data']).optional(),
   skipRows: z.int().min(0).optional(),
   skipFooter: z.int().min(0).optional(),
   trim: z.boolean().optional(),
@@ -44,4 +49,5 @@ export const readOptionsSchema = z.strictObject({
   nullValues: z.array(z.string()).optional(),
   sheet: z.string().min(1).optional(),
   rowsAt: z.string().min(1).optional(),
+  entry: z.string().min(1).optional(),
 }) satisfies z.ZodType<ReadOptions>;

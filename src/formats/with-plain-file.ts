@@ -1,56 +1,80 @@
-import { closeSync, createReadStream, createWriteStream, fstatSync, openSync, readSync, rmSync } from 'node:fs';
+import { createWriteStream, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import { getEngine } from '../frame/engine.js';
 import { storageFor } from '../storage/storage.js';
-import { codeOf, messageOf, TidemarkError } from '../support/errors.js';
-import { isGzip } from './detect-format.js';
+import { codeOf, TidemarkError } from '../support/errors.js';
+import { bytesOf, readBytes } from './file-bytes.js';
+import { detectPacking, PACKED_NAME, type Packing } from './packing/detect-packing.js';
+import { gunzip } from './packing/gzip.js';
+import { loadZstd } from './packing/zstd.js';
+import type { ReadOptions } from './read-options.js';
 
-const HEAD_BYTES = 64;
+const HEAD_BYTES = 512;
+// An archive can be made to hold itself.
+const MOST_PACKINGS = 3;
 
 export interface PlainFile {
   path: string;
   /** Its first bytes. */
   head: Buffer;
+  /** What it would be called once unpacked, which may tell its format. */
+  plainName: string;
 }
 
-/** Hands over a file that is local and not gzipped. Where that takes a copy, the copy is gone afterwards. */
-export async function withPlainFile<T>(location: string, use: (file: PlainFile) => Promise<T>): Promise<T> {
+/** Hands over a file that is local and not packed. Where that takes a copy, the copy is gone afterwards. */
+export async function withPlainFile<T>(
+  location: string,
+  { entry }: ReadOptions,
+  use: (file: PlainFile) => Promise<T>,
+): Promise<T> {
   const [engine, storage] = await Promise.all([getEngine(), storageFor(location)]);
-  const unpack = async (path: string): Promise<T> => {
-    const head = readHead(path);
-    if (!isGzip(head)) return use({ path, head });
-    const unpacked = join(engine.scratch, engine.uniqueName('unpacked'));
+  const open = async (path: string, plainName: string, depth: number): Promise<T> => {
+    const file = { path, plainName, head: readHead(path) };
+    const packing = detectPacking(plainName, file.head);
+    if (!packing) return use(file);
+    if (depth > MOST_PACKINGS) throw new TidemarkError('it is packed over and over. Unpack it first.');
+    const copy = join(engine.scratch, engine.uniqueName('unpacked'));
     try {
-      await gunzip(path, unpacked);
-      return await use({ path: unpacked, head: readHead(unpacked) });
+      const inner = await unpack(file, packing, copy, entry);
+      return await (inner === undefined ? use(file) : open(copy, inner, depth + 1));
     } finally {
-      rmSync(unpacked, { force: true });
+      rmSync(copy, { force: true });
     }
   };
-  return storage.withLocalCopy(location, unpack, engine.scratch);
+  return storage.withLocalCopy(location, (path) => open(path, location, 0), engine.scratch);
 }
 
-function readHead(path: string): Buffer {
-  let descriptor: number | undefined;
+/** Gives the name of what it wrote. A workbook is a zip archive too, and stays as it is. */
+async function unpack(
+  { path, plainName }: PlainFile,
+  packing: Packing,
+  copy: string,
+  pattern: string | undefined,
+): Promise<string | undefined> {
+  if (packing !== 'zip') {
+    await pipeline(packing === 'gzip' ? gunzip(path) : (await loadZstd())(bytesOf(path)), createWriteStream(copy));
+    return plainName.replace(PACKED_NAME, '');
+  }
+  const [{ Zip }, { chooseEntry }] = await Promise.all([
+    import('./packing/zip.js'),
+    import('./packing/choose-entry.js'),
+  ]);
+  const zip = await Zip.open(path, /\.xls[xm]$/i.test(plainName) ? 'xlsx workbook' : 'zip archive');
   try {
-    descriptor = openSync(path, 'r');
-    if (fstatSync(descriptor).isDirectory()) throw new TidemarkError('it is a folder. Name a file in it.');
-    const head = Buffer.alloc(HEAD_BYTES);
-    return head.subarray(0, readSync(descriptor, head, 0, HEAD_BYTES, 0));
-  } catch (error) {
-    throw codeOf(error) === 'ENOENT' ? new TidemarkError('there is no such file.') : error;
+    const entry = chooseEntry(zip.entries, pattern);
+    if (entry) await pipeline(zip.read(entry), createWriteStream(copy));
+    return entry?.fileName;
   } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
+    zip.close();
   }
 }
 
-async function gunzip(from: string, to: string): Promise<void> {
+function readHead(path: string): Buffer {
   try {
-    await pipeline(createReadStream(from), createGunzip({ chunkSize: 1024 * 1024 }), createWriteStream(to));
+    return readBytes(path, 0, HEAD_BYTES);
   } catch (error) {
-    if (!codeOf(error)?.startsWith('Z_')) throw error;
-    throw new TidemarkError(`its gzip data is damaged or cut short (${messageOf(error)}). Get it again.`);
+    if (codeOf(error) === 'EISDIR') throw new TidemarkError('it is a folder. Name a file in it.');
+    throw codeOf(error) === 'ENOENT' ? new TidemarkError('there is no such file.') : error;
   }
 }

@@ -5,7 +5,7 @@ import { looseName } from '../formats/match-names.js';
 import { quoteName } from '../schema/quote.js';
 import type { Column } from '../schema/spec.js';
 import { typedValue } from '../schema/typed-value.js';
-import { TidemarkError } from '../support/errors.js';
+import { blameFile, TidemarkError } from '../support/errors.js';
 import { conform, MissingColumnError } from './conform.js';
 import type { Part } from './part.js';
 import type { ConstantColumn, IngestSource } from './source.js';
@@ -51,8 +51,7 @@ export async function loadSource(source: IngestSource, index: number, request: L
       origin: { name, badRows: loaded.badRows, positions: loaded.positions },
     };
   } catch (error) {
-    if (!(error instanceof TidemarkError)) throw error;
-    throw new TidemarkError(`${name}${error instanceof MissingColumnError ? '' : ':'} ${error.message}`);
+    throw blameFile(name, error, error instanceof MissingColumnError ? ' ' : ': ');
   }
 }
 

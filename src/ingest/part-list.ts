@@ -1,5 +1,5 @@
 import { getEngine } from '../frame/engine.js';
-import { messageOf, TidemarkError } from '../support/errors.js';
+import { blameFile } from '../support/errors.js';
 import type { LoadedSource } from './load-source.js';
 import type { Part } from './part.js';
 import { store, unite } from './unite.js';
@@ -54,8 +54,7 @@ export class PartList {
 async function readThrough({ part, origin: { name } }: LoadedSource): Promise<void> {
   try {
     await (await getEngine()).run(`SELECT max(hash(COLUMNS(*))) FROM (${part.sql(false)})`);
-  } catch (cause) {
-    const message = messageOf(cause);
-    throw new TidemarkError(message.startsWith(name) ? message : `${name}: ${message}`, { cause });
+  } catch (error) {
+    throw blameFile(name, error);
   }
 }

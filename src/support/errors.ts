@@ -5,6 +5,17 @@ export class TidemarkError extends Error {
   declare lines?: string[];
   /** Set when the fault is a column that is not among those that there are. */
   declare missingColumn?: { name: string; among: string[] };
+  /** The data file that is at fault, if one is. */
+  declare dataFile?: string;
+}
+
+/** Blames a data file for a TidemarkError, and starts the message with its name. */
+export function blameFile<Caught>(name: string, error: Caught, separator = ': '): Caught {
+  if (!(error instanceof TidemarkError) || error.dataFile !== undefined) return error;
+  error.dataFile = name;
+  // An error that came through the engine has lost its fields, but not the name.
+  if (!error.message.startsWith(`${name}: `)) error.message = `${name}${separator}${error.message}`;
+  return error;
 }
 
 /** The command or request itself is wrong: exit code 2, HTTP 400. */

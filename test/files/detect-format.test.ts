@@ -67,6 +67,7 @@ describe('limits', () => {
 
   it.each([
     ['f.csv', `a,b\n1,"${long}"\n`, 'the row on line 2 is longer than the limit'],
+    ['f.csv', `id,note\n1,ok\n2,${'x'.repeat(40_000_000)}`, 'the row on line 3 is longer than the limit'],
     ['f.jsonl', `{"a":1}\n{"a":"${long}"}\n`, 'the row on line 2 is longer than the limit'],
     ['f.json', `[{"a":"${long}${long}"}]`, 'the row on line 1 is longer than the limit'],
     ['f.csv', `${names(MAX_COLUMNS + 1)}\n`, `more than ${MAX_COLUMNS} columns`],
@@ -84,7 +85,7 @@ describe('limits', () => {
 
   it('reads what is within them', async () => {
     expect((await look(`a,b\n1,${'é'.repeat(3_000_000)}\n`)).rows[0][1]).toHaveLength(3_000_000);
-    expect((await look(`${names(MAX_COLUMNS)}\n${names(MAX_COLUMNS)}\n`)).rows[0]).toHaveLength(MAX_COLUMNS);
+    expect((await look(`${names(MAX_COLUMNS)}\n${Array(MAX_COLUMNS).fill('x')}\n`)).rows[0]).toHaveLength(MAX_COLUMNS);
     expect((await look(nested(MAX_NESTING - 1), { name: 'f.jsonl' })).rows).toHaveLength(1);
   });
 });

@@ -67,6 +67,16 @@ describe('a value far down a large file that contradicts the first rows', () => 
     expect([rows.length, rejects[0].position]).toEqual([ROWS, name === 'f.csv' ? ROWS + 2 : ROWS + 1]);
   });
 
+  it.each([
+    ["the engine's usual stretches", 2000],
+    ['the last stretch', 2084],
+  ])('rejects a ragged row at the start of %s, and reads the rows after it', async (_, before) => {
+    const row = () => `1,2,${'p'.repeat(3995)}`;
+    const content = `n,x,pad\n${lines(row, before)}1,2,3,4\n${lines(row, 2100 - before)}`;
+    const { read, rejects } = await take({ 'f.csv': content }, { x: t.int64() });
+    expect([read, rejects.map(({ position }) => position)]).toEqual([2101, [before + 2]]);
+  });
+
   it('adds a JSON key that first appears there', async () => {
     const { types, rows } = await look(jsonl(1, ['{"x":2,"late":true}']), { name: 'f.jsonl' });
     expect([types.late, rows.at(-1)]).toEqual(['boolean', ['2', null, 'true']]);

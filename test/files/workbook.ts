@@ -29,7 +29,7 @@ function cell(value) {
 }
 
 /** An xlsx file, from each sheet's rows by its name. A name that starts with a dot is a hidden sheet. */
-export function workbook(sheets, { strings = '', date1904 = 0 } = {}) {
+export function workbook(sheets, { strings = '', date1904 = 0, folder = 'xl', main = 'workbook.xml' } = {}) {
   const names = Object.keys(sheets);
   const link = (id, type) => `<Relationship Id="${id}" Type="relationships/${type}" Target="${id}.xml"/>`;
   const listed = names.map(
@@ -44,10 +44,13 @@ export function workbook(sheets, { strings = '', date1904 = 0 } = {}) {
   const formats = FORMATS.map((code, at) => `<numFmt numFmtId="${164 + at}" formatCode="${code}"/>`).join('');
   const styles = FORMATS.map((_, at) => `<xf numFmtId="${164 + at}"/>`).join('');
   return zip({
-    'xl/workbook.xml': `<workbook><workbookPr date1904="${date1904}"/><sheets>${listed.join('')}</sheets></workbook>`,
-    'xl/_rels/workbook.xml.rels': `<Relationships>${links.join('')}</Relationships>`,
-    'xl/text.xml': `<sst>${strings}</sst>`,
-    'xl/look.xml': `<styleSheet><numFmts>${formats}</numFmts><cellXfs>${styles}</cellXfs></styleSheet>`,
-    ...Object.fromEntries(names.map((name, at) => [`xl/s${at}.xml`, `<x:worksheet>${rowsOf(name)}</x:worksheet>`])),
+    '_rels/.rels': `<Relationships><Relationship Type="relationships/officeDocument" Target="/${folder}/${encodeURI(main)}"/></Relationships>`,
+    [`${folder}/${main}`]: `<workbook><workbookPr date1904="${date1904}"/><sheets>${listed.join('')}</sheets></workbook>`,
+    [`${folder}/_rels/${main}.rels`]: `<Relationships>${links.join('')}</Relationships>`,
+    [`${folder}/text.xml`]: `<sst>${strings}</sst>`,
+    [`${folder}/look.xml`]: `<styleSheet><numFmts>${formats}</numFmts><cellXfs>${styles}</cellXfs></styleSheet>`,
+    ...Object.fromEntries(
+      names.map((name, at) => [`${folder}/s${at}.xml`, `<x:worksheet>${rowsOf(name)}</x:worksheet>`]),
+    ),
   });
 }

@@ -37,6 +37,11 @@ describe('xlsx', () => {
     expect((await open(content)).rows).toEqual([['2026-04-03']]);
   });
 
+  it('finds the workbook wherever the archive says that it is', async () => {
+    const content = workbook({ Orders: ORDERS }, { folder: 'data/books', main: 'my book.xml' });
+    expect((await open(content)).rows).toEqual([['1', 'a']]);
+  });
+
   it('finds a table below a title, beside a margin, and with a gap in a row', async () => {
     const rows = [
       [null, 'Report'],
@@ -69,7 +74,10 @@ describe('xlsx', () => {
     await expect(take(files)).rejects.toThrow('(found: Rates, Orders). Set the sheet option');
     await expect(take(files, undefined, { sheet: 'Sales' })).rejects.toThrow('no sheet "Sales"');
     expect((await take(files, undefined, { sheet: 'Orders' })).rows).toEqual([['1', 'a']]);
-    expect((await take(files, { id: t.int64() })).rows).toEqual([['1']]);
+    expect(await take(files, { id: t.int64(), name: t.string() })).toMatchObject({
+      rows: [['1', 'a']],
+      notes: ['f.xlsx: only the sheet "Orders" is read, though others hold tables (found: Rates).'],
+    });
   });
 
   it('rejects a row by its number in the sheet', async () => {
@@ -80,11 +88,12 @@ describe('xlsx', () => {
     ]);
   });
 
-  it('refuses a workbook that is cut short or altered, and a zip that is none', async () => {
+  it('refuses a workbook that is cut short or altered, and a document that is none', async () => {
     const content = workbook({ A: [['id'], [12345]] });
     const altered = Buffer.from(content.toString('latin1').replace('12345', '12346'), 'latin1');
     await expect(open(content.subarray(0, -40))).rejects.toThrow('f.xlsx: it is not a readable xlsx workbook');
     await expect(open(altered)).rejects.toThrow('checksum');
-    await expect(open(zip({ 'a.csv': 'a\n1\n' }))).rejects.toThrow('a zip archive but not an xlsx workbook');
+    await expect(open(zip({ '_rels/.rels': '<a/>' }))).rejects.toThrow('a zip archive but not an xlsx workbook');
+    await expect(open(zip({ 'word/document.xml': '' }))).rejects.toThrow('it is a Word document');
   });
 });

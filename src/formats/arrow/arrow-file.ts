@@ -1,6 +1,7 @@
 import { Endianness } from 'apache-arrow/fb/endianness';
 import type { Schema } from 'apache-arrow/fb/schema';
 import { TidemarkError } from '../../support/errors.js';
+import { refuseJoined } from '../refuse-joined.js';
 import { type ArrowArray, arraysOf } from './arrays.js';
 import type { ByteSource } from './byte-source.js';
 import type { Codec } from './decompress.js';
@@ -98,7 +99,9 @@ function streamContents(source: ByteSource): Contents {
   function* messages(): Contents['messages'] {
     for (let position = 0; position < source.size; ) {
       const next = readMessage(source, position);
-      yield [position, next];
+      // Zeros are the end marker only of old streams. In others they pad, maybe in place of what was never written.
+      const isPadding = next.kind === 'end' && first === CONTINUATION && next.end === position + 4;
+      if (!isPadding) yield [position, next];
       position = next.end;
     }
   }
@@ -125,15 +128,18 @@ function fileContents(source: ByteSource): Contents {
     if (message?.kind === 'rows') throw damaged(`its footer does not list the batch at byte ${position}`);
   };
   function* messages(): Contents['messages'] {
-    checkListed(firstMessagePosition(source));
+    let end = firstMessagePosition(source);
+    checkListed(end);
     for (const position of listed) {
       const message = position >= 8 && position < footerStart ? readMessage(source, position) : undefined;
       if (message?.kind !== 'rows' && message?.kind !== 'dictionary') {
         throw damaged(`its footer lists a batch at byte ${position}, where there is none`);
       }
       checkListed(message.end);
+      end = Math.max(end, message.end);
       yield [position, message];
     }
+    refuseJoined(source, MAGIC, { start: end, end: footerStart });
   }
   return { schema, messages: messages() };
 }

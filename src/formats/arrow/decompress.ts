@@ -1,4 +1,5 @@
 import { requirePackage } from '../../support/require-package.js';
+import { loadZstd } from '../packing/zstd.js';
 import type { ByteSource } from './byte-source.js';
 import { damaged } from './fault.js';
 
@@ -11,11 +12,9 @@ const LZ4_MAGIC = 0x184d2204;
 const LZ4_FLAGS = { independent: 0x20, blockChecksums: 0x10, contentSize: 0x08, contentChecksum: 0x04 };
 const LZ4_STORED_BLOCK = 2 ** 31;
 const LZ4_WINDOW = 2 ** 16;
-const ZSTD_PIECE = 2 ** 20;
-const MOST_EMPTY_PIECES = 16;
 
 export async function loadDecompressor(codec: Codec): Promise<Decompressor> {
-  return codec === 'lz4' ? loadLz4() : loadZstd();
+  return codec === 'lz4' ? loadLz4() : loadZstd(() => damaged('a ZSTD frame does not decompress'));
 }
 
 /** The library decodes whole frames only in memory, so the frame is taken apart here and its blocks handed over. */
@@ -63,28 +62,4 @@ function slide(window: Buffer | undefined, piece: Buffer): Buffer {
 
 function verify(checksum: number, stored: Buffer): void {
   if (checksum !== stored.readUInt32LE()) throw damaged('an LZ4 checksum does not match');
-}
-
-async function loadZstd(): Promise<Decompressor> {
-  const decoder = new (await import('zstddec/stream')).ZSTDDecoder();
-  await decoder.init();
-  return function* (compressed) {
-    let empty = 0;
-    try {
-      for (const piece of decoder.decodeStreaming(piecesOf(compressed))) {
-        // On bad data the library yields nothing for ever, in place of an error.
-        empty = piece.length === 0 ? empty + 1 : 0;
-        if (empty > MOST_EMPTY_PIECES) throw new Error('The decoder makes no progress.');
-        yield piece;
-      }
-    } catch {
-      throw damaged('a ZSTD frame does not decompress');
-    }
-  };
-}
-
-function* piecesOf(source: ByteSource): Generator<Uint8Array> {
-  for (let start = 0; start < source.size; start += ZSTD_PIECE) {
-    yield source.read(start, Math.min(ZSTD_PIECE, source.size - start));
-  }
 }

@@ -5,7 +5,7 @@ import { type Engine, getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
 import { type Pace, skimmingPace } from '../../frame/skim.js';
 import { fromSqlType } from '../../schema/column-type.js';
-import { messageOf, TidemarkError } from '../../support/errors.js';
+import { blameFile, messageOf, TidemarkError } from '../../support/errors.js';
 import { type ArrowFile, indexArrowFile } from './arrow-file.js';
 import { fileSource } from './byte-source.js';
 import { type Codec, type Decompressor, loadDecompressor } from './decompress.js';
@@ -66,7 +66,7 @@ function index(path: string, name: string): Pick<OpenedFile, 'file' | 'stamp'> {
   try {
     return { file: indexArrowFile(source), stamp: source.stamp };
   } catch (error) {
-    throw new TidemarkError(`${name}: ${messageOf(error)}`, { cause: error });
+    throw blameFile(name, new TidemarkError(messageOf(error), { cause: error }));
   } finally {
     source.close();
   }

@@ -3,6 +3,7 @@ import type { LoadRequest, Remark } from '../loaded-file.js';
 import type { Sample } from '../text/decode.js';
 import { findHeader, type Header, isBlank, isComment, looksLikeData } from '../text/find-header.js';
 import { show, type TextRow } from '../text/text-table.js';
+import { explainOneColumn } from './explain-one-column.js';
 import { type Dialect, Tokenizer } from './tokenizer.js';
 
 // Rarer in text comes first, and wins a tie.
@@ -27,7 +28,7 @@ export function detectDialect(sample: Sample, request: LoadRequest): Layout {
   const given = options.delimiter ?? hint ?? (options.format === 'tsv' ? '\t' : undefined);
   const errors: unknown[] = [];
   const attempt = (delimiter: string): Candidate[] =>
-    (sample.text.includes('\\"') ? [false, true] : [false]).flatMap((backslash) => {
+    (mayEscapeWithBackslash(sample.text) ? [false, true] : [false]).flatMap((backslash) => {
       try {
         return tryDialect(sample, { delimiter, backslash, skipFirstLine: hint !== undefined }, request) ?? [];
       } catch (error) {
@@ -44,12 +45,23 @@ export function detectDialect(sample: Sample, request: LoadRequest): Layout {
     .sort((a, b) => b.score - a.score);
   const [best, ...others] = candidates;
   // A dialect that fits badly is no reason to pass over broken quotes in another.
-  if (best && !(errors.length > 0 && best.header.remarks.some(({ doubt }) => doubt))) return withDoubt(best, others);
+  const fitsBadly = best?.header.remarks.some(({ doubt }) => doubt);
+  if (best && !(errors.length > 0 && fitsBadly)) {
+    // A few values with commas in them make what is above them look like titles.
+    const mayBeOneColumn = fitsBadly && !given && best.rows[0]?.cells.length === 1;
+    const cause = mayBeOneColumn ? explainOneColumn(sample.text, options.skipRows ?? 0) : undefined;
+    return withRemark(best, cause ? { text: cause, doubt: true } : doubtOfDelimiter(best, others));
+  }
   if (errors.length > 0) throw errors[0];
 
   // With one column, the delimiter only has to be something that the rows do not hold.
   const [single] = given ? [] : attempt(DELIMITERS.find((delimiter) => !present.includes(delimiter)) ?? '\x1f');
-  if (single) return single;
+  if (single) {
+    const cause = explainOneColumn(sample.text, Math.max(0, single.header.end - 1));
+    // The cause is worth more than the error about missing columns that would follow.
+    const doubt = (request.declared?.length ?? 0) > 1 && single.header.matches === 0;
+    return withRemark(single, cause ? { text: cause, doubt } : undefined);
+  }
   if (errors.length > 0) throw errors[0];
   if (sample.whole && !options.skipRows) {
     throw new TidemarkError('it is empty: even a file with no rows needs a header. Check what wrote it.');
@@ -57,6 +69,11 @@ export function detectDialect(sample: Sample, request: LoadRequest): Layout {
   throw new TidemarkError(
     `there is no header in its first ${sample.text.length} characters. Check its line ends and the skipRows option.`,
   );
+}
+
+/** Not if quotes are also doubled inside a field: `\"` is then a backslash that happens to stand before a quote. */
+function mayEscapeWithBackslash(text: string): boolean {
+  return text.includes('\\"') && !/[^\\",;|\t\r\n ]""/.test(text);
 }
 
 function tryDialect(
@@ -69,9 +86,11 @@ function tryDialect(
   let taken = 0;
   const wanted = (line: number): boolean => line > Math.max(skipRows, Number(skipFirstLine)) && taken++ < SAMPLE_ROWS;
   const rows = new Tokenizer(dialect, wanted).push(text, whole);
-  const header = findHeader(rows, request);
+  const lineAt = (position: number): string => text.split(/\r\n?|\n/, position)[position - 1] ?? '';
+  const header = findHeader(rows, request, ({ position }) => lineAt(position).includes(`${delimiter} `));
   if (!header) return undefined;
-  const headerLine = text.split(/\r\n?|\n/, header.end).at(-1) ?? '';
+  const headerLine = lineAt(header.end);
+  header.end = Math.max(header.end, Number(skipFirstLine));
   dialect.quotedEmptyIsNull = header.names.length > 1 && headerLine.startsWith(quote) && headerLine.endsWith(quote);
   return { dialect, header, rows, score: score(rows, header) };
 }
@@ -92,13 +111,16 @@ function score(rows: TextRow[], { names, end, matches, remarks }: Header): numbe
   return matches + share - 0.3 * remarks.length - (looksLikeData(named) ? 0.3 : 0) - (1 - fit(named));
 }
 
-function withDoubt(best: Candidate, others: Candidate[]): Layout {
+function doubtOfDelimiter(best: Candidate, others: Candidate[]): Remark | undefined {
   const { delimiter } = best.dialect;
   const rival = others.find((other) => other.score === best.score && other.dialect.delimiter !== delimiter);
-  if (!rival || delimiter === '\t') return best;
-  const remark: Remark = {
+  if (!rival || delimiter === '\t') return undefined;
+  return {
     text: `its fields could be separated by ${show(delimiter)} or by ${show(rival.dialect.delimiter)}. Set the delimiter option.`,
     doubt: true,
   };
-  return { ...best, header: { ...best.header, remarks: [remark, ...best.header.remarks] } };
+}
+
+function withRemark(layout: Layout, remark: Remark | undefined): Layout {
+  return remark ? { ...layout, header: { ...layout.header, remarks: [remark, ...layout.header.remarks] } } : layout;
 }

@@ -22,7 +22,10 @@ interface Field {
 }
 
 const QUOTE_ADVICE = `Mend the quotes there, or set the quote option to "" if they are ordinary text.`;
+const ZEROS = 'the row starts or ends in zero bytes, so a part of it may be missing';
 const SPACE = 32;
+/** What joining and padding leave where a line starts: a byte-order mark, the end-of-file mark of DOS, and zeros. */
+const PADDING = ['\uFEFF', '\x1a', '\0'];
 
 /** Splits CSV text, given in pieces, into rows. It takes any line end and leaves out empty lines. */
 export class Tokenizer {
@@ -30,6 +33,7 @@ export class Tokenizer {
   private line = 1;
   private final = false;
   private enough = 0;
+  private afterZeros = false;
   private readonly lineEndOrQuote: RegExp;
   private readonly fieldEnd: RegExp;
 
@@ -47,6 +51,7 @@ export class Tokenizer {
   push(piece: string, final = false): TextRow[] {
     this.text += piece;
     this.final = final;
+    while (final && this.text.endsWith('\x1a')) this.text = this.text.slice(0, -1);
     if (!final && this.text.length < this.enough) return [];
     const rows: TextRow[] = [];
     let at = 0;
@@ -64,18 +69,33 @@ export class Tokenizer {
   /** Gives where the next row starts, or undefined if this one needs more text. */
   private readRow(start: number, rows: TextRow[]): number | undefined {
     const { text, line: position } = this;
+    if (PADDING.includes(text.charAt(start))) {
+      this.afterZeros ||= text[start] === '\0';
+      return start + 1;
+    }
     const stop = this.find(this.lineEndOrQuote, start);
     const quoted = text[stop] === this.dialect.quote ? this.readQuotedRow(start) : undefined;
     const end = quoted?.end ?? stop;
     // A carriage return at the very end may be half of a line end.
     if (!this.final && end >= text.length - Number(text[end] === '\r')) return undefined;
     this.checkSize(end - start);
+    const lineEnds = quoted ? countLineEnds(text.slice(start, end)) : 0;
     if (end > start && this.wanted(position)) {
-      const cells = quoted?.cells ?? this.split(text.slice(start, end));
-      rows.push(quoted?.problem ? { position, cells, problem: quoted.problem } : { position, cells });
+      const row: TextRow = { position, cells: quoted?.cells ?? this.split(text.slice(start, end)) };
+      const unended = end === text.length;
+      const problem = this.afterZeros || (unended && text.endsWith('\0')) ? ZEROS : quoted?.problem;
+      if (problem) row.problem = problem;
+      if (unended) row.unended = true;
+      if (lineEnds > 0 && this.looksLikeRows(text.slice(start, end), row.cells.length)) row.swallows = true;
+      rows.push(row);
     }
-    this.line += quoted ? 1 + countLineEnds(text.slice(start, end)) : 1;
+    this.line += 1 + lineEnds;
+    this.afterZeros = false;
     return end + (text.startsWith('\r\n', end) ? 2 : 1);
+  }
+
+  private looksLikeRows(lines: string, fields: number): boolean {
+    return fields > 1 && lines.split(/\r\n?|\n/).every((line) => line.split(this.dialect.delimiter).length === fields);
   }
 
   private split(line: string): Cell[] {

@@ -28,7 +28,7 @@ function csvField(value: string, { delimiter = ',', spreadsheetSafe }: CsvOption
   const text = spreadsheetSafe ? `regexp_replace(${value}, '${FORMULA}', '''\\1')` : value;
   // A spreadsheet splits at its locale's delimiter, whichever the file has, and a formula could follow that.
   const splitters = `${spreadsheetSafe ? ',;\\t' : ''}\\x{${delimiter.codePointAt(0)?.toString(16)}}`;
-  const needsQuotes = `regexp_matches(${text}, '["\\r\\n${splitters}]|^[\\s\\x{feff}]|\\s$|^$')`;
+  const needsQuotes = `regexp_matches(${text}, '["\\r\\n${splitters}]|^[\\s\\x{feff}\\x00\\x1a]|\\s$|^$')`;
   return `CASE WHEN ${needsQuotes} THEN concat('"', replace(${text}, '"', '""'), '"') ELSE ${text} END`;
 }
 

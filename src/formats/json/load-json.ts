@@ -11,7 +11,7 @@ import type { PlannedColumn } from '../text/table-survey.js';
 import type { TextTable } from '../text/text-table.js';
 import { JsonRows } from './json-rows.js';
 import { splitLines, splitValues } from './split-values.js';
-import { parseObject } from './syntax.js';
+import { parseObject, skipSpace } from './syntax.js';
 
 export async function loadJson(
   source: TextSource,
@@ -21,7 +21,7 @@ export async function loadJson(
   const { sample, path, reopen } = source;
   const { rowsAt } = request.options;
   // No lines are no rows, but a JSON document has at least brackets.
-  if (format === 'json' && sample.whole && sample.text.trim() === '') {
+  if (format === 'json' && sample.whole && skipSpace(sample.text, 0) === sample.text.length) {
     throw new TidemarkError('it is empty: even a JSON file with no rows holds []. Check what wrote it.');
   }
   const byLine = rowsAt === undefined && hasRowPerLine(sample.text);
@@ -51,7 +51,7 @@ export async function loadJson(
 
 /** Line by line, a broken row is one bad row and not the end of the file. */
 function hasRowPerLine(sample: string): boolean {
-  const [first = '', second = ''] = sample.trimStart().split(/[\r\n]+/, 2);
+  const [first = '', second = ''] = sample.slice(skipSpace(sample, 0)).split(/[\r\n]+/, 2);
   if (parseObject(first)) return true;
   return !/^\[|^\{\s*$/.test(first) && second[0] === '{' && parseObject(second) !== undefined;
 }

@@ -7,9 +7,10 @@ import type { Cell } from '../text/text-table.js';
 const NUMBER = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|NaN|-?Infinity)$/;
 const END_OF_WORD = /[\s,:[\]{}"]/g;
 
+/** Joined files have byte-order marks and padding between their values. */
 export function skipSpace(text: string, from: number): number {
   let at = from;
-  while (text.charCodeAt(at) <= 32) at++;
+  while (text.charCodeAt(at) <= 32 || text[at] === '\uFEFF') at++;
   return at;
 }
 

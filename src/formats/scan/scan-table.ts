@@ -91,7 +91,12 @@ async function settleOddRows(scan: Scan): Promise<LoadedFile | undefined> {
     spool.write(batch, (line) => index.keyOf(line));
   }
   const revised = survey.plan();
-  if (index.rows !== rows || !sameColumns(plan, revised) || !suitsEngine(revised, file.table)) {
+  if (
+    index.rows !== rows ||
+    file.needsAllRows?.() ||
+    !sameColumns(plan, revised) ||
+    !suitsEngine(revised, file.table)
+  ) {
     spool.discard();
     return undefined;
   }

@@ -16,6 +16,8 @@ export interface Scannable extends Pick<TextSource, 'path' | 'reopen'> {
   sample: AsyncIterable<TextRow[]>;
   /** Undefined if the engine cannot give these columns. */
   cells(columns: PlannedColumn[]): Cells | undefined;
+  /** Whether the rows read last showed a layout that cannot be judged from some rows alone. */
+  needsAllRows?(): boolean;
   /** Asks `wanted` about the line of every row, in order, and parses only the rows that are wanted. */
   read(path: string, wanted: (line: number) => boolean): AsyncIterable<TextRow[]>;
 }

@@ -1,8 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { createReadStream } from 'node:fs';
 import { TidemarkError } from '../../support/errors.js';
-
-const CHUNK_BYTES = 128 * 1024;
+import { CHUNK_BYTES, readChunks } from '../file-bytes.js';
 
 const MARKS: [string, string][] = [
   ['efbbbf', 'utf-8'],
@@ -12,9 +10,11 @@ const MARKS: [string, string][] = [
   ['feff', 'utf-16be'],
 ];
 
-interface TextFile {
+export interface TextFile {
   path: string;
   encoding: string;
+  /** Some of its lines are in UTF-8, as when files from two systems were joined. */
+  partlyUtf8?: boolean;
 }
 
 export interface Sample {
@@ -33,11 +33,11 @@ export class NotUtf8Error extends TidemarkError {
   /** Lone accents among ASCII letters, as Western languages have them, and no UTF-8 near them. */
   readonly looksWestern: boolean;
 
-  constructor(bytes: Buffer, firstLine: number) {
+  constructor(bytes: Buffer, firstLine: number, isEnd = false) {
     const lines = bytes.toString('latin1').split(/\r\n?|\n/);
     const at = lines.findIndex((line) => !isUtf8(Buffer.from(line, 'latin1')));
     super(
-      `line ${firstLine + at} is not UTF-8. ` +
+      `line ${firstLine + at} is not UTF-8${isEnd ? ', or the file is cut short there' : ''}. ` +
         'Set the encoding option, such as "windows-1252" or "shift_jis", or save the file as UTF-8.',
     );
     this.looksWestern = !lines.some((line) => /[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]/.test(line));
@@ -55,8 +55,8 @@ export function detectEncoding(head: Buffer, option: string | undefined): string
 }
 
 /** The file's text in pieces, without its byte-order mark. Bytes that are not text in the encoding are an error. */
-export function decode({ path, encoding }: TextFile): AsyncGenerator<string> {
-  return encoding === 'utf-8' ? decodeUtf8(path) : decodeOther(path, encoding);
+export function decode(file: TextFile): AsyncGenerator<string> {
+  return file.encoding === 'utf-8' ? decodeUtf8(file.path) : decodeOther(file);
 }
 
 /** Enough of the file's start to tell its layout, even where one row is longer than a chunk. */
@@ -73,8 +73,28 @@ export function countLineEnds(text: string): number {
   return text.match(/\r\n?|\n/g)?.length ?? 0;
 }
 
-function readChunks(path: string, end?: number): AsyncIterable<Buffer> {
-  return createReadStream(path, { highWaterMark: CHUNK_BYTES, end });
+/** The file in pieces that end with a line where they can, and never within a character of UTF-8. */
+export async function* readLines(path: string): AsyncGenerator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of readChunks(path)) {
+    const bytes = Buffer.concat([rest, chunk]);
+    const end = Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r')) + 1 || endOfWholeCharacters(bytes);
+    yield bytes.subarray(0, end);
+    rest = bytes.subarray(end);
+  }
+  yield rest;
+}
+
+export function splitAtLineEnds(bytes: Buffer): Buffer[] {
+  return bytes
+    .toString('latin1')
+    .split(/(?<=[\r\n])/)
+    .map((line) => Buffer.from(line, 'latin1'));
+}
+
+/** In a Western code page, these characters would be such nonsense as Ã© and â€™. */
+export function isWesternUtf8(line: Buffer): boolean {
+  return isUtf8(line) && /[\xa0-\xff\u2000-\u20ff\ufeff]/.test(line.toString());
 }
 
 async function* decodeUtf8(path: string): AsyncGenerator<string> {
@@ -89,7 +109,7 @@ async function* decodeUtf8(path: string): AsyncGenerator<string> {
     offset += whole.length;
     rest = bytes.subarray(whole.length);
   }
-  if (rest.length > 0) throw new NotUtf8Error(rest, await lineAt(path, offset));
+  if (rest.length > 0) throw new NotUtf8Error(rest, await lineAt(path, offset), true);
 }
 
 function endOfWholeCharacters(bytes: Buffer): number {
@@ -105,7 +125,7 @@ function endOfWholeCharacters(bytes: Buffer): number {
 async function lineAt(path: string, offset: number): Promise<number> {
   let line = 1;
   let last = '';
-  for await (const chunk of offset > 0 ? readChunks(path, offset - 1) : []) {
+  for await (const chunk of offset > 0 ? readChunks(path, { end: offset - 1 }) : []) {
     const text = chunk.toString('latin1');
     line += countLineEnds(last + text) - countLineEnds(last);
     last = text.slice(-1);
@@ -113,7 +133,7 @@ async function lineAt(path: string, offset: number): Promise<number> {
   return line;
 }
 
-async function* decodeOther(path: string, encoding: string): AsyncGenerator<string> {
+async function* decodeOther({ path, encoding, partlyUtf8 }: TextFile): AsyncGenerator<string> {
   const { default: iconv } = await import('iconv-lite');
   if (!iconv.encodingExists(encoding)) {
     throw new TidemarkError(`"${encoding}" is not an encoding. Use a name such as "windows-1252" or "shift_jis".`);
@@ -127,6 +147,9 @@ async function* decodeOther(path: string, encoding: string): AsyncGenerator<stri
     if (at >= 0) throw new TidemarkError(`line ${line} is not ${encoding}. Correct the encoding option.`);
     return text;
   };
-  for await (const chunk of readChunks(path)) yield checked(decoder.write(chunk));
+  const either = (line: Buffer): string => (isWesternUtf8(line) ? line.toString() : decoder.write(line));
+  for await (const bytes of partlyUtf8 ? readLines(path) : readChunks(path)) {
+    yield checked(partlyUtf8 ? splitAtLineEnds(bytes).map(either).join('') : decoder.write(bytes));
+  }
   yield checked(decoder.end() ?? '');
 }

@@ -12,16 +12,28 @@ export interface Header {
   end: number;
   /** How many declared columns it names. */
   matches: number;
+  /** A name of it stands above numbers or dates. */
+  aboveValues?: boolean;
   remarks: Remark[];
 }
 
-export function isBlank({ cells, problem }: TextRow): boolean {
-  const isFence = cells.length === 1 && /^```\w*$/.test(textOf(cells[0]));
-  return problem === undefined && (isFence || cells.every((cell) => cell === null));
+/** Whether a row's delimiters have a space after them. */
+type IsSpaced = (row: TextRow) => boolean;
+
+export function isBlank(row: TextRow): boolean {
+  return row.problem === undefined && (isFence(row) || row.cells.every((cell) => cell === null));
+}
+
+export function isFence({ cells }: TextRow): boolean {
+  return cells.length === 1 && /^```\w*$/.test(textOf(cells[0]));
 }
 
 /** Finds the column names among a table's first rows, below any titles and comments. Undefined if all is blank. */
-export function findHeader(sample: TextRow[], { options, declared = [] }: LoadRequest): Header | undefined {
+export function findHeader(
+  sample: TextRow[],
+  { options, declared = [] }: LoadRequest,
+  isSpaced: IsSpaced = () => false,
+): Header | undefined {
   const { header, skipRows } = options;
   const rows = sample.filter((row) => row.position > (skipRows ?? 0) && !isBlank(row));
   if (Array.isArray(header)) return { names: header, end: skipRows ?? 0, matches: 0, remarks: [] };
@@ -42,19 +54,24 @@ export function findHeader(sample: TextRow[], { options, declared = [] }: LoadRe
   const candidates = rows.slice(0, skipRows === undefined ? MOST_TITLE_ROWS : 1);
   const matchesOf = (row: TextRow): number => namesOf(row).filter((name) => wanted.has(looseName(name))).length;
   const named = wanted.size > 0 ? candidates.findIndex((row) => matchesOf(row) * 2 > wanted.size) : -1;
-  const at = named >= 0 ? named : skipRows === undefined ? guessHeader(rows) : 0;
+  const at = named >= 0 ? named : skipRows === undefined ? guessHeader(rows, isSpaced) : 0;
   const row = rows[at];
   if (!row) return undefined;
   const below = rows.slice(at + 1, at + 21);
-  const certain = named >= 0 || contrasts(row, below);
-  const remarks = at > 0 ? [skippedRows(rows.slice(0, at), row, certain)] : [];
+  const aboveValues = contrasts(row, below);
+  const certain = named >= 0 || aboveValues;
+  const remarks = at > 0 ? [skippedRows(rows.slice(0, at), row, certain, below[0])] : [];
+  if (!certain && skipRows === undefined && isComment(row)) {
+    const text = `line ${row.position} is read as the header. If it is a comment, set the skipRows option to ${row.position}.`;
+    remarks.push({ text });
+  }
   if (!certain && header === undefined && looksLikeData(row)) {
     const text =
       `its first row, which holds ${show(textOf(row.cells.find(isValue)))}, looks like data but is read as the header. ` +
       'Set the header option to false, to the column names, or to true.';
     remarks.push({ text, doubt: true });
   }
-  return { names: namesOf(row), end: row.position, matches: matchesOf(row), remarks };
+  return { names: namesOf(row), end: row.position, matches: matchesOf(row), aboveValues, remarks };
 }
 
 export function looksLikeData({ cells }: TextRow): boolean {
@@ -63,8 +80,14 @@ export function looksLikeData({ cells }: TextRow): boolean {
   return !numbered && cells.some((cell) => isValue(cell) && !YEAR.test(textOf(cell)));
 }
 
+/** Whether two rows have their words, their numbers or dates, and their gaps in the same places. */
+export function isAlike(a: TextRow, b: TextRow): boolean {
+  const kinds = ({ cells }: TextRow): string => cells.map((cell) => (isFilled(cell) ? isValue(cell) : '')).join();
+  return kinds(a) === kinds(b);
+}
+
 /** The first row that is as full as the table's rows, unless that is data and has its names just above it. */
-function guessHeader(rows: TextRow[]): number {
+function guessHeader(rows: TextRow[], isSpaced: IsSpaced): number {
   const width = usual(rows.map(filled));
   const isFull = (row: TextRow): boolean => {
     // The column of row labels often has no name.
@@ -76,14 +99,23 @@ function guessHeader(rows: TextRow[]): number {
   if (!above || !row) return 0;
   const underNames = filled(above) > 1 || (above.cells.length === 1 && at === 1 && above.position + 1 === row.position);
   if (looksLikeData(row)) return underNames ? at - 1 : at;
-  return filled(above) * 2 > width && !isComment(above) && !contrasts(row, rows.slice(at + 1, at + 21)) ? at - 1 : at;
+  // "# units,product" names columns, and "# Saved today, by me" does not.
+  const isProse =
+    isComment(above) && (width < 2 || filled(above) !== filled(row) || (isSpaced(above) && !isSpaced(row)));
+  return filled(above) * 2 > width && !isProse && !contrasts(row, rows.slice(at + 1, at + 21)) ? at - 1 : at;
 }
 
-function skippedRows(above: TextRow[], header: TextRow, certain: boolean): Remark {
+function skippedRows(above: TextRow[], header: TextRow, certain: boolean, first: TextRow | undefined): Remark {
   const last = above.at(-1);
   const setApart = last !== undefined && (isComment(last) || last.position + 1 < header.position);
   const text = `the header is taken from line ${header.position}, and what is above it is skipped.`;
-  if (certain || setApart) return { text };
+  // Sorting a file moves its header down among the rows.
+  const isData = (row: TextRow): boolean =>
+    (isValue(row.cells[0]) || filled(row) > 2) &&
+    looksLikeData(row) &&
+    isAlike(row, first ?? row) &&
+    filled(row) === filled(header);
+  if (setApart || (certain && !above.every(isData))) return { text };
   return { text: `${text} Set the skipRows option to ${header.position - 1} to confirm that, or to 0.`, doubt: true };
 }
 
@@ -105,7 +137,7 @@ function namesOf({ cells }: TextRow): string[] {
   return cells.map((cell) => textOf(cell).replaceAll('\0', '').trim());
 }
 
-function filled({ cells }: TextRow): number {
+export function filled({ cells }: TextRow): number {
   return cells.filter(isFilled).length;
 }
 
@@ -113,10 +145,11 @@ function isFilled(cell: Cell | undefined): boolean {
   return textOf(cell) !== '';
 }
 
-function isValue(cell: Cell | undefined): boolean {
+export function isValue(cell: Cell | undefined): boolean {
   return VALUE.test(textOf(cell).trim());
 }
 
+/** "# of units" is a name. */
 export function isComment({ cells }: TextRow): boolean {
-  return /^(?:#+|\/\/) /.test(textOf(cells[0]));
+  return /^(?!# of )(?:#+|\/\/) /i.test(textOf(cells[0]));
 }

@@ -14,6 +14,10 @@ export interface TextRow {
   cells: Cell[];
   /** Why it cannot be a row of the table. */
   problem?: string;
+  /** The file ends with it, and with no line end. */
+  unended?: boolean;
+  /** Quotes hold its lines together, though each has as many fields as the whole. */
+  swallows?: boolean;
 }
 
 export type Batches = AsyncIterable<TextRow[]> | Iterable<TextRow[]>;

@@ -1,9 +1,8 @@
 import { StringDecoder } from 'node:string_decoder';
-import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
-import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import { messageOf, TidemarkError } from '../../support/errors.js';
+import type { Entry } from 'yauzl';
 import { MAX_ROW_CHARACTERS } from '../limits.js';
+import { Zip } from '../packing/zip.js';
 
 export type Attributes = Partial<Record<string, string>>;
 
@@ -16,20 +15,13 @@ export interface XmlVisitor {
 /** The XML parts of a workbook, read as streams. */
 export class Archive {
   private constructor(
-    private readonly zip: ZipFile,
+    private readonly zip: Zip,
     private readonly entries: Map<string, Entry>,
   ) {}
 
   static async open(path: string): Promise<Archive> {
-    const zip = await yauzl.openPromise(path, { autoClose: false, lazyEntries: true }).catch(damaged);
-    const entries = new Map<string, Entry>();
-    try {
-      for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
-    } catch (error) {
-      zip.close();
-      damaged(error);
-    }
-    return new Archive(zip, entries);
+    const zip = await Zip.open(path, 'xlsx workbook');
+    return new Archive(zip, new Map(zip.entries.map((entry) => [entry.fileName.toLowerCase(), entry])));
   }
 
   /** The unpacked size of a part, or undefined if there is none. */
@@ -43,25 +35,23 @@ export class Archive {
 
   /** Yields after each chunk, so that the caller can hand on what the visitor has gathered. */
   async *visitInSteps(part: string, visitor: XmlVisitor): AsyncGenerator<void> {
-    const entry = this.entries.get(part.toLowerCase()) ?? damaged(`it lacks ${part}`);
+    const entry = this.entries.get(part.toLowerCase());
+    if (!entry) throw this.zip.damaged(`it lacks ${part}`);
     let sinceTag = 0;
     const parser = createParser(visitor, () => {
       sinceTag = 0;
     });
     const decoder = new StringDecoder();
-    let checksum = 0;
     try {
-      for await (const chunk of await this.zip.openReadStreamPromise(entry)) {
-        checksum = crc32(chunk, checksum);
+      for await (const chunk of this.zip.read(entry)) {
         sinceTag += chunk.length;
         if (sinceTag > MAX_ROW_CHARACTERS) throw new Error('a cell is longer than the limit on a row');
         parser.write(decoder.write(chunk));
         yield;
       }
       parser.close();
-      if (checksum !== entry.crc32) throw new Error(`the checksum of ${part} is wrong`);
     } catch (error) {
-      damaged(error);
+      throw this.zip.damaged(error);
     }
   }
 
@@ -86,10 +76,4 @@ function createParser(visitor: XmlVisitor, onTag: () => void): SaxesParser<{ xml
   });
   parser.on('closetag', ({ name }) => visitor.close?.(local(name), text));
   return parser;
-}
-
-function damaged(cause: unknown): never {
-  if (cause instanceof TidemarkError) throw cause;
-  const what = messageOf(cause).replace(/\.\s.*|\.$/s, '');
-  throw new TidemarkError(`it is not a readable xlsx workbook (${what}). Save or fetch it again.`, { cause });
 }

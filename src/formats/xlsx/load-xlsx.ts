@@ -60,7 +60,10 @@ function chooseSheet(tables: Choice[]): Choice & { remarks: Remark[] } {
   const best = tables.filter((table) => rank(table) === top);
   const [first] = best;
   if (!first) throw new TidemarkError('it is empty: even a sheet with no rows needs a header. Check what wrote it.');
+  const others = tables.filter((table) => table !== first && table.header.names.filter(Boolean).length > 1);
+  const left = `only the sheet "${first.sheet.name}" is read, though others hold tables ${found(others.map(({ sheet }) => sheet.name))}.`;
+  if (best.length === 1) return { ...first, remarks: others.length > 0 ? [{ text: left }] : [] };
   const names = found(best.map(({ sheet }) => sheet.name));
   const text = `more than one sheet holds a table ${names}. Set the sheet option to the one to read.`;
-  return { ...first, remarks: best.length > 1 ? [{ text, doubt: true }] : [] };
+  return { ...first, remarks: [{ text, doubt: true }] };
 }

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { unescape as unescapeUrl } from 'node:querystring';
 import { TidemarkError } from '../../support/errors.js';
 import type { Archive, XmlVisitor } from './archive.js';
 import { type CellStyle, styleOf } from './cell-value.js';
@@ -22,25 +23,21 @@ export interface Workbook {
 }
 
 export async function readWorkbook(archive: Archive): Promise<Workbook> {
-  if (archive.sizeOf('xl/workbook.xml') === undefined) {
+  const main = (await readLinks(archive, '')).find(({ type }) => type === 'officeDocument')?.part ?? 'xl/workbook.xml';
+  if (archive.sizeOf(main) === undefined) {
     throw new TidemarkError('it is a zip archive but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.');
   }
-  const links: { id: string; type: string; part: string }[] = [];
-  await archive.visit('xl/_rels/workbook.xml.rels', {
-    open(tag, { Id: id = '', Type: type = '', Target: target = '' }) {
-      if (tag === 'Relationship')
-        links.push({ id, type: posix.basename(type), part: posix.resolve('/xl', target).slice(1) });
-    },
-  });
+  const links = await readLinks(archive, main);
   const sheets: Sheet[] = [];
   let from1904 = false;
-  await archive.visit('xl/workbook.xml', {
+  await archive.visit(main, {
     open(tag, attributes) {
       if (tag === 'workbookPr') from1904 ||= ['1', 'true'].includes(attributes.date1904 ?? '');
       if (tag !== 'sheet') return;
       const [, id] = Object.entries(attributes).find(([name]) => name.endsWith(':id')) ?? [];
-      const link = links.find((each) => each.id === id && each.type === 'worksheet');
-      if (link)
+      const link = links.find((each) => each.id === id);
+      if (id && !link) throw new Error(`it lacks the sheet "${attributes.name}"`);
+      if (link?.type === 'worksheet')
         sheets.push({ name: attributes.name ?? '', part: link.part, hidden: /hidden/i.test(attributes.state ?? '') });
     },
   });
@@ -48,6 +45,23 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
     links.find((link) => link.type === type && archive.sizeOf(link.part) !== undefined)?.part;
   const strings = await readStrings(archive, partOf('sharedStrings'));
   return { archive, sheets, strings, styles: await readStyles(archive, partOf('styles')), from1904 };
+}
+
+/** The parts that a part refers to. Those of the workbook's file as a whole belong to the part with no name. */
+async function readLinks(archive: Archive, from: string): Promise<{ id: string; type: string; part: string }[]> {
+  const { dir, base } = posix.parse(from);
+  const list = posix.join(dir, '_rels', `${base}.rels`);
+  const links: { id: string; type: string; part: string }[] = [];
+  if (archive.sizeOf(list) === undefined) return links;
+  await archive.visit(list, {
+    open(tag, { Id: id = '', Type: type = '', Target: target = '' }) {
+      if (tag !== 'Relationship') return;
+      const written = posix.resolve('/', dir, target.replaceAll('\\', '/')).slice(1);
+      const part = archive.sizeOf(written) === undefined ? unescapeUrl(written) : written;
+      links.push({ id, type: posix.basename(type), part });
+    },
+  });
+  return links;
 }
 
 /** Joins the runs of a rich text, without the pronunciation that Japanese workbooks keep beside them. */

@@ -57,7 +57,7 @@ async function withoutRows(input: Input, selection: Selection, rejectsFile: stri
 /** A file that cannot be read holds up every later one, so its error tells how to get past it. */
 function withWayPast(error: unknown, input: Input, { files }: Selection, { job }: RunScope): unknown {
   if (!(error instanceof TidemarkError && isTracked(input))) return error;
-  const file = files.find((name) => error.message.includes(name));
+  const file = files.find((name) => name === error.dataFile);
   if (file)
     error.message += `\nTo let later files through: tidemark set-aside ${job.manifest.name} ${JSON.stringify(file)}`;
   return error;

@@ -5,7 +5,7 @@ import { withPlainFile } from '../../formats/with-plain-file.js';
 import { getEngine } from '../../frame/engine.js';
 import { isRemote, joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
-import { TidemarkError, UsageError } from '../../support/errors.js';
+import { blameFile, UsageError } from '../../support/errors.js';
 import { type Rewrite, type Rewritten, rewriteFile } from './rewrite-file.js';
 import type { DatedFile, TestData } from './test-data.js';
 
@@ -41,7 +41,7 @@ export async function downloadFile(data: TestData, file: DatedFile, rewrite: Rew
   try {
     const rewritten =
       rewrite.sensitive.size > 0 || rewrite.sample
-        ? await withPlainFile(file.location, (plain) => rewriteFile(plain, file.path, staged, rewrite))
+        ? await withPlainFile(file.location, rewrite.read, (plain) => rewriteFile(plain, file.path, staged, rewrite))
         : undefined;
     if (!rewritten) await pipeline(await source.read(file.location), createWriteStream(staged));
     const location = rewritten?.format === 'xlsx' ? `${plainName}.parquet` : plainName;
@@ -50,10 +50,7 @@ export async function downloadFile(data: TestData, file: DatedFile, rewrite: Rew
     if (location !== plainName) await target.remove(plainName);
     return { masked: [], dropped: 0, ...rewritten, location };
   } catch (error) {
-    if (error instanceof TidemarkError && !error.message.startsWith(file.path)) {
-      error.message = `${file.path}: ${error.message}`;
-    }
-    throw error;
+    throw blameFile(file.path, error);
   } finally {
     rmSync(staged, { force: true });
   }

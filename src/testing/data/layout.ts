@@ -16,8 +16,8 @@ export interface Layout {
   delimiter?: string;
 }
 
-export async function layoutOf(name: string, { path, head }: PlainFile, options: ReadOptions): Promise<Layout> {
-  const named = options.format ?? detectFormat(name, head);
+export async function layoutOf({ path, head, plainName }: PlainFile, options: ReadOptions): Promise<Layout> {
+  const named = options.format ?? detectFormat(plainName, head);
   if (named === 'arrow' || named === 'parquet' || named === 'xlsx') return { format: named };
   const sample = await readSample({ path, encoding: detectEncoding(head, options.encoding) });
   const format = options.format ?? detectTextFormat(named, sample.text);

@@ -53,11 +53,11 @@ export async function rewriteFile(
     if (loaded.columns.length === 0) return undefined;
     for (const column of expected) columnLike(loaded.columns, column);
     const masked = loaded.columns.map((column) => column.name).filter((each) => sensitive.has(looseName(each)));
-    // The other sheets or keys of a file were not looked at, so they must not come along.
-    const isPart = options.sheet !== undefined || options.rowsAt !== undefined;
+    // The other sheets, keys or entries of a file were not looked at, so they must not come along.
+    const isPart = (options.sheet ?? options.rowsAt ?? options.entry) !== undefined;
     if (masked.length === 0 && !sample && !isPart) return undefined;
 
-    const layout = await layoutOf(name, file, options);
+    const layout = await layoutOf(file, options);
     if (layout.format === 'csv') {
       await unload(loaded);
       const declared = loaded.columns.map((column) => asWritten(column, rewrite));
