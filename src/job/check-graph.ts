@@ -12,6 +12,17 @@ function writersByDataset(jobs: JobManifest[]): Map<string, string[]> {
   return writers;
 }
 
+/** The jobs that start each job: those in its `after`, and the writers of the datasets that trigger it. */
+export function upstreamByJob(jobs: JobManifest[]): Upstream {
+  const writers = writersByDataset(jobs);
+  return new Map(
+    jobs.map((job) => {
+      const datasets = job.inputs.filter((input) => input.kind === 'dataset' && input.trigger);
+      return [job.name, [...job.after, ...datasets.flatMap((input) => writers.get(input.source) ?? [])]];
+    }),
+  );
+}
+
 /** A path from a job back to itself, if there is one. */
 function cycleThrough(start: string, upstream: Upstream): string[] | undefined {
   const paths = [[start]];
@@ -30,12 +41,7 @@ function cycleThrough(start: string, upstream: Upstream): string[] | undefined {
 export function checkGraph({ jobs, broken }: ProjectJobs): ProjectJobs {
   const names = new Set([...jobs, ...broken].map(({ name }) => name));
   const writers = writersByDataset(jobs);
-  const upstream: Upstream = new Map(
-    jobs.map((job) => {
-      const datasets = job.inputs.filter((input) => input.kind === 'dataset' && input.trigger);
-      return [job.name, [...job.after, ...datasets.flatMap((input) => writers.get(input.source) ?? [])]];
-    }),
-  );
+  const upstream = upstreamByJob(jobs);
 
   const problemOf = (job: JobManifest): string | undefined => {
     const unknown = job.after.find((name) => !names.has(name));

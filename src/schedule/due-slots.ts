@@ -33,7 +33,7 @@ export function* slotsBetween(schedule: Schedule, from: number, to: number): Gen
 }
 
 /** Looks back ever further, so that a year of downtime costs little more than a minute of it. */
-function latestSlots(schedule: Schedule, first: number, now: number, count: number): number[] {
+export function latestSlots(schedule: Schedule, first: number, now: number, count: number): number[] {
   for (let span = 1000; ; span *= 2) {
     const from = Math.max(first, now - span);
     const slots = [...slotsBetween(schedule, from, now)];

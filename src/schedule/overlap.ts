@@ -6,6 +6,7 @@ interface Earlier {
   status: string;
   trigger: string;
   attempt: number;
+  slot: number;
 }
 
 export type SlotDecision = { kind: 'run' } | { kind: 'skip'; reason: string };
@@ -23,4 +24,29 @@ export function onOverlap(job: Pick<SchedulePolicy, 'overlap' | 'catchUpLimit'>,
   const running = earlier.find((run) => run.status === 'running' && !['catch-up', 'export'].includes(run.trigger));
   const blocker = running ?? queued[0];
   return blocker ? { kind: 'skip', reason: `Run ${blocker.runId} was still ${blocker.status}.` } : { kind: 'run' };
+}
+
+export type TriggerDecision = SlotDecision | { kind: 'covered' } | { kind: 'move'; run: Earlier };
+
+/**
+ * What becomes of a slot that upstream hands on, given the job's runs that are about to start by themselves. Any of
+ * them will see the new data, so one stands for several slots unless the job wants each. It gets the latest of them.
+ */
+export function onUpstream(
+  job: Pick<SchedulePolicy, 'overlap' | 'catchUp' | 'catchUpLimit'>,
+  slot: number,
+  starting: Earlier[],
+): TriggerDecision {
+  if (starting.some((run) => run.slot === slot)) return { kind: 'covered' };
+  const isHandedOn = (run: Earlier): boolean => run.trigger === 'upstream' && run.attempt === 1;
+  const wantsEach = job.overlap === 'queue' || job.catchUp === 'all';
+  const waiting = (wantsEach ? starting.filter(isHandedOn) : starting).toSorted((a, b) => b.slot - a.slot);
+  const [latest] = waiting;
+  if (!latest || (wantsEach && waiting.length < job.catchUpLimit)) return { kind: 'run' };
+  if (isHandedOn(latest) && latest.slot < slot) return { kind: 'move', run: latest };
+  return { kind: 'skip', reason: standsFor(latest) };
+}
+
+export function standsFor({ runId }: Earlier): string {
+  return `Run ${runId} was still queued, and stands for this slot too.`;
 }

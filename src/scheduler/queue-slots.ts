@@ -1,18 +1,16 @@
 import { parseSchedule } from '../schedule/cron.js';
 import { dueSlots } from '../schedule/due-slots.js';
 import { onOverlap } from '../schedule/overlap.js';
+import type { SchedulePolicy } from '../schedule/policy.js';
 import type { JobState } from '../state/jobs/job-state.js';
 import { toJobState } from '../state/jobs/job-state.js';
+import { missSlots } from '../state/jobs/miss-slots.js';
 import { updateJob } from '../state/jobs/update-job.js';
-import { endQueued } from '../state/runs/end-queued.js';
 import { queueRuns } from '../state/runs/queue-runs.js';
+import { type SkippedSlot, skipSlots } from '../state/runs/skip-slots.js';
 import { unfinishedRuns } from '../state/runs/unfinished-runs.js';
 import type { Db } from '../state/store.js';
-
-export interface SkippedSlot {
-  job: string;
-  reason: string;
-}
+import { passOn } from './queue-downstream.js';
 
 /** The jobs whose next slot is no later than `until`, soonest first. */
 export function upcomingSlots(db: Db, until: number, limit: number): Promise<{ job: string; slot: number }[]> {
@@ -24,15 +22,15 @@ export function upcomingSlots(db: Db, until: number, limit: number): Promise<{ j
 }
 
 /**
- * Gives each due slot its run. The cursors are read and moved in one transaction, so of several schedulers only the
+ * Gives each due slot its run or its record. The cursors are read and moved in one transaction, so of several schedulers only the
  * first finds a slot due.
  */
 export async function queueSlots(tx: Db, now: number): Promise<SkippedSlot[]> {
   const skipped: SkippedSlot[] = [];
   for (const row of await scheduledBy(tx, now).selectAll().execute()) {
-    const reason = await queueSlotsOf(tx, toJobState(row), now);
-    if (reason) skipped.push({ job: row.name, reason });
+    skipped.push(...(await queueSlotsOf(tx, toJobState(row), now)));
   }
+  await passOn(tx, skipped, now);
   return skipped;
 }
 
@@ -46,25 +44,29 @@ function scheduledBy(db: Db, time: number) {
     .orderBy('name');
 }
 
-/** Returns why the slot was skipped, if it was. */
-async function queueSlotsOf(
-  tx: Db,
-  { name: job, manifest, nextSlot }: JobState,
-  now: number,
-): Promise<string | undefined> {
-  if (manifest?.schedule === undefined || nextSlot === null) return undefined;
+async function queueSlotsOf(tx: Db, state: JobState, now: number): Promise<SkippedSlot[]> {
+  const { name: job, manifest, nextSlot } = state;
+  if (manifest?.schedule === undefined || nextSlot === null) return [];
   const due = dueSlots(parseSchedule(manifest.schedule, manifest.timezone), manifest, nextSlot, now);
+  const [first] = due.run;
+  const missed = await missSlots(tx, state, first ? first.slot - 1 : now, whyMissed(manifest), now);
   await updateJob(tx, job, { last_slot: due.last, next_slot: due.next });
+  if (!first) return missed;
 
-  const earlier = await unfinishedRuns(tx, job);
-  const [run] = await queueRuns(
+  const isReplayed = first.trigger === 'catch-up' && manifest.catchUp === 'all';
+  const decision = isReplayed ? undefined : onOverlap(manifest, await unfinishedRuns(tx, job));
+  if (decision?.kind === 'skip') {
+    return [...missed, ...(await skipSlots(tx, job, [{ ...first, reason: decision.reason }], now))];
+  }
+  await queueRuns(
     tx,
     due.run.map((slot) => ({ job, ...slot })),
     now,
   );
-  if (!run || (run.trigger === 'catch-up' && manifest.catchUp === 'all')) return undefined;
-  const decision = onOverlap(manifest, earlier);
-  if (decision.kind === 'run') return undefined;
-  await endQueued(tx, { job, runId: run.runId }, { status: 'skipped', reason: decision.reason }, now);
-  return decision.reason;
+  return missed;
+}
+
+function whyMissed({ catchUp, catchUpLimit }: SchedulePolicy): string {
+  const policy = catchUp === 'all' ? `catchUpLimit is ${catchUpLimit}` : `catchUp is "${catchUp}"`;
+  return `The slot was missed, and ${policy}.`;
 }

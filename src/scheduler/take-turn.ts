@@ -17,7 +17,9 @@ export async function takeTurn({ store, project, logger }: Services, executor: E
   let upcoming = await findUpcoming();
   if (upcoming.some(({ slot }) => slot <= store.now())) {
     const skipped = await store.transaction((tx) => queueSlots(tx, store.now()));
-    for (const slot of skipped) logger.warn(slot, 'Slot skipped');
+    // One line for a job, however many slots it missed.
+    const reasons = new Map(skipped.map(({ job, reason }) => [job, reason]));
+    for (const [job, reason] of reasons) logger.warn({ job, reason }, 'Slot skipped');
     upcoming = await findUpcoming();
   }
 

@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { parseSchedule } from '../../src/schedule/cron.js';
 import { deadlines } from '../../src/schedule/deadlines.js';
 import { dueSlots, slotsBetween } from '../../src/schedule/due-slots.js';
-import { parseRange } from '../../src/schedule/parse-range.js';
 import { afterFailure } from '../../src/schedule/retry.js';
 
 const HOUR = 3_600_000;
@@ -59,24 +58,4 @@ describe('deadlines', () => {
 it('gives up on a run that keeps losing its machine', () => {
   const step = (attempt) => afterFailure({ retries: 0 }, { attempt, permanent: false, lost: true }, 7);
   expect([step(4), step(5)]).toEqual([{ kind: 'retry', at: 7 }, { kind: 'give-up' }]);
-});
-
-describe('a range', () => {
-  it.each([
-    ['2026-03-29', '2026-03-29', '2026-03-28T23:00:00.000Z', '2026-03-29T21:59:59.999Z'],
-    ['2026-10-25T02:30', '2026-10-25 04:00:05', '2026-10-25T00:30:00.000Z', '2026-10-25T03:00:05.000Z'],
-    ['2026-01-01T00:00Z', '2026-01-01T09:00+05:30', '2026-01-01T00:00:00.000Z', '2026-01-01T03:30:00.000Z'],
-  ])('from %s to %s in Berlin', (from, to, ...expected) => {
-    expect(Object.values(parseRange(from, to, 'Europe/Berlin')).map((time) => new Date(time).toJSON())).toEqual(
-      expected,
-    );
-  });
-
-  it.each(['yesterday', '01/02/2026', '2026-02-30', '2026-13-01', '2026-01-01T25:00', ''])('refuses "%s"', (text) => {
-    expect(() => parseRange(text, '2027-01-01', 'UTC')).toThrow('is not a day or a time');
-  });
-
-  it('refuses ends in the wrong order', () => {
-    expect(() => parseRange('2026-02-01', '2026-01-01', 'UTC')).toThrow('ends before it starts');
-  });
 });

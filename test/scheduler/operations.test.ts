@@ -82,6 +82,15 @@ describe('backfill', () => {
     expect(await requestBackfill(s.store, 'a', { ...range, again: true })).toMatchObject({ queued: 1, done: 0 });
   });
 
+  it('does not take a slot for done that was run with other parameters', async () => {
+    const s = await testScheduler([hourly('a')]);
+    const ask = (params) => requestBackfill(s.store, 'a', { ...range, to: range.from, params });
+    await ask({ n: '2' });
+    await s.turn().then(() => s.finish('a'));
+    expect(await ask({ n: '3' })).toMatchObject({ queued: 1, done: 0 });
+    expect(await ask({ n: 2 })).toMatchObject({ queued: 0, done: 1 });
+  });
+
   it('lets a live slot go next, and leaves a place free for other jobs', async () => {
     const s = await testScheduler([hourly('a'), hourly('b')], { concurrency: 2 });
     for (const job of ['a', 'b']) await requestBackfill(s.store, job, range);

@@ -10,6 +10,8 @@ import { testScheduler } from '../support/scheduler.js';
 const everyMinute = (overrides = {}) => manifestOf('a', { schedule: '* * * * *', ...overrides });
 const nightly = (overrides = {}) => manifestOf('a', { schedule: '0 3 * * *', ...overrides });
 
+const started = (history) => history.filter((line) => !line.endsWith('skipped'));
+
 describe('slots', () => {
   it('prepares a process ahead of a slot, and runs the slot once', async () => {
     const s = await testScheduler([nightly()]);
@@ -26,7 +28,7 @@ describe('slots', () => {
   it.each([
     ['a stall of six seconds', 'none', '03:00:05', ['03:00 schedule running']],
     ['nine hours of sleep', 'latest', '11:59:59', ['03:00 catch-up running']],
-    ['nine hours of sleep', 'none', '11:59:59', []],
+    ['nine hours of sleep', 'none', '11:59:59', ['03:00 schedule skipped']],
   ])('after %s with catch-up %s', async (_, catchUp, wake, expected) => {
     const s = await testScheduler([nightly({ catchUp })]);
     await s.turnAt('2026-01-01T02:59:59Z');
@@ -81,7 +83,19 @@ describe('catch-up after ten hours down', () => {
     await s.turnAt('2026-01-01T10:00:20Z');
     await s.finish('a');
     await s.turnAt('2026-01-01T10:01:00Z');
-    expect(await s.history('a')).toEqual(['10:00 catch-up succeeded', '10:01 schedule running']);
+    expect(started(await s.history('a'))).toEqual(['10:00 catch-up succeeded', '10:01 schedule running']);
+  });
+
+  it('records the latest hundred slots that do not run, and the older ones together', async () => {
+    const s = await testScheduler([everyMinute()]);
+    await s.turnAt('2026-01-01T10:00:20Z');
+    const [history, [oldest]] = [await s.history('a'), await s.runs('a')];
+    expect(history.slice(0, 2)).toEqual(['00:01 schedule skipped', '08:20 schedule skipped']);
+    expect(history.slice(100)).toEqual(['09:59 schedule skipped', '10:00 catch-up running']);
+    expect(oldest.error.message).toBe(
+      'The slot was missed, and catchUp is "latest". So it was with each slot up to 2026-01-01T08:19:00.000Z.',
+    );
+    expect((await s.job('a')).runCounts).toEqual({ skipped: 101 });
   });
 
   it('all: the latest slots up to the limit, in order, and the live slot after them', async () => {
@@ -89,7 +103,7 @@ describe('catch-up after ten hours down', () => {
     await s.turnAt('2026-01-01T10:00:20Z');
     await s.finish('a');
     await s.turnAt('2026-01-01T10:01:00Z');
-    expect(await s.history('a')).toEqual([
+    expect(started(await s.history('a'))).toEqual([
       '09:58 catch-up succeeded',
       '09:59 catch-up running',
       '10:00 catch-up queued',
@@ -125,7 +139,7 @@ describe('pause', () => {
     expect(await s.job('a')).toMatchObject({ deadline: null, nextSlot: null });
     expect(await resumeJob(s.store, 'a')).toBe(true);
     await s.turn();
-    expect(await s.history('a')).toEqual([]);
+    expect(await s.history('a')).toEqual(Array(5).fill('03:00 schedule skipped'));
     expect((await s.job('a')).deadline).toBe(Date.parse('2026-01-06T03:01:00Z'));
   });
 
@@ -139,6 +153,17 @@ describe('pause', () => {
     await s.turnAt('2026-01-02T03:00:00Z');
     expect(await s.history('a')).toEqual(['00:01 schedule succeeded', '00:02 schedule cancelled']);
     expect((await s.job('a')).deadline).toBeNull();
+  });
+
+  it('records the slots that were due before it, and those of each schedule that the job had during it', async () => {
+    const s = await testScheduler([nightly({ schedule: '0 * * * *' })]);
+    s.clock.set('2026-01-01T01:10:00Z');
+    await pauseJob(s.store, 'a');
+    s.clock.set('2026-01-01T02:40:00Z');
+    await register(s.store, [nightly({ schedule: '30 * * * *' })]);
+    s.clock.set('2026-01-01T04:10:00Z');
+    await resumeJob(s.store, 'a');
+    expect(await s.history('a')).toEqual(['01:00', '02:00', '03:30'].map((slot) => `${slot} schedule skipped`));
   });
 
   it('does not excuse a stale job that is resumed without having been paused', async () => {
@@ -163,7 +188,18 @@ describe('changes to job files', () => {
 
     await register(s.store, [everyMinute(), other]);
     await s.turn();
-    expect(await s.history('a')).toEqual(['00:01 schedule succeeded', '00:05 catch-up running']);
+    expect(started(await s.history('a'))).toEqual(['00:01 schedule succeeded', '00:05 catch-up running']);
+  });
+
+  it.each([
+    ['its schedule changes', [everyMinute()]],
+    ['it is removed', []],
+  ])('records a slot that was due when %s', async (_, jobs) => {
+    const s = await testScheduler([nightly()]);
+    s.clock.set('2026-01-01T04:00:10Z');
+    await register(s.store, jobs);
+    await s.turn();
+    expect(await s.history('a')).toEqual(['03:00 schedule skipped']);
   });
 
   it('drops a removed job, and starts its schedule afresh if it returns', async () => {

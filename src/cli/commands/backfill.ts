@@ -7,9 +7,9 @@ import { syncJobs } from '../../scheduler/sync-jobs.js';
 import { getRunnableJob } from '../../state/jobs/read-jobs.js';
 import {
   type BackfillProgress,
+  type BackfillSlots,
   backfillProgress,
   nextBackfillRun,
-  type SlotRange,
 } from '../../state/runs/backfill-progress.js';
 import { isHealthy } from '../../state/runs/run.js';
 import { pairs } from '../arguments.js';
@@ -47,11 +47,13 @@ export function register(program: Command): void {
       const project = await projectOf(command);
       await withState(project, async (store) => {
         await syncJobs(project, store);
-        const { timezone } = (await getRunnableJob(store.db, job)).manifest;
-        const range = parseRange(from, to ?? new Date(store.now()).toISOString(), timezone);
-        const asked = await requestBackfill(store, job, { ...range, params: options.param, again: options.again });
+        const { manifest } = await getRunnableJob(store.db, job);
+        const range = parseRange(from, to ?? new Date(store.now()).toISOString(), manifest);
+        const params = options.param ?? {};
+        const asked = await requestBackfill(store, job, { ...range, params, again: options.again });
         if (options.detach) return console.log(`Queued ${asked.queued} of ${asked.total} slots of ${job}.`);
-        report(job, await withPool(project, (pool) => seeThrough(foregroundOf(project, store, pool), job, asked)));
+        const slots = { from: asked.from, to: asked.to, params };
+        report(job, await withPool(project, (pool) => seeThrough(foregroundOf(project, store, pool), job, slots)));
       });
     });
 }
@@ -59,7 +61,7 @@ export function register(program: Command): void {
 async function seeThrough(
   { services, supervision }: Foreground,
   job: string,
-  range: SlotRange,
+  range: BackfillSlots,
 ): Promise<BackfillProgress> {
   const { store, clock } = services;
   for (let shown = ''; ; ) {

@@ -10,7 +10,8 @@ export function register(program: Command): void {
     .helpGroup('Operate:')
     .summary('let a paused job run again')
     .description(
-      'Lets a paused job run from its next slot on. The slots of the pause are not run; backfill can do that.',
+      'Lets a paused job run from its next slot on. The slots of the pause are recorded as skipped; backfill can ' +
+        'run them. Dataset versions that trigger the job and that it has not read get one run.',
     )
     .argument('<job>')
     .addHelpText('after', '\nExample:\n  tidemark resume orders')

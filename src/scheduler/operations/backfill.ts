@@ -4,34 +4,34 @@ import { slotsBetween } from '../../schedule/due-slots.js';
 import { getRunnableJob } from '../../state/jobs/read-jobs.js';
 import {
   type BackfillProgress,
+  type BackfillSlots,
   backfilledSlots,
   backfillProgress,
   type SlotRange,
 } from '../../state/runs/backfill-progress.js';
 import { queueRuns } from '../../state/runs/queue-runs.js';
-import { hasEnded, isHealthy, type Run, type RunStatus } from '../../state/runs/run.js';
+import { hasEnded, isHealthy, type RunStatus } from '../../state/runs/run.js';
 import type { Store } from '../../state/store.js';
 import { UsageError } from '../../support/errors.js';
 import { checkRequest } from './check-request.js';
 
 const MOST_SLOTS = 10_000;
 
-export interface BackfillRequest extends SlotRange {
-  params?: Run['params'];
+export interface BackfillRequest extends BackfillSlots {
   /** Also run the slots that an earlier backfill has done. */
   again?: boolean;
 }
 
-/** Queues a run for each past slot in the range, ends included. Asking again resumes: it queues only what is missing. */
+/** Queues a run for each past slot in the range, ends included. Asking for the same again queues only what is missing. */
 export function requestBackfill(
   store: Store,
   job: string,
-  { from, to, params, again }: BackfillRequest,
+  { from, to, params = {}, again }: BackfillRequest,
 ): Promise<BackfillProgress & { queued: number }> {
   return store.transaction(async (tx) => {
     const { manifest } = await getRunnableJob(tx, job);
     checkRequest(manifest, { params });
-    const range = { from, to: Math.min(to, store.now()) };
+    const range = { from, to: Math.min(to, store.now()), params };
     const earlier = await backfilledSlots(tx, job, range);
     const isNeeded = (status?: RunStatus): boolean => !status || (hasEnded(status) && (again || !isHealthy(status)));
     const runs = slotsOf(manifest, range)

@@ -10,5 +10,5 @@ export async function startBackfill(
   { from, to, ...options }: Omit<BackfillRequest, 'from' | 'to'> & { from: string; to: string },
 ): ReturnType<typeof requestBackfill> {
   const { manifest } = await getRunnableJob(store.db, job);
-  return requestBackfill(store, job, { ...options, ...parseRange(from, to, manifest.timezone) });
+  return requestBackfill(store, job, { ...options, ...parseRange(from, to, manifest) });
 }

@@ -2,6 +2,7 @@ import type { BrokenJob, JobManifest, ProjectJobs } from '../../job/manifest.js'
 import { endQueued } from '../runs/end-queued.js';
 import type { Db } from '../store.js';
 import type { JobState } from './job-state.js';
+import { missSlots } from './miss-slots.js';
 import { findJob, listJobs } from './read-jobs.js';
 import { deadlinesFrom, scheduleFrom, updateJob } from './update-job.js';
 
@@ -15,7 +16,7 @@ export async function registerJobs(tx: Db, { jobs, broken }: ProjectJobs, now: n
     if (known.get(job.name)?.loadError !== job.error) await registerBroken(tx, job, now);
   }
   const present = new Set([...jobs, ...broken].map((job) => job.name));
-  for (const name of known.keys()) if (!present.has(name)) await removeJob(tx, name, now);
+  for (const job of known.values()) if (!present.has(job.name)) await removeJob(tx, job, now);
 }
 
 export function isRegistered(job: JobState | undefined, manifest: JobManifest): boolean {
@@ -29,12 +30,15 @@ export async function registerJob(tx: Db, manifest: JobManifest, now: number): P
     isNew || job.manifest?.schedule !== manifest.schedule || job.manifest?.timezone !== manifest.timezone;
   // A new schedule must neither make a healthy job late for slots that it never had, nor excuse a stale one.
   const wasLate = !isNew && job.deadline !== null && job.deadline < now;
+  if (rescheduled) await missSlots(tx, job, now, 'The slot had not been run when the schedule changed.', now);
   await updateJob(tx, job.name, {
     file: manifest.file,
     manifest: JSON.stringify(manifest),
     load_error: null,
     removed: 0,
     ...(rescheduled && job.pausedAt === null ? scheduleFrom(now, manifest, job.lastSlot) : {}),
+    // The new schedule had no slots in the pause so far.
+    ...(rescheduled && job.pausedAt !== null ? { last_slot: Math.max(now, job.lastSlot ?? now) } : {}),
     ...deadlinesFrom(rescheduled && !wasLate ? now : job.deadlineBase, { ...job, manifest }),
   });
   await replaceLinks(tx, manifest);
@@ -47,8 +51,10 @@ async function registerBroken(tx: Db, broken: BrokenJob, now: number): Promise<v
   await updateJob(tx, job.name, { file: broken.file, load_error: broken.error, ...forget });
 }
 
-async function removeJob(tx: Db, name: string, now: number): Promise<void> {
-  await endQueued(tx, { job: name }, { status: 'cancelled', reason: 'The job was removed.' }, now);
+async function removeJob(tx: Db, job: JobState, now: number): Promise<void> {
+  const { name } = job;
+  await endQueued(tx, { job: name }, 'The job was removed.', now);
+  await missSlots(tx, job, now, 'The job was removed.', now);
   await updateJob(tx, name, { removed: 1, next_slot: null });
   await tx.deleteFrom('job_links').where('job', '=', name).execute();
 }

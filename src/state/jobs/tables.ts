@@ -11,7 +11,7 @@ export interface JobTables {
     removed: Generated<number>;
     registered_at: number;
     paused_at: number | null;
-    /** The latest slot dealt with. No slot up to it is run again, whatever the clock does. */
+    /** The latest slot or time dealt with. No slot up to it is run again, whatever the clock does. */
     last_slot: number | null;
     next_slot: number | null;
     deadline_base: number;
@@ -28,8 +28,8 @@ export interface JobTables {
     duration_count: Generated<number>;
     recent_durations: Generated<string>;
     run_counts: Generated<string>;
-    /** How each job in `after` last ended, since they last set off a run of this one. */
-    upstream: Generated<string>;
+    /** A list of `Arrival`: the healthy runs of the jobs in `after` that have yet to set off a run of this one. */
+    arrivals: Generated<string>;
     /** A hash of the waiting files that last set off a run. The same files set off no second one. */
     offered_files: string | null;
     /** Until then a command is waiting to run the job, and goes before the queue. */

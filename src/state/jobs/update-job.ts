@@ -21,7 +21,11 @@ export function deadlinesFrom(base: number, job: Pick<JobState, 'manifest' | 'pa
 }
 
 /** Starts the schedule afresh: no slot up to now is made up for. */
-export function scheduleFrom(now: number, manifest: JobManifest | null, lastSlot: number | null): JobChange {
+export function scheduleFrom(
+  now: number,
+  manifest: JobManifest | null,
+  lastSlot: number | null,
+): { next_slot: number | null } {
   if (manifest?.schedule === undefined) return { next_slot: null };
   return { next_slot: nextSlot(parseSchedule(manifest.schedule, manifest.timezone), Math.max(now, lastSlot ?? now)) };
 }

@@ -1,9 +1,14 @@
 import type { Db } from '../store.js';
-import { hasEnded, isHealthy, type RunStatus } from './run.js';
+import { hasEnded, isHealthy, type Run, type RunStatus } from './run.js';
 
 export interface SlotRange {
   from: number;
   to: number;
+}
+
+export interface BackfillSlots extends SlotRange {
+  /** A slot that was run with other parameters is not done. Absent: any count. */
+  params?: Run['params'];
 }
 
 /** Counts of slots, each by its latest backfill run. */
@@ -17,17 +22,31 @@ export interface BackfillProgress extends SlotRange {
 }
 
 /** How the latest backfill run of each slot stands. */
-export async function backfilledSlots(db: Db, job: string, { from, to }: SlotRange): Promise<Map<number, RunStatus>> {
+export async function backfilledSlots(
+  db: Db,
+  job: string,
+  { from, to, params }: BackfillSlots,
+): Promise<Map<number, RunStatus>> {
   const rows = await backfillRuns(db, job)
-    .select(['slot', 'status'])
+    .select(['slot', 'status', 'params'])
     .where('slot', '>=', from)
     .where('slot', '<=', to)
     .orderBy('id')
     .execute();
-  return new Map(rows.map((row) => [row.slot, row.status]));
+  const same = params ? rows.filter((row) => textOf(JSON.parse(row.params)) === textOf(params)) : rows;
+  return new Map(same.map((row) => [row.slot, row.status]));
 }
 
-export async function backfillProgress(db: Db, job: string, range: SlotRange): Promise<BackfillProgress> {
+/** The same for a parameter from the command line, where all is text, and from the API. */
+function textOf(params: Run['params']): string {
+  return JSON.stringify(
+    Object.entries(params)
+      .map(([name, value]) => `${name}=${value}`)
+      .sort(),
+  );
+}
+
+export async function backfillProgress(db: Db, job: string, range: BackfillSlots): Promise<BackfillProgress> {
   const statuses = [...(await backfilledSlots(db, job, range)).values()];
   const done = statuses.filter(isHealthy).length;
   const left = statuses.filter((status) => !hasEnded(status)).length;

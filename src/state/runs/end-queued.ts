@@ -1,6 +1,6 @@
 import { countRuns } from '../jobs/count-runs.js';
 import type { Db } from '../store.js';
-import type { RunTrigger } from './run.js';
+import type { EndedSlot, RunTrigger } from './run.js';
 
 export interface QueuedRuns {
   job: string;
@@ -8,21 +8,21 @@ export interface QueuedRuns {
   triggers?: RunTrigger[];
 }
 
-/** Ends runs that never started, and returns how many. */
+/** Ends runs that never started, and gives them. */
 export async function endQueued(
   tx: Db,
   { job, runId, triggers }: QueuedRuns,
-  { status, reason }: { status: 'cancelled' | 'skipped'; reason: string },
+  reason: string,
   now: number,
-): Promise<number> {
+): Promise<EndedSlot[]> {
   let update = tx
     .updateTable('runs')
-    .set({ status, ended_at: now, error: JSON.stringify({ message: reason, permanent: true }) })
+    .set({ status: 'cancelled', ended_at: now, error: JSON.stringify({ message: reason, permanent: true }) })
     .where('job', '=', job)
     .where('status', '=', 'queued');
   if (runId !== undefined) update = update.where('id', '=', runId);
   if (triggers !== undefined) update = update.where('trigger', 'in', triggers);
-  const count = Number((await update.executeTakeFirst()).numUpdatedRows);
-  if (count > 0) await countRuns(tx, job, status, count);
-  return count;
+  const ended = await update.returning(['job', 'slot', 'trigger', 'status']).execute();
+  if (ended.length > 0) await countRuns(tx, job, 'cancelled', ended.length);
+  return ended;
 }

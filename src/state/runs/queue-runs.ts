@@ -1,19 +1,26 @@
 import { chunks } from '../../support/chunks.js';
 import { nextId } from '../next-id.js';
 import type { Db } from '../store.js';
-import { type Run, toRun } from './run.js';
+import { type Run, type RunRow, toRun } from './run.js';
 
 export type NewRun = Pick<Run, 'job' | 'trigger' | 'slot'> &
   Partial<Pick<Run, 'attempt' | 'readyAt' | 'full' | 'params' | 'inputs'>>;
 
 export async function queueRuns(tx: Db, runs: NewRun[], now: number): Promise<Run[]> {
   if (runs.length === 0) return [];
+  const rows = await newRows(tx, runs, now);
+  for (const chunk of chunks(rows)) await tx.insertInto('runs').values(chunk).execute();
+  return rows.map(toRun);
+}
+
+/** The rows of queued runs, each with an id of its own. */
+export async function newRows(tx: Db, runs: NewRun[], now: number): Promise<RunRow[]> {
   const first = await nextId(tx, 'runs', runs.length);
-  const rows = runs.map((run, at) => ({
+  return runs.map((run, at) => ({
     id: first + at,
     job: run.job,
     trigger: run.trigger,
-    status: 'queued' as const,
+    status: 'queued',
     slot: run.slot,
     attempt: run.attempt ?? 1,
     queued_at: now,
@@ -28,8 +35,6 @@ export async function queueRuns(tx: Db, runs: NewRun[], now: number): Promise<Ru
     drift: '[]',
     stats: '{}',
   }));
-  for (const chunk of chunks(rows)) await tx.insertInto('runs').values(chunk).execute();
-  return rows.map(toRun);
 }
 
 export async function queueRun(tx: Db, run: NewRun, now: number): Promise<Run> {

@@ -36,6 +36,12 @@ export interface Run extends Omit<RunRequest, 'trigger'> {
   stats: Record<string, number>;
 }
 
+/** What the jobs downstream need to know of a run that has ended, or of a slot that was skipped. */
+export interface EndedSlot extends Pick<Run, 'job' | 'slot' | 'trigger' | 'status'> {
+  /** The record also stands for the slots after its own, up to this one. */
+  through?: number;
+}
+
 export interface StoredLogLine {
   /** Counts from 1 in each run. */
   line: number;
@@ -47,6 +53,14 @@ export interface StoredLogLine {
 
 /** The runs that nobody asked for, which a pause stops. */
 export const AUTOMATIC_TRIGGERS: RunTrigger[] = ['schedule', 'catch-up', 'file', 'upstream'];
+
+/** The runs that do a job's current work. Only they count for the jobs that name it in `after`. */
+export const LIVE_TRIGGERS: RunTrigger[] = [...AUTOMATIC_TRIGGERS, 'manual'];
+
+/** The slot that a run's new versions hand on. Those of a backfill are news of today. */
+export function slotForReaders(run: Pick<Run, 'trigger' | 'slot'>, endedAt: number): number {
+  return LIVE_TRIGGERS.includes(run.trigger) ? run.slot : endedAt;
+}
 
 export function isHealthy(status: RunStatus): boolean {
   return status === 'succeeded' || status === 'idle';
@@ -60,7 +74,9 @@ export function hasEnded(status: RunStatus): boolean {
   return status !== 'queued' && status !== 'running';
 }
 
-export function toRun(row: Omit<Selectable<RunTables['runs']>, 'details'>): Run {
+export type RunRow = Omit<Selectable<RunTables['runs']>, 'details' | 'unready'>;
+
+export function toRun(row: RunRow): Run {
   return {
     runId: row.id,
     job: row.job,

@@ -22,6 +22,8 @@ export interface RunTables {
     drift: Generated<string>;
     stats: Generated<string>;
     details: string | null;
+    /** 1 if it was skipped since the jobs in `after` were not ready, which leaves the job itself no further behind. */
+    unready: Generated<number>;
   };
   /** One at most for a job. It outlasts the commit, since the run's process then still has exports to write. */
   leases: { job: string; run_id: number; holder: string; expires_at: number };
