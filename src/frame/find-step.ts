@@ -76,8 +76,8 @@ class Search {
   }
 
   /**
-   * The first of the chain is known to fail. Going step by step is exact, since it stops short of a like fault whose
-   * rows or column the job drops. Halving is for data that leaves no time for that.
+   * The first of the chain is known to fail. Going step by step stops short of a like fault whose rows or
+   * column the job has dropped by then. Halving is for data that leaves no time for that.
    */
   private async earliestIn(chain: Query[]): Promise<Query> {
     let [fails, passes] = [0, chain.length];

@@ -4,13 +4,15 @@ import { transpile, transpiledName } from './transpile.js';
 // The usual ten frames often end inside Tidemark, before the job's own line.
 const STACK_FRAMES = 40;
 
+const sourceMaps = new Map<string, SourceMap | undefined>();
 let isInstalled = false;
 
 /**
  * Makes stacks give the lines of users' source, where the transpiler has moved code. A source map is read only when a
- * stack is.
+ * stack is. Call this before each import, since the files may have changed.
  */
 export function showTrueLines(): void {
+  sourceMaps.clear();
   if (isInstalled) return;
   isInstalled = true;
   Error.stackTraceLimit = Math.max(Error.stackTraceLimit, STACK_FRAMES);
@@ -26,7 +28,8 @@ function trueFrame(site: NodeJS.CallSite | undefined): string | undefined {
   const file = site?.getFileName();
   if (!site || !file || site.getScriptNameOrSourceURL() !== transpiledName(file)) return undefined;
   const [line, column] = [site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1];
-  const entry = sourceMapOf(file)?.findEntry(line - 1, column - 1);
+  if (!sourceMaps.has(file)) sourceMaps.set(file, sourceMapOf(file));
+  const entry = sourceMaps.get(file)?.findEntry(line - 1, column - 1);
   const [trueLine, trueColumn] =
     entry && 'originalLine' in entry ? [entry.originalLine + 1, entry.originalColumn + 1] : [line, column];
   return `    at ${site}`.replace(
