@@ -61,6 +61,10 @@ it.each([
   [at.dt.inZone('Asia/Tokyo').between('2026-01-31T23:30:15Z', '2026-02-01 08:30:15'), true],
   [concat('501.4').eq(501), false],
   [concat('00501').eq(501), true],
+  [at.dt.inZone('Asia/Tokyo').dt.since('2026-01-31T23:30:00Z', 'second'), 15n],
+  [concat(lit('2026-01-31 10:00:00.123456789').cast('timestamp_ns').dt.add(1, 'day')), '2026-02-01 10:00:00.123456789'],
+  [at.add('1 day'), new Date('2026-02-01T23:30:15Z')],
+  [lit('2026-01-31 9:5').str.toTimestamp('YYYY-MM-DD H:mm'), new Date('2026-01-31T09:05Z')],
   [lit(2).gt('1.5'), true],
   [lit(null).cast('int32').fillNull('1.5'), '1.5'],
   [n.fillNull(''), 7],
@@ -79,7 +83,13 @@ it('refuses what would quietly give a wrong answer', () => {
   expect(() => n.gt(undefined)).toThrow('given undefined');
   expect(() => n.cast('int; DROP')).toThrow('is not a column type');
   expect(() => day.dt.add(1, 'days')).toThrow('expected one of year');
+  expect(() => day.dt.format('yyyy-MM-dd')).toThrow('is not a date format');
   expect(() => n.over({ partitionBy: 's' })).toThrow('must follow an aggregate');
+});
+
+it('refuses to guess the offset of a stored time that the clocks showed twice', async () => {
+  const local = frame([{ at: new Date('2026-10-25T00:30Z') }]).withColumns({ at: at.dt.inZone('Europe/Berlin') });
+  await expect(values(local, at.dt.format('HH:mmZ'))).rejects.toThrow('show 2026-10-25 02:30:00 twice');
 });
 
 describe('across rows', () => {

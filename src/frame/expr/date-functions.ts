@@ -1,11 +1,10 @@
 import { quoteValue } from '../../schema/quote.js';
-import { partsOf, strftimeFormat } from '../../schema/text/date-format.js';
+import { checkWrittenFormat, partsOf, strftimeFormat } from '../../schema/text/date-format.js';
 import { choice } from '../arguments.js';
 import { cast } from '../values/cast.js';
 import type { Term } from '../values/term.js';
-import { clockAt, instantOf, offsetOf } from '../values/zone.js';
+import { clockAt, instantOf, offsetOf, onClock } from '../values/zone.js';
 import type { Call, Expr } from './expr.js';
-import type { Template } from './node.js';
 import type { NamesOf, NullsOf, Operand, ValueOf } from './types.js';
 
 const UNITS = ['year', 'quarter', 'month', 'week', 'day', 'hour', 'minute', 'second'] as const;
@@ -47,22 +46,28 @@ export class DateFunctions<N, V> {
   /** The start of the unit. A date stays a date, and weeks start on Monday. */
   truncate(unit: Unit): Expr<N, V> {
     const name = choice('truncate()', unit, UNITS);
-    return this.call(moving((time) => `date_trunc('${name}', ${time})`));
+    return this.call((given) => {
+      const time = asTime(given);
+      return movedTo(`date_trunc('${name}', ${time.sql})`, time);
+    });
   }
   /** A date stays a date. The amount may be negative. */
   add<O extends Operand>(amount: O, unit: Unit): Expr<N | NamesOf<O>, V | NullsOf<ValueOf<O>>> {
     const name = choice('add()', unit, UNITS);
-    return this.call(
-      moving((time, count) => `${time} + INTERVAL 1 ${name} * ${count}`),
-      amount,
-    );
+    return this.call((given, count) => {
+      const time = asTime(given);
+      const later = `${time.sql} + INTERVAL 1 ${name} * ${count.sql}`;
+      // The engine adds in microseconds.
+      const nanoseconds = `make_timestamp_ns(epoch_ns(${later}) + epoch_ns(${time.sql}) % 1000)`;
+      return movedTo(time.type === 'timestamp_ns' ? nanoseconds : later, time);
+    }, amount);
   }
   /** The whole units that have passed since the other time. */
   since<O extends Operand>(other: O, unit: Unit): Expr<N | NamesOf<O>, bigint | NullsOf<V | ValueOf<O>>> {
     const name = choice('since()', unit, UNITS);
     return this.call(
       (end, start) => ({
-        sql: `date_sub('${name}', CAST(${asTime(start).sql} AS TIMESTAMP), ${asTime(end).sql})`,
+        sql: `date_sub('${name}', CAST(${asTime(onClock(start, end.zone)).sql} AS TIMESTAMP), ${asTime(end).sql})`,
         type: 'int64',
       }),
       other,
@@ -77,6 +82,7 @@ export class DateFunctions<N, V> {
   }
   /** As text, spelled as in the format, such as `YYYY-MM`. */
   format(format: string): Expr<N, string | NullsOf<V>> {
+    checkWrittenFormat(format);
     return this.call((time) => ({ sql: formatted(asTime(time), format), type: 'string' }));
   }
 
@@ -89,12 +95,9 @@ function asTime(term: Term): Term {
   return term.type === 'string' ? { sql: cast(term.sql, 'string', 'timestamp'), type: 'timestamp' } : term;
 }
 
-/** The template for another time of the same type and zone. */
-function moving(write: (time: string, ...rest: string[]) => string): Template {
-  return (given, ...rest) => {
-    const time = asTime(given);
-    return { ...time, sql: `cast_to_type(${write(time.sql, ...rest.map(({ sql }) => sql))}, ${time.sql})` };
-  };
+/** Another time of the same type and zone. */
+function movedTo(sql: string, time: Term): Term {
+  return { ...time, sql: `cast_to_type(${sql}, ${time.sql})` };
 }
 
 function formatted(time: Term, format: string): string {

@@ -9,7 +9,7 @@ export type Operator = '+' | '-' | '*' | '%';
 
 /** Integers and decimals are exact or overflow. With a float among them, the result is a float. */
 export function arithmetic(left: Term, operator: Operator, right: Term): Term {
-  const [a, b] = [literalBeside(left, right.type), literalBeside(right, left.type)];
+  const [a, b] = [operand(left, right), operand(right, left)];
   const sql = `${a.sql} ${operator} ${b.sql}`;
   if (!a.type || !b.type) return { sql };
   if (!isNumeric(a.type) || !isNumeric(b.type)) return { sql, type: typeOfDays(a.type, b.type) };
@@ -41,6 +41,12 @@ export function round({ sql, type }: Term, places: Term): Term {
   if (!digits) return { sql: call, type };
   const fraction = Math.min(digits.fraction, Math.max(0, Number(places.value ?? 0)));
   return { sql: call, type: decimalType(digits.whole + digits.fraction - fraction, fraction) };
+}
+
+/** Beside a time, text that is no time is left to the engine, which reads `1 day` as an interval. */
+function operand(term: Term, other: Term): Term {
+  const literal = literalBeside(term, other.type);
+  return literal.value === undefined && kindOf(other.type ?? '') === 'temporal' ? term : literal;
 }
 
 function converted({ sql, type }: Term, to: ColumnType): string {

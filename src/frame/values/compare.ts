@@ -7,15 +7,13 @@ import { cast, FLOAT_DIGITS, isAlwaysShort, isShort } from './cast.js';
 import { isTextLiteral, literalBeside } from './literal.js';
 import type { Term } from './term.js';
 import { unify } from './unify.js';
-import { instantOf } from './zone.js';
+import { instantOf, namesInstant } from './zone.js';
 
 /** One side of a comparison. Where no type holds both, it is the nearest float, and `rest` settles a tie. */
 interface Side {
   main: string;
   rest?: string | undefined;
 }
-
-const NAMES_ZONE = /:\d\d(?:[.,]\d+)? ?(?:[ap]m ?)?(?:Z|UTC|GMT|[-+][\d:]+)\s*$/i;
 
 /** SQL that compares what the two terms mean, whatever their types. */
 export function compare(left: Term, symbol: string, right: Term): string {
@@ -65,8 +63,7 @@ function sides(left: Term, right: Term): [Side, Side] {
 /** Text becomes the time or the boolean that it spells, and a literal the number too. */
 function facing(term: Term, other: Term): Term {
   const { type = 'string' } = other;
-  if (term.zone && isTextLiteral(other) && NAMES_ZONE.test(other.value))
-    return { sql: instantOf(term), type: term.type };
+  if (term.zone && namesInstant(other)) return { sql: instantOf(term), type: term.type };
   if (isTextLiteral(term)) {
     const literal = literalBeside(term, type);
     // A number of over 38 digits has no exact type, so it stays text.

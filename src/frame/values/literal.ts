@@ -29,8 +29,7 @@ export function isTextLiteral(term: Term): term is Term & { value: string } {
  */
 export function literalBeside(term: Term, type: ColumnType | undefined): Term {
   if (type === undefined) return term;
-  if (Number.isSafeInteger(term.value) && type === 'float32' && Math.fround(Number(term.value)) === term.value)
-    return { ...term, type };
+  if (isWholeOf(term.value, type)) return { ...term, type };
   if (!isTextLiteral(term) || !isReadable(type)) return term;
   const text = (isNumeric(type) && loneNumber(term.value.trim(), true)) || term.value;
   for (const candidate of [type, ...(isNumeric(type) ? [ownNumberType(text)] : type === 'date' ? ['timestamp'] : [])]) {
@@ -44,6 +43,13 @@ export function literalBeside(term: Term, type: ColumnType | undefined): Term {
     sql: orFail(late, term.sql, `to ${type}. Write a value of that type, or cast('string') the other side.`),
     type,
   };
+}
+
+function isWholeOf(value: unknown, type: ColumnType): boolean {
+  if (typeof value !== 'number' || !Number.isSafeInteger(value)) return false;
+  return kindOf(type) === 'integer'
+    ? fitsInteger(BigInt(value), type)
+    : type === 'float32' && Math.fround(value) === value;
 }
 
 /** The narrowest decimal that holds the number, or else float64 for NaN, an infinity and the like of 1e300. */

@@ -24,7 +24,7 @@ function quickValue(text: string, { type, format, decimal, isCast }: Spelling): 
   const kind = kindOf(type);
   if (kind === 'temporal') {
     if (type === 'timestamp_ns') return 'NULL';
-    const moment = format === undefined ? plainValue(text, 'timestamp') : formatted(text, format);
+    const moment = format === undefined ? plainValue(text, 'timestamp') : formatted(text, format, isCast);
     if (type === 'timestamp') return moment;
     const day = `CAST(${moment} AS DATE)`;
     return isCast ? day : `CASE WHEN ${day} = ${moment} THEN ${day} END`;
@@ -35,9 +35,10 @@ function quickValue(text: string, { type, format, decimal, isCast }: Spelling): 
   return `CASE WHEN ${usual ?? isPlain(standard, value, type)} THEN ${value} END`;
 }
 
-/** Unchecked, the engine takes 26 for a four-digit year, and 2024111 for a day in YYYYMMDD. */
-function formatted(text: string, format: string): string {
+/** Unchecked, the engine takes 26 for a four-digit year, and 2024111 for a day in YYYYMMDD. A cast may take `9:5`. */
+function formatted(text: string, format: string, isCast = false): string {
   const pattern = formatPattern(format)
+    .replace(/(?<=:\(\?<\w+>\\d\\d)(?=\))/g, isCast ? '?' : '')
     .replaceAll(String.raw`<year>\d{4}`, String.raw`<year>[1-9]\d{3}`)
     .replace(/\(\?<\w+>/g, '(?:');
   const moment = `CAST(try_strptime(${text}, ${quoteValue(strftimeFormat(format))}) AS TIMESTAMP)`;

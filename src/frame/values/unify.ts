@@ -5,16 +5,19 @@ import { cast, eachPart, isAlwaysShort, orFail } from './cast.js';
 import { reversibleCast } from './exact-cast.js';
 import { isTextLiteral, literalBeside } from './literal.js';
 import type { Term } from './term.js';
+import { onClock } from './zone.js';
 
 /** The terms in one type that holds them all. Where a value does not fit that type, the query fails. */
 export function unify(given: Term[]): Pick<Term, 'type' | 'zone'> & { terms: Term[] } {
-  const anchor = typeOfAll(given.filter((term) => !isTextLiteral(term)));
-  const terms = given.map((term) => literalBeside(term, anchor));
+  const computed = given.filter(({ value }) => value === undefined);
+  const anchor = typeOfAll(computed.length > 0 ? computed : given.filter((term) => !isTextLiteral(term)));
+  const [name, ...others] = new Set(computed.map((term) => term.zone?.name));
+  const zone = name === undefined || others.length > 0 ? undefined : { name };
+  const terms = given.map((term) => literalBeside(onClock(term, zone), anchor));
   const type = typeOfAll(terms);
-  const [zone, ...others] = new Set(given.filter(({ value }) => value === undefined).map((term) => term.zone?.name));
   return {
     type,
-    zone: zone === undefined || others.length > 0 ? undefined : { name: zone },
+    zone,
     terms: terms.map((term) => (type && term.type ? { sql: widen(term.sql, term.type, type), type } : term)),
   };
 }

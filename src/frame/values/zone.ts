@@ -1,10 +1,22 @@
-import type { Term } from './term.js';
+import { cast } from './cast.js';
+import type { Term, Zone } from './term.js';
 
 const DAY = 86_400;
 
 /** SQL for what the clocks of a zone showed at an instant. */
 export function clockAt(instant: string, zone: string): string {
   return `timezone(${zone}, CAST(${instant} AS TIMESTAMPTZ))`;
+}
+
+/** Whether it is text such as `2026-01-31T23:30Z`. Without a zone, text beside a zone's clock is a time on that clock. */
+export function namesInstant({ value }: Term): boolean {
+  return typeof value === 'string' && /:\d\d(?:[.,]\d+)? ?(?:[ap]m ?)?(?:Z|UTC|GMT|[-+][\d:]+)\s*$/i.test(value);
+}
+
+/** Text that names an instant, as the clocks of the zone show it. Any other term stays as it is. */
+export function onClock(term: Term, zone: Zone | undefined): Term {
+  if (!zone || !namesInstant(term)) return term;
+  return { sql: clockAt(cast(term.sql, 'string', 'timestamp'), zone.name), type: 'timestamp' };
 }
 
 /** SQL for the instant that a time stands for. */

@@ -1,7 +1,7 @@
 import { TidemarkError } from '../../support/errors.js';
 
 export const MONTH_NAME = String.raw`(?<monthName>[a-z]{3,9})\.?`;
-export const ZONE = String.raw`(?<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)`;
+export const ZONE = String.raw`(?<zone>Z|UTC|GMT|[-+](?:[01]\d|2[0-3])(?::?[0-5]\d)?)`;
 
 /** What each token matches, and the engine's name for it. Longer tokens come first. */
 const TOKENS = new Map<string, [pattern: string, specifier: string]>([
@@ -40,6 +40,12 @@ export function strftimeFormat(format: string): string {
     .join('');
 }
 
+/** Other letters stand for themselves in a format that is written, so another tool's `yyyy-MM-dd` would pass unseen. */
+export function checkWrittenFormat(format: string): void {
+  const others = partsOf(format).map((part) => (TOKENS.has(part) || part.length > 1 ? ' ' : part));
+  if (/yy|\bdd\b|%[a-z]/.test(others.join('')) || format.includes('%Y')) throw notAFormat(format);
+}
+
 /** Whether the format has a year and a month, nothing twice, and no letter that looks like a mistyped token. */
 export function spellsDates(format: string): boolean {
   const parts = partsOf(format);
@@ -50,12 +56,7 @@ export function spellsDates(format: string): boolean {
 
 /** The source of a regular expression whose groups are the parts of a date in this format. */
 export function formatPattern(format: string): string {
-  if (!spellsDates(format)) {
-    throw new TidemarkError(
-      `"${format}" is not a date format. Write one such as "DD/MM/YYYY HH:mm", with a year and a month, ` +
-        `from ${[...TOKENS.keys()].join(', ')}. Other letters go in [brackets].`,
-    );
-  }
+  if (!spellsDates(format)) throw notAFormat(format, ' with a year and a month,');
   return partsOf(format)
     .map((part) => TOKENS.get(part)?.[0] ?? literal(part).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'))
     .map((pattern, at, all) =>
@@ -63,6 +64,13 @@ export function formatPattern(format: string): string {
     )
     .join('')
     .replace(/ +/g, ' +');
+}
+
+function notAFormat(format: string, demand = ''): TidemarkError {
+  return new TidemarkError(
+    `"${format}" is not a date format. Write one such as "DD/MM/YYYY HH:mm",${demand} ` +
+      `from ${[...TOKENS.keys()].join(', ')}. Other letters go in [brackets].`,
+  );
 }
 
 /** With no separator beside it, a part needs both digits: 2024111 is no date in YYYYMMDD. */

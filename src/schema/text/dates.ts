@@ -61,7 +61,7 @@ function momentOf(parts: Parts): Moment | undefined {
   if (date === undefined || parts.hour === undefined) return date === undefined ? undefined : { date };
   const time = timeOf(parts);
   const offset = offsetMinutes(parts.zone);
-  if (time === undefined || offset === undefined) return undefined;
+  if (time === undefined) return undefined;
   const fraction = parts.fraction ? `.${parts.fraction}` : '';
   if (offset === 0) return { date, time: time + fraction };
   const utc = new Date(Date.parse(`${date}T${time}Z`) - offset * 60_000).toISOString();
@@ -85,9 +85,8 @@ function timeOf({ hour: written, minute = '00', second = '00', half }: Parts): s
   return `${pad(hour)}:${minute}:${second}`;
 }
 
-function offsetMinutes(zone: string | undefined): number | undefined {
+function offsetMinutes(zone: string | undefined): number {
   const [, sign, hours = '0', minutes = '0'] = (zone && /^([-+])(\d\d):?(\d\d)?/.exec(zone)) || [];
-  if (Number(hours) > 23 || Number(minutes) > 59) return undefined;
   return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
 }
 
