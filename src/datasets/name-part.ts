@@ -1,8 +1,9 @@
 import { NULL_PARTITION, partitionValue } from '../formats/export/partition-path.js';
 import type { Column } from '../schema/spec.js';
+import { DIGIT_TOKENS } from '../schema/text/date-format.js';
 import { PermanentError, TidemarkError } from '../support/errors.js';
 
-const DATE_TOKEN = /YYYY|MM|DD|HH|mm|ss/g;
+const DATE_TOKEN = new RegExp(DIGIT_TOKENS.join('|'), 'g');
 
 /** A `{name}`, `{name:int}` or `{name:YYYYMMDD}` in a pattern. */
 export interface NamePart extends Column {

@@ -52,7 +52,8 @@ export function parseSchemaFile(text: string): SchemaFile {
 /** One column a line, so that a change reads well in a review. */
 export function formatSchemaFile({ spec, compatibility }: SchemaFile): string {
   const columns = spec.columns.map((column) => pick({ ...column, nullable: column.nullable || undefined }));
-  const lists = Object.entries({ columns, rules: spec.rules, uniqueKeys: spec.uniqueKeys })
+  const rules = spec.rules.map(({ name, sql }) => ({ name, sql }));
+  const lists = Object.entries({ columns, rules, uniqueKeys: spec.uniqueKeys })
     .filter(([, items]) => items.length > 0)
     .map(([key, items]) => `"${key}": [\n${items.map((item) => `    ${oneLine(item)}`).join(',\n')}\n  ]`);
   return `{\n  ${[...(compatibility ? [`"compatibility": "${compatibility}"`] : []), ...lists].join(',\n  ')}\n}\n`;

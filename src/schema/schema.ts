@@ -10,7 +10,7 @@ export const RULE_SQL: unique symbol = Symbol.for('tidemark.ruleSql');
 /** An expression, as far as a schema needs to know. */
 export interface Condition<Names> {
   readonly columnNames: Names;
-  [RULE_SQL](columns: Column[]): string;
+  [RULE_SQL](columns?: Column[]): string;
 }
 
 /** Columns and the rules that rows must keep. Each method returns a new schema. */
@@ -26,7 +26,9 @@ export class Schema<Row = Untyped> {
       if (condition?.[RULE_SQL]) return condition[RULE_SQL](this.spec.columns);
       throw new TidemarkError("expected an expression, such as col('end').gte(col('start')).");
     });
-    return new Schema({ ...this.spec, rules: [...this.spec.rules, { name, sql }] });
+    const untypedSql = condition[RULE_SQL]();
+    const rule = untypedSql === sql ? { name, sql } : { name, sql, untypedSql };
+    return new Schema({ ...this.spec, rules: [...this.spec.rules, rule] });
   }
 
   /** No two rows have the same values in all these columns. */

@@ -27,10 +27,17 @@ export interface ColumnSpec extends Column {
 /** What a message says in place of a sensitive column's value. */
 export const WITHHELD = 'a sensitive value';
 
+export interface Rule {
+  name: string;
+  sql: string;
+  /** Its SQL without regard to the columns' types, if that differs. A registry may hold it so, and it is the same rule. */
+  untypedSql?: string;
+}
+
 export interface SchemaSpec {
   columns: ColumnSpec[];
   /** Conditions on a whole row, compiled to SQL. A row breaks a rule when its condition is false. */
-  rules: { name: string; sql: string }[];
+  rules: Rule[];
   /** Sets of columns whose values are unique together. */
   uniqueKeys: string[][];
   /** Set when the schema came from the registry. */

@@ -81,7 +81,14 @@ describe.each(PAIRS.filter(([left, right]) => left !== 'string' || right !== 'st
   const isText = [left, right].includes('string');
 
   it('is compared exactly, as a column, a literal and a key', async () => {
-    await check(rows, types, comparisons(a, b), (row) => compared(signOf(row.a, row.b)));
+    const halves = rows.slice(0, 8).flatMap((row) => [
+      { ...row, a: null },
+      { ...row, b: null },
+    ]);
+    const ofNull = { eq: null, lt: null, gte: null, same: false, within: null };
+    await check([...rows, ...halves], types, comparisons(a, b), (row) =>
+      halves.includes(row) ? ofNull : compared(signOf(row.a, row.b)),
+    );
     if (['int64', 'float64', 'string'].includes(right) && left !== 'float32') {
       const list = rows.slice(0, numRuns / 4).map((row) => row.b);
       const tests = Object.fromEntries(list.map((value, at) => [at, at % 2 ? a.gt(value) : lit(value).lt(a)]));

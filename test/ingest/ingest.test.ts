@@ -158,8 +158,9 @@ describe('several sources with no schema', () => {
   });
 
   it('keep the spelling of text inside lists and structs', async () => {
-    const { rows } = await take({ 'a.jsonl': '{"p":{"k":[1.10]}}', 'b.jsonl': '{"p":{"k":["A1"]}}' });
-    expect(rows.flat()).toEqual(["{'k': [1.10]}", "{'k': [A1]}"]);
+    const [a, b] = ['{"p":{"k":[1.10]}}', '{"p":{"k":["A1"]}}'];
+    expect((await take({ 'a.jsonl': a, 'b.jsonl': b })).rows.flat()).toEqual(["{'k': [1.10]}", "{'k': [A1]}"]);
+    expect((await take({ 'both.jsonl': `${b}\n${a}` })).rows.flat()).toEqual(["{'k': [A1]}", "{'k': [1.10]}"]);
   });
 
   it('unite nested values field by field', async () => {

@@ -3,8 +3,10 @@ import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { col, schema, t } from '../../src/frame/index.js';
 import { loadJob } from '../../src/job/load.js';
 import { openProject } from '../../src/job/open-project.js';
+import { publish } from '../../src/registry/publish.js';
 import { installRoot } from '../../src/support/install.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { AMOUNT, config, file, ID, job, NOTE } from './support.js';
@@ -38,6 +40,13 @@ it('publishes a schema, runs a job on it, and refuses a version that breaks it',
   expect(existsSync(join(root, 'schemas/order/2.json'))).toBe(false);
   expect(await schema('publish', 'order', 'draft.json', '--compatibility', 'none')).toMatchObject({ code: 0 });
   expect(await schema('check')).toMatchObject({ code: 1, stdout: expect.stringMatching(/pinned to.*Problems: 1/s) });
+});
+
+it('takes a rule for the same if the registry holds it as SQL that leaves the types to the engine', async () => {
+  const { spec } = schema({ day: t.date() }).rule('recent', col('day').between('2026-01-01', '2026-12-31'));
+  const rules = [{ name: 'recent', sql: `("day" BETWEEN '2026-01-01' AND '2026-12-31')` }];
+  const root = scratch({ 'schemas/days/1.json': JSON.stringify({ columns: spec.columns, rules }) });
+  expect(publish(await openProject({ root }), 'days', { spec })).toMatchObject({ version: 1, added: false });
 });
 
 it.each([

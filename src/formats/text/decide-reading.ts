@@ -55,7 +55,7 @@ function infer(survey: ColumnSurvey, hints: FileHints): Verdict {
   const { values, dates, numbers, shortIntegers, examples } = survey;
   if (values === 0) return { reading: survey.nullWords > 0 ? PROVISIONAL : { ...TEXT, empty: true } };
   if (survey.booleans === values) return { reading: { type: 'boolean' } };
-  if (survey.nested === values) return { reading: { type: survey.shape.type(), fits: true } };
+  if (survey.nested === values) return { reading: { type: survey.shape.type(), fits: !survey.shape.mixesNumbers() } };
   if (dates.certain + dates.either + dates['day-first'] + dates['month-first'] === values) {
     return readDates(survey, dates.times ? 'timestamp' : 'date', hints);
   }

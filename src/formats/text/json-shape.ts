@@ -10,8 +10,10 @@ export class JsonShape {
   private readonly kinds = new Set<'boolean' | 'integer' | 'long' | 'fraction' | 'list' | 'object' | 'text'>();
   private readonly fields = new Map<string, JsonShape>();
   private items?: JsonShape;
+  private hasNumber = false;
 
   add(value: unknown): void {
+    this.hasNumber ||= typeof value === 'number';
     if (value === null || this.kinds.has('text')) return;
     if (typeof value === 'number') this.addNumber(value);
     else if (Array.isArray(value)) this.addList(value);
@@ -31,6 +33,12 @@ export class JsonShape {
       names.length > 0 && distinctNames(names).every((name, at) => name === names[at] && !name.includes('\0'));
     if (!only('object') || !usable) return 'string';
     return structType([...this.fields].map(([name, shape]) => ({ name, type: shape.type() })));
+  }
+
+  /** Whether some place holds numbers as text. The engine would write 1.10 there as `1.1`. */
+  mixesNumbers(): boolean {
+    if (this.hasNumber) return this.type() === 'string';
+    return [this.items, ...this.fields.values()].some((shape) => shape?.mixesNumbers());
   }
 
   private addNumber(value: number): void {

@@ -12,10 +12,10 @@ export function aggregateTerm(name: string, args: Term[], over: Over): Term {
   const [first] = args;
   const sql = over(name, sqlList(args));
   if (COUNTS.includes(name)) return { sql, type: 'int64' };
-  if (name === 'stddev_samp' && first && (kindOf(first.type ?? 'float') === 'float' || !first.type)) {
+  if (name === 'stddev_samp' && first && kindOf(first.type ?? 'float64') === 'float') {
     // The engine fails on NaN and the infinities. Each of them less itself is NaN, and any other number 0.
     const finite = `CASE WHEN NOT isfinite(${first.sql}) THEN 0 ELSE ${first.sql} END`;
-    return { sql: `(${over(name, finite)} + ${over('sum', `${first.sql} - ${first.sql}`)})`, type: 'float64' };
+    return { sql: `(${over(name, finite)} + abs(${over('sum', `${first.sql} - ${first.sql}`)}))`, type: 'float64' };
   }
   if (!first?.type) return { sql };
   if (name === 'stddev_samp') return { sql: over(name, asFloat(first)), type: 'float64' };

@@ -252,7 +252,7 @@ export class Expr<N = Untyped, V = Untyped> {
     return { by: this[NODE], descending: true, nullsFirst } as SortKey<N>;
   }
 
-  [RULE_SQL](columns: Column[]): string {
+  [RULE_SQL](columns?: Column[]): string {
     if (readsOtherRows(this[NODE])) throw new TidemarkError('a rule sees one row, so it cannot hold an aggregate.');
     return render(this[NODE], { columns, order: [] });
   }

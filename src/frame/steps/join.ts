@@ -5,7 +5,7 @@ import { TidemarkError } from '../../support/errors.js';
 import { getEngine } from '../engine.js';
 import { choosing } from '../expr/node.js';
 import { numbered, orderColumn, type Query, standIn } from '../plan.js';
-import { compare } from '../values/compare.js';
+import { matchKeys } from '../values/compare.js';
 import { columnTerm, type FrameColumn, type Term, withZones } from '../values/term.js';
 import { checkSameKind } from './same-kind.js';
 
@@ -54,7 +54,7 @@ function condition(left: Query, right: Query, { leftKeys, rightKeys, nullSafe }:
     const own = columnNamed(left.columns, key);
     const other = atPlace('the other frame', () => columnNamed(right.columns, rightKeys[at] ?? key));
     checkSameKind(own, other);
-    return compare(termIn('l', own), nullSafe ? 'IS NOT DISTINCT FROM' : '=', termIn('r', other));
+    return matchKeys(termIn('l', own), termIn('r', other), nullSafe);
   });
   return pairs.join(' AND ') || 'TRUE';
 }

@@ -20,14 +20,19 @@ export function compare(left: Term, symbol: string, right: Term): string {
   const [a, b] = sides(left, right);
   const mains = `${a.main} ${symbol} ${b.main}`;
   if (!a.rest && !b.rest) return mains;
-  const rests = `${a.rest ?? 0} ${symbol} ${b.rest ?? 0}`;
-  // In this form a join can hash its keys.
-  if (symbol === '=' || symbol === 'IS NOT DISTINCT FROM') return `(${mains} AND ${rests})`;
-  return `CASE WHEN ${a.main} = ${b.main} THEN ${rests} ELSE ${mains} END`;
+  return `CASE WHEN ${a.main} = ${b.main} THEN ${a.rest ?? 0} ${symbol} ${b.rest ?? 0} ELSE ${mains} END`;
+}
+
+/** SQL that is true where two keys are equal, in a form that a join can hash. */
+export function matchKeys(left: Term, right: Term, nullSafe: boolean): string {
+  const [a, b] = sides(left, right);
+  const mains = `${a.main} ${nullSafe ? 'IS NOT DISTINCT FROM' : '='} ${b.main}`;
+  return a.rest || b.rest ? `${mains} AND coalesce(${a.rest ?? 0}, 0) = coalesce(${b.rest ?? 0}, 0)` : mains;
 }
 
 export function isBetween(term: Term, low: Term, high: Term): string {
-  if (!term.type) return `${term.sql} BETWEEN ${low.sql} AND ${high.sql}`;
+  if (!term.type || (low.type === term.type && high.type === term.type))
+    return `${term.sql} BETWEEN ${low.sql} AND ${high.sql}`;
   return `${compare(term, '>=', low)} AND ${compare(term, '<=', high)}`;
 }
 
@@ -66,10 +71,11 @@ function facing(term: Term, other: Term): Term {
   if (term.zone && namesInstant(other)) return { sql: instantOf(term), type: term.type };
   if (isTextLiteral(term)) {
     const literal = literalBeside(term, type);
-    // A number of over 38 digits has no exact type, so it stays text.
-    const isRounded = literal.type !== type || literal.value === undefined;
-    return isNumeric(type) && isRounded && loneNumber(term.value.trim(), true) ? term : literal;
+    // A number that the other's type cannot hold stays text, since it may have too many digits for any type.
+    const fits = literal.type === type && literal.value !== undefined;
+    return isNumeric(type) && !fits && loneNumber(term.value.trim(), true) ? term : literal;
   }
+  if (typeof term.value === 'number') return literalBeside(term, type);
   if (term.type !== 'string' || !(kindOf(type) === 'temporal' || type === 'boolean')) return term;
   const read = type === 'date' ? 'timestamp' : type;
   return { sql: cast(term.sql, 'string', read), type: read };

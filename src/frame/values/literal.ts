@@ -25,7 +25,7 @@ export function isTextLiteral(term: Term): term is Term & { value: string } {
 
 /**
  * A literal as it counts beside a value of the given type. Text is read as in a file, into that type if nothing is
- * lost and otherwise into one of its own. Any other term stays as it is.
+ * lost and otherwise into one of its own. A whole number takes the type if it fits. Other terms stay as they are.
  */
 export function literalBeside(term: Term, type: ColumnType | undefined): Term {
   if (type === undefined) return term;
@@ -47,9 +47,8 @@ export function literalBeside(term: Term, type: ColumnType | undefined): Term {
 
 function isWholeOf(value: unknown, type: ColumnType): boolean {
   if (typeof value !== 'number' || !Number.isSafeInteger(value)) return false;
-  return kindOf(type) === 'integer'
-    ? fitsInteger(BigInt(value), type)
-    : type === 'float32' && Math.fround(value) === value;
+  if (kindOf(type) === 'integer') return fitsInteger(BigInt(value), type);
+  return type === 'float64' || (type === 'float32' && Math.fround(value) === value);
 }
 
 /** The narrowest decimal that holds the number, or else float64 for NaN, an infinity and the like of 1e300. */

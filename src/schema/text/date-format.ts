@@ -28,6 +28,9 @@ const TOKENS = new Map<string, [pattern: string, specifier: string]>([
 ]);
 const PART = new RegExp(String.raw`\[[^\]]*\]|${[...TOKENS.keys()].join('|')}|.`, 'gs');
 
+/** The tokens that are as many digits as they have letters, from the year to the second. File names take only these. */
+export const DIGIT_TOKENS = [...TOKENS].flatMap(([token, [, specifier]]) => (/%[YmdHMS]/.test(specifier) ? token : []));
+
 /** A format's tokens, its text in square brackets, and its other characters. */
 export function partsOf(format: string): string[] {
   return format.match(PART) ?? [];

@@ -9,7 +9,7 @@ import type { Relation } from '../../frame/relation.js';
 import { isNumeric, kindOf } from '../../schema/column-type.js';
 import { quoteName, quoteValue } from '../../schema/quote.js';
 import type { Column, ColumnSpec } from '../../schema/spec.js';
-import { strftimeFormat } from '../../schema/strftime-format.js';
+import { strftimeFormat } from '../../schema/text/date-format.js';
 import { found, TidemarkError } from '../../support/errors.js';
 import type { SensitiveColumns } from '../sensitive-columns.js';
 import { type Layout, layoutOf, writeAs } from './layout.js';

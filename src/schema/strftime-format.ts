@@ -1,1 +1,0 @@
-export { strftimeFormat } from './text/date-format.js';
