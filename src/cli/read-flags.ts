@@ -21,6 +21,7 @@ function readFlags(): Record<keyof ReadOptions, Option> {
       'skip',
       'data',
     ]),
+    emptyRows: new Option('--empty-rows <fate>', 'for a row of nothing but separators').choices(['skip', 'data']),
     skipRows: new Option('--skip-rows <count>', 'lines above the header').argParser(parseCount),
     skipFooter: new Option('--skip-footer <count>', 'rows at the end that are not data').argParser(parseCount),
     trim: new Option('--no-trim', 'keep the spaces around text'),

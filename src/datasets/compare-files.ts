@@ -1,6 +1,6 @@
 import type { MatchedFile } from './listing.js';
 import type { Consumed, Sighting } from './model.js';
-import { packingKey, recognise, repeatsAmong, unpackedName, type ValuesByName } from './recognise.js';
+import { packingKey, recognise, repeatsAmong, successors, type ValuesByName } from './recognise.js';
 
 export interface KnownFile extends MatchedFile {
   /** Empty if it was not worth reading the file for. */
@@ -58,15 +58,14 @@ export function compareFiles(survey: Survey): FileChanges {
   promoteSpares(fileOf, survey);
   const unclaimed = new Set(files);
   for (const file of fileOf.values()) unclaimed.delete(file);
-  const byName = new Map(files.map((file) => [file.name, file]));
-  const repacked = new Map([...unclaimed].map((file) => [unpackedName(file.name), file]));
+  const successorOf = successors(files, [...unclaimed]);
 
   const consumed = new Set<KnownFile>();
   const changed: FileChanges['changed'] = new Map();
   const missing: Remembered[] = [];
   for (const each of remembered.filter(wasRead)) {
     const same = fileOf.get(each);
-    const file = same ?? byName.get(each.name) ?? repacked.get(unpackedName(each.name));
+    const file = same ?? successorOf(each);
     if (!file || setAside.has(file)) missing.push(each);
     if (!file) continue;
     if (same || unclaimed.delete(file)) consumed.add(file);

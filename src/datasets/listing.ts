@@ -31,9 +31,8 @@ export async function listFiles(root: string, source: string): Promise<MatchedFi
   const folder = resolveLocation(root, pattern.base);
   const storage = await storageFor(folder);
   const matched = (file: StoredFile, path: string, links?: ListedFile[]): MatchedFile => {
-    const { location, size, modifiedAt, changedAt, revision } = file;
-    const [name, others] = [nameOf(root, location), links?.map((link) => nameOf(root, link.location))];
-    return { location, size, modifiedAt, changedAt, revision, path, name, stamp: stampOf(file), links: others };
+    const others = links?.map((link) => nameOf(root, link.location));
+    return Object.assign(file, { path, name: nameOf(root, file.location), stamp: stampOf(file), links: others });
   };
   if (pattern.depth === 0) {
     const file = await storage.stat(folder);

@@ -1,8 +1,7 @@
+import { PACKED_NAME } from '../formats/packing/detect-packing.js';
 import { isRemote } from '../storage/location.js';
 import type { Sighting } from './model.js';
-import { isGone, shortStamp, timeIn } from './stamp.js';
-
-const PACKED_NAME = /\.(?:gz|gzip|zst|zstd|zip)$/i;
+import { isGone, originIn, shortStamp, timeIn } from './stamp.js';
 
 /** The columns that a name gives, or undefined for a name that the pattern does not match. */
 export type ValuesByName = (name: string) => string | undefined;
@@ -16,6 +15,7 @@ interface Traits<Each> {
   unpacked: string;
   isPacked: boolean;
   time: string | undefined;
+  origin: string | undefined;
   values: string | undefined;
 }
 
@@ -29,6 +29,7 @@ const keepsValues: Evidence = (was, now) => (was.values ?? now.values) === now.v
  */
 const EVIDENCE: Evidence[] = [
   (was, now) => was.unpacked === now.unpacked,
+  (was, now) => was.origin !== undefined && was.origin === now.origin,
   (was, now) => was.time === now.time && keepsValues(was, now),
   (was, now) => !was.isPacked && now.isPacked && keepsValues(was, now),
   // A bucket moves an object by copying it, which gives it a new time.
@@ -66,6 +67,7 @@ export function recognise<Was extends Sighting, Now extends Sighting>(
       unpacked,
       isPacked: unpacked !== each.name,
       time: timeIn(each.stamp),
+      origin: originIn(each.stamp),
       values: valuesByName(each.name),
     };
   };
@@ -88,6 +90,15 @@ export function recognise<Was extends Sighting, Now extends Sighting>(
     }
   }
   return fileOf;
+}
+
+/** Finds what a sighting has become if its content is nowhere: the file of its name, or one of the `strangers`. */
+export function successors<Now extends Sighting>(files: Now[], strangers: Now[]): (was: Sighting) => Now | undefined {
+  const byName = new Map(files.map((file) => [file.name, file]));
+  const repacked = new Map(strangers.map((file) => [unpackedName(file.name), file]));
+  const renamed = new Map(strangers.map((file) => [originIn(file.stamp), file]));
+  renamed.delete(undefined);
+  return ({ name, stamp }) => renamed.get(originIn(stamp)) ?? byName.get(name) ?? repacked.get(unpackedName(name));
 }
 
 /** The same for a file and its packed copy beside it, as `gzip -k` leaves them. */

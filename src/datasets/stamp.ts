@@ -2,10 +2,10 @@ import type { StoredFile } from '../storage/model.js';
 
 const GONE = 'gone';
 
-/** `SIZE@TIME@REVISION`: while a file keeps it, the file need not be read to know that its content is the same. */
-export function stampOf({ size, modifiedAt, revision }: StoredFile): string {
+/** `SIZE@TIME@REVISION@ORIGIN`. A file that keeps it need not be read to know that its content is the same. */
+export function stampOf({ size, modifiedAt, revision, origin }: StoredFile): string {
   // Whole milliseconds, since copies and restores keep no more.
-  return `${size}@${Math.round(modifiedAt)}@${revision}`;
+  return `${size}@${Math.round(modifiedAt)}@${revision}@${origin}`;
 }
 
 /** What a rename, a change of rights and a restore leave as it was. Format 4 stored no more. */
@@ -19,6 +19,10 @@ export function sizeIn(stamp: string): number {
 
 export function timeIn(stamp: string): string | undefined {
   return stamp.split('@')[1];
+}
+
+export function originIn(stamp: string): string | undefined {
+  return stamp.split('@')[3] || undefined;
 }
 
 /** The stamp of a file that a run did not find. */

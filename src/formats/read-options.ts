@@ -12,6 +12,8 @@ export interface ReadOptions {
   header?: boolean | string[];
   /** What a later row is that holds the header's names. */
   repeatedHeader?: 'skip' | 'data';
+  /** What a CSV row of nothing but separators is. As data, it is a row of nulls. */
+  emptyRows?: 'skip' | 'data';
   /** Lines above the header. */
   skipRows?: number;
   /** Rows at the end that are not data, such as totals. */
@@ -41,6 +43,7 @@ export const readOptionsSchema = z.strictObject({
   quote: z.string().max(1).optional(),
   header: z.union([z.boolean(), z.array(z.string().min(1)).min(1)]).optional(),
   repeatedHeader: z.enum(['skip', 'data']).optional(),
+  emptyRows: z.enum(['skip', 'data']).optional(),
   skipRows: z.int().min(0).optional(),
   skipFooter: z.int().min(0).optional(),
   trim: z.boolean().optional(),

@@ -26,7 +26,10 @@ export type SourceColumn = Pick<Column, 'name'> & Partial<Column>;
 export async function loadSource(source: IngestSource, index: number, request: LoadRequest): Promise<LoadedSource> {
   const { name } = source;
   const { declared, options } = request;
-  const loaded = 'relation' in source ? loadRelation(source.relation) : await loadFile(source.location, name, request);
+  const loaded =
+    'relation' in source
+      ? loadRelation(source.relation)
+      : await loadFile(source.location, name, { ...request, options: { ...source.options, ...options } });
   try {
     const doubt = loaded.remarks.find((remark) => remark.doubt);
     if (doubt) throw new TidemarkError(doubt.text);

@@ -1,3 +1,4 @@
+import type { ReadOptions } from '../formats/read-options.js';
 import type { Relation } from '../frame/relation.js';
 import type { Column } from '../schema/spec.js';
 
@@ -8,6 +9,6 @@ export interface ConstantColumn extends Column {
 
 /** A file, or rows that have their types already. Its constant columns are kept even if the schema lacks them. */
 export type IngestSource = { name: string; columns?: ConstantColumn[] } & (
-  | { location: string }
+  | { location: string /** What is known of its layout. The input's own options beat these. */; options?: ReadOptions }
   | { relation: Relation }
 );

@@ -50,9 +50,10 @@ export class Field<out Value> {
     return this.#with({ unique: true });
   }
 
-  /** How the value is spelled in text files, such as `DD/MM/YYYY`. */
+  /** How the value is spelled in text files, such as `DD/MM/YYYY`, or `base64` for binary. */
   format(format: string): Field<Value> {
-    this.#only('format', kindOf(this.spec.type) === 'temporal', 'dates and timestamps');
+    const isBase64 = this.spec.type === 'binary' && format === 'base64';
+    this.#only('format', isBase64 || kindOf(this.spec.type) === 'temporal', 'dates and timestamps');
     return this.#with({ format });
   }
 

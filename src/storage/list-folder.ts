@@ -42,8 +42,10 @@ export function statFile(location: string): StoredFile | null {
   return stats?.isFile() ? storedFile(location, stats) : null;
 }
 
-function storedFile(location: string, { size, mtimeMs, ctimeMs }: Stats): StoredFile {
-  return { location, size, modifiedAt: mtimeMs, changedAt: ctimeMs, revision: String(ctimeMs) };
+function storedFile(location: string, { size, mtimeMs, ctimeMs, ino, birthtimeMs }: Stats): StoredFile {
+  // An inode's number is given out again once its file is gone.
+  const origin = birthtimeMs > 0 && Number.isSafeInteger(ino) ? `${ino}-${birthtimeMs}` : '';
+  return { location, size, modifiedAt: mtimeMs, changedAt: ctimeMs, revision: String(ctimeMs), origin };
 }
 
 function entriesOf(folder: RawPath): [name: string, path: RawPath][] {

@@ -9,6 +9,8 @@ export interface StoredFile {
   changedAt: number;
   /** Differs after every write, also one that keeps the size and the modification time. */
   revision: string;
+  /** Stays through renames and writes, and is never another file's. Empty where the store has no such thing. */
+  origin: string;
 }
 
 export interface ListedFile extends StoredFile {

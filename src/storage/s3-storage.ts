@@ -144,7 +144,7 @@ async function* resumable(client: S3Client, location: string, first: Readable, e
 /** A listing and a HEAD request must agree, though only one may give milliseconds, or put the ETag in quotes. */
 function storedFile(location: string, { Size = 0, LastModified, ETag = '' }: _Object): StoredFile {
   const time = Math.floor((LastModified?.getTime() ?? 0) / 1000) * 1000;
-  return { location, size: Size, modifiedAt: time, changedAt: time, revision: ETag.replaceAll('"', '') };
+  return { location, size: Size, modifiedAt: time, changedAt: time, revision: ETag.replaceAll('"', ''), origin: '' };
 }
 
 async function at<T>(location: string, request: (address: Address) => Promise<T>): Promise<T> {

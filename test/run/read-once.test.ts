@@ -102,6 +102,14 @@ const ANYWHERE = {
 };
 
 const IN_A_FOLDER = {
+  async renameAndTouch(place, each, fresh) {
+    await ANYWHERE.rename(place, each, fresh);
+    place.date(each.names.at(-1));
+  },
+  async renameAndCorrect(place, each, fresh) {
+    await ANYWHERE.rename(place, each, fresh);
+    await ANYWHERE.correct(place, each);
+  },
   chmod: (place, each) => chmodSync(place.at(each.names[0]), 0o640),
   linkFile: (place, each, fresh) => symlinkSync(place.at(each.names[0]), place.at(`${fresh}.csv`)),
   linkFolder(place, each) {
@@ -129,7 +137,7 @@ async function play(open, changes, rounds) {
   };
 
   for (const { steps, isFull } of rounds) {
-    // What is renamed and altered between two runs cannot be told from a new file, so each has one change a round.
+    // Several changes between two runs can leave no trace of where a file came from, so each has one a round.
     const busy = new Set(deliveries.filter(({ read }) => read === undefined).map(({ key }) => key));
     const uploads = [];
     for (const [kind, pick] of steps) {

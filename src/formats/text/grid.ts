@@ -107,7 +107,10 @@ export class Grid {
       else if (!isBlank(row) && !this.isOwnHeader(row) && titles.length < MOST_TITLES) titles.push(titleKind(row));
     } else if (isBlank(row)) {
       if (isFence(row)) lines.fences.add(row.position);
-      else if (row.cells.length > 1 && this.unit === 'line') empty.add(row.position);
+      else if (row.cells.length > 1 && this.unit === 'line') {
+        if (this.options.emptyRows === 'data') rows.push(row);
+        else empty.add(row.position);
+      }
     } else if (this.repeatsHeader(row)) {
       this.skipTitles(rows);
       this.endTable(rows);

@@ -77,6 +77,8 @@ function convert(source: string, from: ColumnType, to: ColumnType): Checked {
 
 function parse(source: string, spelling: Spelling): Checked {
   const { type } = spelling;
+  if (type === 'binary' && spelling.format === 'base64')
+    return { value: `TRY(from_base64(${source}))`, exact: `TRY(from_base64(${source})) IS NOT NULL` };
   if (type === 'binary') return { value: `encode(${source})`, exact: 'TRUE' };
   if (kindOf(type) === 'nested') {
     const json = parseJson(source, timesAsText(type));

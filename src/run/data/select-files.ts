@@ -4,7 +4,7 @@ import type { Consumed } from '../../datasets/model.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import { lookAgain } from '../../datasets/settle.js';
 import { shortStamp } from '../../datasets/stamp.js';
-import { wholeValue } from '../../formats/export/cut-values.js';
+import { AS_EXPORTED, isPartitionFile, wholeValue } from '../../formats/export/read-back.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { atPlace } from '../../support/at-place.js';
@@ -38,7 +38,7 @@ export function reading(input: Input, files: KnownFile[]): Pick<Selection, 'file
   const sourceOf = async ({ name, location, path }: KnownFile): Promise<IngestSource> => {
     const columns = valuesOf(path);
     for (const column of columns) column.value = await wholeValue(column.value, location);
-    return { name, location, columns };
+    return { name, location, columns, options: isPartitionFile(location) ? AS_EXPORTED : {} };
   };
   return {
     files: names,

@@ -53,6 +53,7 @@ async function hashFiles(files: MatchedFile[], known: Map<string, string>, aside
   const newlyPaired = new Set(siblings.filter((pair) => pair.some(({ name }) => !known.has(name))).flat());
   const matters = (file: MatchedFile): boolean =>
     isTracked(input) ||
+    input.trigger ||
     input.expectEveryMs !== undefined ||
     file.size <= CHEAP_TO_HASH ||
     paired.has(file) ||
