@@ -67,15 +67,24 @@ function findLinks(files: ListedFile[], { typedValuesIn }: FilePattern): Map<Lis
   return linksTo;
 }
 
-/** Tells the columns that a name gives its rows, as one text. That is undefined where the name does not match. */
-export function valuesByName(root: string, source: string): (name: string) => string | undefined {
-  const { base, depth, matches, valuesIn } = parsePattern(source);
+/** Tells a file's path below a pattern's base. That is undefined where the name does not match. */
+export function pathByName(root: string, source: string): (name: string) => string | undefined {
+  const { base, depth, matches } = parsePattern(source);
   const folder = resolveLocation(root, base);
   const prefix = depth === 0 || folder.endsWith('/') ? folder : `${folder}/`;
   return (name) => {
     const location = resolveLocation(root, name);
     const path = location.slice(prefix.length);
-    return location.startsWith(prefix) && matches(path) ? valuesIn(path) : undefined;
+    return location.startsWith(prefix) && matches(path) ? path : undefined;
+  };
+}
+
+/** Likewise the columns that a name gives its rows, as one text. */
+export function valuesByName(root: string, source: string): (name: string) => string | undefined {
+  const [pathOf, { valuesIn }] = [pathByName(root, source), parsePattern(source)];
+  return (name) => {
+    const path = pathOf(name);
+    return path === undefined ? undefined : valuesIn(path);
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Column } from '../schema/spec.js';
+import type { StoredRecipe } from './recipe.js';
 
 export type WriteMode = 'replace' | 'append' | 'upsert' | 'overwrite-partitions';
 
@@ -6,8 +7,10 @@ export type WriteMode = 'replace' | 'append' | 'upsert' | 'overwrite-partitions'
 export interface DataFile {
   /** Relative to the datasets' root. */
   path: string;
-  /** The values of the partition columns as a JSON array of text, or null in a dataset without partitions. */
+  /** The values of the partition columns as a JSON array of text, or null without any. See `partitionIds`. */
   partition: string | null;
+  /** Of an overwritten partition: the slot that its rows were computed for, if they depend on one. */
+  slot?: number | null;
   rows: number;
   bytes: number;
 }
@@ -42,12 +45,16 @@ export interface DatasetVersion {
   rewrittenIn: number;
   columns: Column[];
   partitionBy: string[];
+  /** The columns that an upsert has left the rows unique in, sorted. */
+  key?: string[];
+  /** The slot of the run that the rows are from. */
+  slot?: number;
   rows: number;
   lineage: InputLineage[];
 }
 
 /** A version whose files are written but not yet recorded. */
-export interface StagedVersion {
+export interface StagedVersion extends Pick<DatasetVersion, 'key' | 'slot'> {
   dataset: string;
   /** The version that this one builds on, 0 for none. The commit is refused if another has come since. */
   basedOn: number;
@@ -92,6 +99,8 @@ export interface Publication {
   /** The job's last commit when the run began. A rollback since then voids the run. */
   basedOn: number;
   incrementalVersion: number | null;
+  /** Without one, the job's stays. */
+  recipe?: StoredRecipe;
   /** Forget what was consumed before. */
   rebuild: boolean;
   versions: StagedVersion[];
@@ -106,17 +115,30 @@ export interface Publication {
 export interface JobData {
   commit: number;
   incrementalVersion: number | null;
+  recipe: StoredRecipe;
+  /** The newest slot that other jobs have handed to this one, and that it has done. */
+  upstreamSlot: number | null;
   /** In the order consumed. */
   consumed: Consumed[];
   /** Files that are not to be read for as long as they keep this content. */
   setAside: Sighting[];
-  /** The version that each export holds. */
-  exported: { dataset: string; target: string; version: number }[];
+  exported: Exported[];
+}
+
+/** What an export holds. */
+export interface Exported {
+  dataset: string;
+  target: string;
+  /** 0 if it is no one version. */
+  version: number;
+  /** What its files looked like once written: empty for no files, null if that is not known. */
+  stamp: string | null;
 }
 
 /** A run's view of the state. It crosses a process boundary, so arguments and results are plain data. */
 export interface Catalog {
-  jobData(): Promise<JobData>;
+  /** Of the run's own job, or of another. */
+  jobData(job?: string): Promise<JobData>;
   /** The given version, or the latest; null if there is none. */
   version(dataset: string, version?: number): Promise<DatasetVersion | null>;
   files(dataset: string, version: number): Promise<DataFile[]>;
@@ -124,5 +146,5 @@ export interface Catalog {
   appendedFiles(dataset: string, after: number, upTo: number): Promise<DataFile[] | null>;
   /** Announces files before they are written, so that they are swept if the run never commits them. */
   reserve(paths: string[], use: 'data' | 'rejects'): Promise<void>;
-  markExported(dataset: string, target: string, version: number): Promise<void>;
+  markExported(dataset: string, target: string, version: number, stamp?: string): Promise<void>;
 }

@@ -1,8 +1,9 @@
 import type { Relation } from '../frame/relation.js';
 import { materialize } from './materialize.js';
 import type { DataFile, DatasetVersion, StagedVersion, WriteMode } from './model.js';
+import { byPartition } from './partitions.js';
 import { datasetRelation } from './read.js';
-import { filesWithKeys, latestPerKey, type UpsertRule } from './upsert.js';
+import { filesWithKeys, latestPerKey, repeatedKeys, type UpsertRule } from './upsert.js';
 import { type DatasetStore, writeFiles } from './write-files.js';
 
 export interface WriteRule extends UpsertRule {
@@ -13,9 +14,18 @@ export interface WriteRule extends UpsertRule {
 
 type Change = { added: DataFile[]; removed: DataFile[] };
 
+/** Rows that were written in another mode, or by another key, may repeat a key that the run does not have. */
+async function filesToMerge(rows: Relation, { key }: WriteRule, version: DatasetVersion, store: DatasetStore) {
+  const stored = { root: store.root, files: await store.catalog.files(version.dataset, version.version), version };
+  const hit = await filesWithKeys(rows, key, stored);
+  if (String(version.key) === String(key.toSorted())) return hit;
+  const old = await datasetRelation(store.root, stored.files, rows.columns);
+  const merged = new Set([...hit, ...(await filesWithKeys(repeatedKeys(old, key), key, stored))]);
+  return stored.files.filter((file) => merged.has(file));
+}
+
 async function upsert(rows: Relation, rule: WriteRule, version: DatasetVersion, store: DatasetStore): Promise<Change> {
-  const files = await store.catalog.files(version.dataset, version.version);
-  const removed = await filesWithKeys(rows, rule.key, { root: store.root, files, version });
+  const removed = await filesToMerge(rows, rule, version, store);
   if (removed.length === 0) return { added: await writeFiles(rows, rule, store), removed };
   const old = await datasetRelation(store.root, removed, rows.columns);
   const both = await materialize({ columns: rows.columns, sql: `(${old.sql}) UNION ALL (${rows.sql})` });
@@ -32,8 +42,11 @@ async function write(
   const added = await writeFiles(rows, rule, store);
   if (!latest || rule.mode === 'append') return { added, removed: [] };
   const files = await store.catalog.files(latest.dataset, latest.version);
-  const written = new Set(added.map((file) => file.partition));
-  return { added, removed: rule.mode === 'replace' ? files : files.filter((file) => written.has(file.partition)) };
+  if (rule.mode === 'replace') return { added, removed: files };
+  const isNew = new Set(added);
+  const partitions = await byPartition([...files, ...added], rule.partitionBy, rows.columns);
+  const written = partitions.filter((each) => each.some((file) => isNew.has(file)));
+  return { added, removed: written.flat().filter((file) => !isNew.has(file)) };
 }
 
 /** Writes the files of a dataset's next version. The rows have its columns and, for an upsert, one row for each key. */

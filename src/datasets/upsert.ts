@@ -25,6 +25,15 @@ export function latestPerKey({ sql, columns }: Relation, { key, orderBy }: Upser
   };
 }
 
+/** The keys that more than one row has. */
+export function repeatedKeys({ sql, columns }: Relation, key: string[]): Relation {
+  const list = key.map(quoteName).join(', ');
+  return {
+    columns: columns.filter(({ name }) => key.includes(name)),
+    sql: `SELECT ${list} FROM (${sql}) GROUP BY ${list} HAVING count(*) > 1`,
+  };
+}
+
 /** The files that hold one of the rows' keys. Only those are rewritten, and only their key columns are read here. */
 export async function filesWithKeys(
   rows: Relation,

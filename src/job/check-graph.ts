@@ -1,4 +1,5 @@
 import { found } from '../support/errors.js';
+import { checkExports } from './check-exports.js';
 import type { JobManifest, ProjectJobs } from './manifest.js';
 
 type Upstream = Map<string, string[]>;
@@ -37,11 +38,13 @@ function cycleThrough(start: string, upstream: Upstream): string[] | undefined {
   return undefined;
 }
 
-/** Moves to `broken` the jobs that are in a cycle, share an output, or follow a job that does not exist. */
-export function checkGraph({ jobs, broken }: ProjectJobs): ProjectJobs {
+/** Moves to `broken` the jobs that are in a cycle, share an output or an export, or follow a job that does not exist. */
+export function checkGraph({ jobs, broken }: ProjectJobs, root = '.'): ProjectJobs {
+  const exports = checkExports(jobs, root);
   const names = new Set([...jobs, ...broken].map(({ name }) => name));
   const writers = writersByDataset(jobs);
   const upstream = upstreamByJob(jobs);
+  for (const job of jobs) upstream.get(job.name)?.push(...exports.startersOf(job));
 
   const problemOf = (job: JobManifest): string | undefined => {
     const unknown = job.after.find((name) => !names.has(name));
@@ -53,6 +56,8 @@ export function checkGraph({ jobs, broken }: ProjectJobs): ProjectJobs {
         return `dataset "${dataset}" is both an input and an output. Read it through ctx.previous.`;
       }
     }
+    const clashes = exports.problemsOf(job);
+    if (clashes.length > 0) return clashes.join(' ');
     const cycle = cycleThrough(job.name, upstream);
     return cycle && `these jobs would start each other for ever: ${cycle.reverse().join(' → ')}. Break the cycle.`;
   };

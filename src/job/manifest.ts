@@ -1,4 +1,5 @@
 import type { WriteMode } from '../datasets/model.js';
+import type { ExportOptions } from '../formats/export-options.js';
 import type { SchedulePolicy } from '../schedule/policy.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import type { DriftSettings } from '../stats/drift-settings.js';
@@ -53,6 +54,8 @@ export interface OutputManifest {
   schema?: SchemaSpec;
   /** The paths that the dataset is exported to. */
   exports: string[];
+  /** The options of each. Absent where an earlier release loaded the job. */
+  exportOptions?: ExportOptions[];
   /** How long a version is kept after a newer one replaced it. */
   retentionMs: number;
 }

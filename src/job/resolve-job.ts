@@ -137,6 +137,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       outputs: outputs.map(({ key, orderBy, partitionBy, exports, ...output }) => ({
         ...output,
         exports: exports.map(({ path }) => path),
+        exportOptions: exports.map(({ options }) => options),
       })),
       drift: driftOf(definition),
     };

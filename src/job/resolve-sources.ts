@@ -16,7 +16,7 @@ export interface Input extends InputManifest {
   only?: Set<string>;
 }
 
-export interface Output extends Omit<OutputManifest, 'exports'> {
+export interface Output extends Omit<OutputManifest, 'exports' | 'exportOptions'> {
   key: string[];
   orderBy?: string;
   partitionBy: string[];

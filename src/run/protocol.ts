@@ -16,6 +16,8 @@ export interface RunRequest {
   runId: number;
   job: string;
   slot: number;
+  /** The same as the slot, in a run that was asked for with none. */
+  queuedAt: number;
   trigger: Trigger;
   /** 1 for the first attempt. */
   attempt: number;

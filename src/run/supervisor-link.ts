@@ -45,7 +45,7 @@ export function connectSupervisor(calls: ProcessCalls): SupervisorLink {
 
 function hostOver(rpc: Rpc<SupervisorCalls>): RunHost {
   return {
-    jobData: () => rpc.call('jobData'),
+    jobData: (...args) => rpc.call('jobData', ...args),
     version: (...args) => rpc.call('version', ...args),
     files: (...args) => rpc.call('files', ...args),
     appendedFiles: (...args) => rpc.call('appendedFiles', ...args),

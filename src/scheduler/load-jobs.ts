@@ -4,5 +4,5 @@ import type { Project } from '../job/project.js';
 import { inspectProject } from './process/inspect-project.js';
 
 export async function loadJobs(project: Project): Promise<ProjectJobs> {
-  return checkGraph(await inspectProject(project));
+  return checkGraph(await inspectProject(project), project.root);
 }

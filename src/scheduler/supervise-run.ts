@@ -70,9 +70,9 @@ async function execute(services: Services, claim: Claim, { pool, signal, onLog }
   else await settle(end.cause === 'aborted' ? (signal.reason as Stop) : { status: end.cause, error: end.error });
 }
 
-export function requestOf({ runId, job, slot, trigger, attempt, full, params, inputs }: Run): RunRequest {
+export function requestOf({ runId, job, slot, queuedAt, trigger, attempt, full, params, inputs }: Run): RunRequest {
   // Sample runs are never queued for long enough to be claimed.
-  return { runId, job, slot, trigger: trigger as Trigger, attempt, full, params, inputs };
+  return { runId, job, slot, queuedAt, trigger: trigger as Trigger, attempt, full, params, inputs };
 }
 
 /** Stores lines in order. Losing some fails no run. */

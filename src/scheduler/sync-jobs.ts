@@ -22,7 +22,8 @@ export async function syncJob(project: Project, store: Store, manifest: JobManif
   const known = await findJob(store.db, manifest.name);
   if (isRegistered(known, manifest)) return;
   const others = (await listJobs(store.db)).flatMap((job) => (job.name === manifest.name ? [] : (job.manifest ?? [])));
-  const seemsClear = !known?.loadError && checkGraph({ jobs: [...others, manifest], broken: [] }).broken.length === 0;
+  const seemsClear =
+    !known?.loadError && checkGraph({ jobs: [...others, manifest], broken: [] }, project.root).broken.length === 0;
   if (!seemsClear) {
     const broken = (await loadJobs(project)).broken.find((job) => job.name === manifest.name);
     if (broken) throw new TidemarkError(broken.error);

@@ -7,6 +7,7 @@ import { up as workers } from './migrations/0004-workers.js';
 import { up as deliveries } from './migrations/0005-deliveries.js';
 import { up as contents } from './migrations/0006-contents.js';
 import { up as slots } from './migrations/0007-slots.js';
+import { up as recipes } from './migrations/0008-recipes.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
@@ -18,6 +19,7 @@ const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [
   deliveries,
   contents,
   slots,
+  recipes,
 ];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */

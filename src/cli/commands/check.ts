@@ -22,7 +22,7 @@ export function register(program: Command): void {
     .action(async ({ transforms }: { transforms: boolean }, command: Command) => {
       const project = await projectOf(command);
       const names = listJobFiles(project).map(({ name }) => name);
-      const { jobs, broken } = checkGraph(await inspectProject(project));
+      const { jobs, broken } = checkGraph(await inspectProject(project), project.root);
       for (const warning of reviewProject(project, names, { jobs, broken })) console.error(`Warning: ${warning}`);
       for (const { error } of broken) console.log(error);
       const sound = jobs.filter((job) => !job.canaryOf);

@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { findFile, listFiles, nameOf } from '../../datasets/listing.js';
-import type { JobData, Sighting } from '../../datasets/model.js';
+import type { Consumed, Sighting } from '../../datasets/model.js';
 import { stampOf } from '../../datasets/stamp.js';
 import type { InputManifest } from '../../job/manifest.js';
 import type { Project } from '../../job/project.js';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
+import { filesAtStake } from '../../state/datasets/files-at-stake.js';
 import { readJobData } from '../../state/datasets/job-data.js';
 import { setAside, takeBack } from '../../state/datasets/set-aside.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
@@ -47,13 +48,15 @@ export function register(program: Command): void {
       const project = await projectOf(command);
       await withState(project, async (store) => {
         await syncJobs(project, store, job);
-        const { manifest } = await getJob(store.db, job);
+        const state = await getJob(store.db, job);
         if (run !== undefined) return setDriftedAside(store, job, run);
         const data = await readJobData(store.db, job);
         const names = paths.map((path) => (isRemote(path) ? path : nameOf(project.root, resolve(project.root, path))));
         if (undo) return takeFilesBack(store, job, names);
-        if (missing) names.push(...(await missingFiles(project, manifest?.inputs ?? [], data)));
-        if (missing || names.length > 0) return setFilesAside(project, store, job, data, names);
+        const atStake = await filesAtStake(store.db, state);
+        if (missing) names.push(...(await missingFiles(project, state.manifest?.inputs ?? [], atStake)));
+        if (missing || names.length > 0)
+          return setFilesAside(project, store, job, [...data.consumed, ...atStake], names);
         if (data.setAside.length === 0) console.error(`No file is set aside for ${job}.`);
         for (const { name } of data.setAside) console.log(name);
       });
@@ -61,14 +64,14 @@ export function register(program: Command): void {
 }
 
 /** A file that its input's pattern no longer matches is missing too. */
-async function missingFiles({ root }: Project, inputs: InputManifest[], data: JobData): Promise<string[]> {
+async function missingFiles({ root }: Project, inputs: InputManifest[], files: Consumed[]): Promise<string[]> {
   const matched = new Map<string, Set<string>>();
   for (const { name, source } of inputs.filter(({ kind }) => kind === 'files'))
     matched.set(name, new Set((await listFiles(root, source)).map((file) => file.name)));
   const stillRead = new Set([...matched.values()].flatMap((names) => [...names]));
   const missing = new Set<string>();
-  for (const { input, name, stamp, fingerprint } of data.consumed) {
-    if (!stamp || !fingerprint || stillRead.has(name)) continue;
+  for (const { input, name } of files) {
+    if (stillRead.has(name)) continue;
     if (matched.has(input) || !(await findFile(root, name))) missing.add(name);
   }
   return [...missing];
@@ -87,10 +90,10 @@ async function setFilesAside(
   project: Project,
   store: Store,
   job: string,
-  data: JobData,
+  known: Consumed[],
   names: string[],
 ): Promise<void> {
-  const consumed = new Set(data.consumed.map(({ name }) => name));
+  const consumed = new Set(known.map(({ name }) => name));
   const files = new Map<string, Sighting | null>();
   for (const name of names) {
     const file = await sightingOf(project, name);

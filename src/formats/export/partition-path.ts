@@ -10,6 +10,10 @@ export function partitionPath(columns: string[], values: (string | null)[]): str
   return columns.map((column, at) => shorten(`${encode(column)}=${encodeValue(values[at] ?? null)}`)).join('/');
 }
 
+export function partitionFileName({ format, gzip }: { format: string; gzip: boolean }): string {
+  return `${PARTITION_FILE}.${format}${gzip ? '.gz' : ''}`;
+}
+
 function encodeValue(value: string | null): string {
   if (value === null) return NULL_PARTITION;
   return value === NULL_PARTITION ? `%5F${value.slice(1)}` : encode(value);

@@ -6,7 +6,7 @@ import { isRemote, joinLocation } from '../../storage/location.js';
 import type { ListedFile } from '../../storage/model.js';
 import { storageFor } from '../../storage/storage.js';
 import { cutValuesFile, keepCutValues } from './cut-values.js';
-import { cutMarkIn, PARTITION_FILE } from './partition-path.js';
+import { cutMarkIn, partitionFileName } from './partition-path.js';
 import { withPartitions } from './with-partitions.js';
 import { type FilePlan, writeFile } from './write-file.js';
 
@@ -21,7 +21,7 @@ export async function writePartitions(
   only?: Relation,
 ): Promise<void> {
   const storage = await storageFor(folder);
-  const fileName = `${PARTITION_FILE}.${plan.format}${plan.gzip ? '.gz' : ''}`;
+  const fileName = partitionFileName(plan);
   await withPartitions(relation, { partitionBy: plan.partitionBy, named: only ?? relation }, async (partitions) => {
     const stale = new Set(
       only ? partitions.map(({ path }) => path) : exportedPaths(await storage.list(folder), fileName),

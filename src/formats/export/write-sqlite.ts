@@ -10,7 +10,7 @@ import { quoteName } from '../../schema/quote.js';
 import type { Column } from '../../schema/spec.js';
 import { isRemote } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
-import { TidemarkError } from '../../support/errors.js';
+import { codeOf, TidemarkError } from '../../support/errors.js';
 import { castColumns } from '../cast-columns.js';
 import { streamChunks } from './stream-chunks.js';
 import { textOf } from './text-sql.js';
@@ -99,6 +99,18 @@ function replaceTable(path: string, table: string, create: string, staged: strin
       database.exec(`INSERT INTO ${name} SELECT * FROM staged.rows`);
     });
     replace.immediate();
+  } finally {
+    database.close();
+  }
+}
+
+/** False only if the local database certainly lacks the table: one that is locked is not waited for. */
+export function mayHaveTable(path: string, table: string): boolean {
+  const database = new Database(path, { fileMustExist: true, timeout: 0 });
+  try {
+    return database.prepare('SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE').get(table) !== undefined;
+  } catch (error) {
+    return codeOf(error) === 'SQLITE_BUSY';
   } finally {
     database.close();
   }

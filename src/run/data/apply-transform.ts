@@ -16,33 +16,40 @@ async function previousRows({ output, latest, fresh }: Target, { host, project }
   throw new PermanentError(`ctx.previous.${output.name} has no columns on a first run. Give that output a schema.`);
 }
 
-/** Calls the job's transform, and pairs each output with its frame. */
+/** Calls the job's transform, and pairs each output with its frame. `used` names what it read of its context. */
 export async function applyTransform(
   job: DataJob,
   inputs: Map<string, ReadInput>,
   targets: Target[],
   scope: RunScope,
-): Promise<{ target: Target; frame: Frame }[]> {
+): Promise<{ results: { target: Target; frame: Frame }[]; used: Set<string> }> {
   const frames = Object.fromEntries([...inputs].map(([name, { relation }]) => [name, frameOf(relation)]));
-  const returned = await job.transform(frames, {
+  const context = {
     ...scope.context,
     inputs: Object.fromEntries([...inputs].map(([name, { relation, ...summary }]) => [name, summary])),
     // Deferred, so that a job that never looks back pays nothing for its history.
     previous: Object.fromEntries(
       targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))]),
     ),
-  });
+  };
+  const used = new Set<string>();
+  const get = (target: object, name: string | symbol): unknown => {
+    used.add(String(name));
+    return Reflect.get(target, name);
+  };
+  const returned = await job.transform(frames, new Proxy<typeof context>(context, { get }));
 
   const names = targets.map(({ output }) => output.name);
-  const results = new Map(isFrame(returned) ? [] : Object.entries(returned ?? {}));
-  const extra = [...results.keys()].find((name) => !names.includes(name));
+  const byName = new Map(isFrame(returned) ? [] : Object.entries(returned ?? {}));
+  const extra = [...byName.keys()].find((name) => !names.includes(name));
   if (extra !== undefined)
     throw new PermanentError(`transform returned "${extra}", which is no output ${found(names)}.`);
-  return targets.map((target) => {
-    const frame = results.get(target.output.name);
+  const results = targets.map((target) => {
+    const frame = byName.get(target.output.name);
     if (isFrame(frame)) return { target, frame };
     throw new PermanentError(
       `transform returned no frame for "${target.output.name}". Return { ${names.join(', ')} }.`,
     );
   });
+  return { results, used };
 }

@@ -27,6 +27,10 @@ async function problemsOf(rows: Relation, columns: Column[], rule: Output, lates
   const problems = await lostDigits(rows.columns, columns, async () => rows);
   if (rule.mode === 'replace') return problems;
   if (String(rule.partitionBy) !== String(latest.partitionBy)) problems.push('its partitions would change');
+  const lacking = rule.key.find((name) => !latest.columns.some((column) => column.name === name));
+  // A null there would make one key of them all, unless the rest of the key tells them apart.
+  if (lacking && !latest.key?.every((name) => rule.key.includes(name)))
+    problems.push(`its earlier rows lack "${lacking}" of the key`);
   const kept = async (): Promise<Relation> =>
     datasetRelation(scope.project.datasetsRoot, await scope.host.files(latest.dataset, latest.version), latest.columns);
   return [...problems, ...(await lostDigits(latest.columns, columns, kept))];
@@ -34,20 +38,23 @@ async function problemsOf(rows: Relation, columns: Column[], rule: Output, lates
 
 /** Gives the rows the columns of the dataset's next version, or refuses a change that would break its readers. */
 export async function keepCompatible(
-  { rows, profile }: { rows: Relation; profile: Profile },
+  { rows, profile, retyped }: { rows: Relation; profile: Profile; retyped: boolean },
   rule: Output,
   latest: DatasetVersion,
   scope: RunScope,
 ): Promise<Relation> {
   const now = rows.columns.map((column) => ({ ...column, empty: profile.columns[column.name]?.count === 0 }));
-  const evolution = evolve(latest.columns, now, { declared: rule.schema !== undefined });
+  const evolution = evolve(latest.columns, now, { declared: retyped || rule.schema !== undefined });
   const problems =
     evolution.kind === 'breaking' ? evolution.problems : await problemsOf(rows, evolution.columns, rule, latest, scope);
   if (evolution.kind === 'compatible' && problems.length === 0) return withColumns(rows, evolution.columns);
   const { name, incrementalVersion } = scope.job.manifest;
   const raise = incrementalVersion === undefined ? '' : 'raise incremental.version or ';
+  const cost = raise || rule.mode === 'replace' ? '' : ", which keeps only that run's rows";
+  const canKeep = retyped && !rule.schema && evolve(latest.columns, now, { declared: false }).kind === 'compatible';
+  const keep = canKeep ? ` To keep the dataset's types, run "tidemark keep-rows ${name}".` : '';
   throw new PermanentError(
     `this would break dataset "${rule.dataset}" for its readers: ${problems.join('; ')}. ` +
-      `If the change is meant, ${raise}run "tidemark run ${name} --full".`,
+      `If the change is meant, ${raise}run "tidemark run ${name} --full"${cost}.${keep}`,
   );
 }

@@ -1,30 +1,49 @@
-import { findFile } from '../../datasets/listing.js';
-import type { Consumed, JobData } from '../../datasets/model.js';
+import { filesBehind, goneFiles } from '../../datasets/gone-files.js';
+import type { Consumed, DatasetVersion, JobData } from '../../datasets/model.js';
 import { PermanentError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
+import { isTracked } from './input-plan.js';
 
 const MOST_NAMED = 5;
 
 /** Stops a rebuild that would drop the rows of consumed files that are gone, unless the user set those aside. */
-export function refuseLoss(missing: Consumed[], data: JobData, { job, recorder }: RunScope): void {
+export function refuseLoss(missing: Consumed[], data: JobData, { job, recorder }: RunScope, advice = ''): void {
   const setAside = new Set(data.setAside.map(({ name }) => name));
-  const names = missing.map(({ name }) => name).filter((name) => !setAside.has(name));
+  const names = [...new Set(missing.map(({ name }) => name))].filter((name) => !setAside.has(name));
   if (names.length === 0) return;
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
   throw new PermanentError(
-    `a rebuild is due (${recorder.details.rebuild}), but it would lose the rows of consumed files that are gone: ` +
-      `${names.slice(0, MOST_NAMED).join(', ')}${more}. Put them back, or give their rows up with ` +
-      `"tidemark set-aside ${job.manifest.name} --missing". Then run the job.`,
+    `a rebuild is due (${recorder.details.rebuild ?? 'a full run was asked for'}), but it would lose the rows of ` +
+      `consumed files that are gone: ${names.slice(0, MOST_NAMED).join(', ')}${more}. Put them back, or give their ` +
+      `rows up with "tidemark set-aside ${job.manifest.name} --missing". Then run the job.${advice}`,
   );
 }
 
-/** The same for the files of inputs that the job no longer has under that name. */
-export async function refuseOrphanedLoss(data: JobData, scope: RunScope): Promise<void> {
-  const inputs = new Set(scope.job.inputs.map(({ name }) => name));
-  const missing: Consumed[] = [];
-  for (const entry of data.consumed) {
-    const orphanedFile = entry.stamp && entry.fingerprint && !inputs.has(entry.input);
-    if (orphanedFile && !(await findFile(scope.project.root, entry.name))) missing.push(entry);
-  }
-  refuseLoss(missing, data, scope);
+/** A dataset that each run replaced has nothing from earlier files. */
+function filesIn(versions: DatasetVersion[], data: JobData): Consumed[] {
+  const addsUp = data.incrementalVersion !== null || versions.some(({ change }) => change !== 'replace');
+  return addsUp ? filesBehind(data) : [];
+}
+
+/** The same for the files that no input will miss: it was renamed or removed, or did not track them then or now. */
+export async function refuseUntrackedLoss(versions: DatasetVersion[], data: JobData, scope: RunScope): Promise<void> {
+  const tracking = scope.job.inputs.filter((input) => input.kind === 'files' && isTracked(input));
+  const untracked = filesIn(versions, data).filter(
+    (entry) => !(entry.fingerprint && tracking.some(({ name }) => name === entry.input)),
+  );
+  refuseLoss(await goneFiles(scope.project.root, untracked), data, scope);
+}
+
+/** Lets a job replace another's dataset only in a full run, and only if that job's files could still be read. */
+export async function refuseTakeover(version: DatasetVersion, own: JobData, scope: RunScope): Promise<void> {
+  const { name } = scope.job.manifest;
+  const rename = `If that job was renamed, "tidemark rename ${version.job} ${name}" keeps its rows and its history.`;
+  const fact = `dataset "${version.dataset}" was written by job "${version.job}".`;
+  if (!scope.request.full)
+    throw new PermanentError(
+      `${fact} ${rename} To replace it with this job's output, run "tidemark run ${name} --full".`,
+    );
+  const data = await scope.host.jobData(version.job);
+  const gone = await goneFiles(scope.project.root, filesIn([version], data));
+  refuseLoss(gone, { ...data, setAside: [...data.setAside, ...own.setAside] }, scope, `\nThe ${fact} ${rename}`);
 }

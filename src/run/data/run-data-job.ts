@@ -1,68 +1,23 @@
-import type { JobData, Publication, StagedVersion } from '../../datasets/model.js';
+import type { Publication, StagedVersion } from '../../datasets/model.js';
 import type { DataJob } from '../../job/define-job.js';
 import { atPlace } from '../../support/at-place.js';
-import { PermanentError } from '../../support/errors.js';
 import type { Outcome } from '../protocol.js';
 import type { RunScope } from '../scope.js';
 import { applyTransform } from './apply-transform.js';
+import type { RunReading } from './emptied-partitions.js';
 import { exportTargets } from './export-targets.js';
-import { type InputPlan, isTracked, type Selection } from './input-plan.js';
-import { planInputs } from './plan-inputs.js';
+import { isTracked } from './input-plan.js';
+import { offeringToKeep, planRun, type RunPlan } from './plan-run.js';
 import { type ReadInput, readInput } from './read-input.js';
-import { rebuildReason } from './rebuild-reason.js';
-import { refuseOrphanedLoss } from './refuse-loss.js';
-import { type Target, writeOutput } from './write-output.js';
+import { recipeOf } from './recipe-of.js';
+import { newerSlot, turnOf } from './slot-order.js';
+import { writeOutput } from './write-output.js';
 
-interface RunPlan {
-  data: JobData;
-  /** The outputs are replaced, and all that was consumed is forgotten. */
-  fresh: boolean;
-  inputs: (InputPlan & { selection: Selection })[];
-  targets: Target[];
-}
-
-async function planTargets({ job, host, request }: RunScope): Promise<Pick<Target, 'output' | 'latest'>[]> {
-  const outputs = await Promise.all(
-    job.outputs.map(async (output) => ({ output, latest: await host.version(output.dataset) })),
-  );
-  const foreign = outputs.find(({ latest }) => latest && latest.job !== job.manifest.name)?.latest;
-  if (!foreign || request.full) return outputs;
-  throw new PermanentError(
-    `dataset "${foreign.dataset}" was written by job "${foreign.job}". To replace it with this job's output, run ` +
-      `"tidemark run ${job.manifest.name} --full".`,
-  );
-}
-
-async function planRun(scope: RunScope): Promise<RunPlan> {
-  const { job, request, recorder } = scope;
-  const { incrementalVersion } = job.manifest;
-  const data = await scope.host.jobData();
-  const outputs = await planTargets(scope);
-  const plans = await planInputs(data, scope);
-
-  let fresh = request.full;
-  if (incrementalVersion !== undefined) {
-    const first = outputs.every(({ latest }) => !latest) && data.consumed.every((entry) => !entry.fingerprint);
-    const reason = first ? undefined : rebuildReason({ full: request.full, incrementalVersion, data, plans, outputs });
-    if (reason) {
-      recorder.details.rebuild = reason;
-      recorder.log.info(`Rebuilding, because ${reason}.`);
-      await refuseOrphanedLoss(data, scope);
-    }
-    fresh = first || reason !== undefined;
-  }
-
-  const inputs: RunPlan['inputs'] = [];
-  for (const plan of plans) {
-    const selection = await atPlace(`input "${plan.input.name}"`, () => plan.select(fresh));
-    if (selection.arrived) recorder.arrived.push(plan.input.name);
-    inputs.push({ ...plan, selection });
-  }
-  const mayBreak = request.full || (data.incrementalVersion ?? undefined) !== incrementalVersion;
-  return { data, fresh, inputs, targets: outputs.map((each) => ({ ...each, fresh, mayBreak })) };
-}
-
-function publicationOf(plan: Omit<RunPlan, 'targets'>, versions: StagedVersion[], { job }: RunScope): Publication {
+function publicationOf(
+  plan: Pick<RunPlan, 'data' | 'fresh' | 'inputs'>,
+  versions: StagedVersion[],
+  { job }: RunScope,
+): Publication {
   const selections = plan.inputs.map(({ selection }) => selection);
   return {
     basedOn: plan.data.commit,
@@ -72,7 +27,7 @@ function publicationOf(plan: Omit<RunPlan, 'targets'>, versions: StagedVersion[]
     consumed: selections.flatMap(({ consumed }) => consumed),
     restamped: selections.flatMap(({ restamped }) => restamped),
     lineage: selections.map(({ lineage }) => lineage),
-    exports: job.outputs.flatMap(exportTargets).map(({ dataset, target }) => ({ dataset, target })),
+    exports: exportTargets(job.outputs, plan.data.exported).map(({ dataset, target }) => ({ dataset, target })),
   };
 }
 
@@ -80,6 +35,12 @@ function publicationOf(plan: Omit<RunPlan, 'targets'>, versions: StagedVersion[]
 export async function unchangedData(scope: RunScope): Promise<Outcome> {
   const data = await scope.host.jobData();
   return { status: 'idle', publication: publicationOf({ data, fresh: false, inputs: [] }, [], scope) };
+}
+
+function nothingNew(plan: RunPlan, scope: RunScope): Outcome {
+  // An edit is recorded with the first rows that it shapes. Only a job without a recipe takes today's at once.
+  const recipe = plan.data.recipe === null || plan.data.recipe === 'kept' ? recipeOf(scope.job) : undefined;
+  return { status: 'idle', publication: { ...publicationOf({ ...plan, fresh: false }, [], scope), recipe } };
 }
 
 async function readInputs({ inputs }: RunPlan, scope: RunScope): Promise<Map<string, ReadInput>> {
@@ -98,31 +59,52 @@ function falseAlarms({ inputs }: RunPlan, { request }: RunScope): RunPlan['input
   return watched.some(({ selection }) => selection.isOnlyRestamped) ? watched : [];
 }
 
+function noteEdits({ fresh, edits }: RunPlan, { job, recorder }: RunScope): void {
+  if (fresh || edits.length === 0) return;
+  recorder.note(
+    `Since the last run, ${edits.map(({ words }) => words).join('; ')}. Earlier rows stay as they were read; ` +
+      `"tidemark run ${job.manifest.name} --full" reads them again.`,
+  );
+}
+
 /** Resolves, reads, transforms, validates and stages. Nothing is published until the host takes the outcome. */
 export async function runDataJob(scope: RunScope): Promise<Outcome> {
   const { job, recorder } = scope;
   const plan = await recorder.stage('resolve', () => planRun(scope));
   const tracked = plan.inputs.filter(({ input }) => isTracked(input));
   const awaited = tracked.length > 0 ? tracked : falseAlarms(plan, scope);
-  if (awaited.length > 0 && !awaited.some(({ selection }) => selection.arrived) && !recorder.details.rebuild) {
+  if (awaited.length > 0 && !awaited.some(({ selection }) => selection.arrived) && !plan.rebuild) {
     recorder.log.info(`Nothing new in ${awaited.map(({ input }) => input.source).join(', ')}.`);
-    return { status: 'idle', publication: publicationOf({ ...plan, fresh: false }, [], scope) };
+    return nothingNew(plan, scope);
   }
+  if (tracked.length > 0) noteEdits(plan, scope);
 
-  const inputs = await recorder.stage('read', () => readInputs(plan, scope));
-  const results = await recorder.stage('transform', () =>
+  const inputs = await recorder.stage('read', () => offeringToKeep(plan.rebuild, scope, () => readInputs(plan, scope)));
+  const { results, used } = await recorder.stage('transform', () =>
     applyTransform(job.definition as DataJob, inputs, plan.targets, scope),
   );
+  const turn = turnOf(plan, used.has('slot'), scope);
+  const reading: RunReading = {
+    data: plan.data,
+    inputs: plan.inputs.map((each) => ({ ...each, relation: (inputs.get(each.input.name) as ReadInput).relation })),
+    isSelective: ['slot', 'now', 'params', 'previous'].some((name) => used.has(name)),
+  };
   const versions: StagedVersion[] = [];
   for (const { target, frame } of results) {
     scope.signal.throwIfAborted();
-    const staged = await atPlace(`output "${target.output.name}"`, () => writeOutput(frame, target, scope));
+    const write = (): Promise<StagedVersion | null> => writeOutput(frame, target, { turn, reading }, scope);
+    const staged = await atPlace(`output "${target.output.name}"`, write);
     if (staged) versions.push(staged);
   }
   // Last of all, since the engine reads some formats in place, as late as it can.
   for (const { input, selection } of plan.inputs) await atPlace(`input "${input.name}"`, () => selection.verify?.());
 
+  const publication = publicationOf(plan, versions, scope);
+  // A new type is still to be checked against the datasets' if no row has come.
+  if (versions.length > 0 || !plan.edits.some(({ retypes }) => retypes)) publication.recipe = recipeOf(job);
+  // What it read has not reached every dataset, and is still new to the next run.
+  if (plan.targets.some((target) => newerSlot(target, turn) !== undefined)) publication.consumed = [];
   // A job that finds its own way through its inputs shows that nothing was new by adding nothing.
   const idle = job.manifest.incrementalVersion !== undefined && tracked.length === 0 && versions.length === 0;
-  return { status: idle ? 'idle' : 'succeeded', publication: publicationOf(plan, versions, scope) };
+  return { status: idle ? 'idle' : 'succeeded', publication };
 }

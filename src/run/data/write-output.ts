@@ -5,17 +5,21 @@ import { stageVersion } from '../../datasets/stage-version.js';
 import { latestPerKey } from '../../datasets/upsert.js';
 import { withColumns } from '../../datasets/with-columns.js';
 import { type Frame, readFrame } from '../../frame/frame.js';
-import type { Relation } from '../../frame/relation.js';
+import { emptyRelation, type Relation } from '../../frame/relation.js';
 import { checkOutput } from '../../ingest/check-output.js';
 import type { Output } from '../../job/resolve-sources.js';
 import { columnNamed } from '../../schema/column-names.js';
 import type { SchemaSpec } from '../../schema/spec.js';
 import { uniqueKeysOf } from '../../schema/violations.js';
 import { profileRelation } from '../../stats/profile.js';
+import type { Profile } from '../../stats/profile-model.js';
 import { profileStats } from '../../stats/run-stats.js';
 import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
+import { emptiedFiles, type RunReading } from './emptied-partitions.js';
 import { keepCompatible } from './keep-compatible.js';
+import { noteRebuild } from './note-rebuild.js';
+import { newerSlot, noteNewer, spareNewerPartitions, type Turn } from './slot-order.js';
 
 export interface Target {
   output: Output;
@@ -24,6 +28,14 @@ export interface Target {
   fresh: boolean;
   /** The user asked for a new start, so the columns may change in any way. */
   mayBreak: boolean;
+  /** A declared type was edited, so no column gives way to the dataset's. */
+  retyped: boolean;
+}
+
+/** What is known of the whole run once its transform has returned. */
+interface RunFacts {
+  turn: Turn;
+  reading: RunReading;
 }
 
 /** Uniqueness is left for later: it is a rule for the whole version, not for one run's rows. */
@@ -56,10 +68,35 @@ async function checkUnique(
   await checkOutput(withColumns(all, keyColumns), { columns, rules: [], uniqueKeys });
 }
 
+/** Gives the rows the columns of the dataset's next version. */
+async function fitted(rows: Relation, profile: Profile, rule: Output, target: Target, scope: RunScope) {
+  const { latest, mayBreak, retyped } = target;
+  // The types inferred from no rows at all bind nobody.
+  if (!latest || (mayBreak && rule.mode === 'replace') || (latest.rows === 0 && !rule.schema))
+    return withColumns(rows, rows.columns);
+  return keepCompatible({ rows, profile, retyped }, rule, latest, scope);
+}
+
+/** Settles which partitions a run overwrites, beyond those that it has rows for. Null if that leaves none. */
+async function overwritten(staged: StagedVersion, { turn, reading }: RunFacts, scope: RunScope) {
+  const stored = staged.basedOn > 0 ? await scope.host.files(staged.dataset, staged.basedOn) : [];
+  const emptied = await emptiedFiles(staged, stored, reading, scope);
+  const removed = [...staged.removed, ...emptied.map(({ path }) => path)];
+  const spared = await spareNewerPartitions({ ...staged, removed }, stored, turn, scope);
+  if (staged.basedOn > 0 && spared.added.length + spared.removed.length === 0) return null;
+  return spared;
+}
+
 /** Computes, validates, measures and stages one output. Gives null if the dataset would stay as it is. */
-export async function writeOutput(frame: Frame, target: Target, scope: RunScope): Promise<StagedVersion | null> {
+export async function writeOutput(
+  frame: Frame,
+  target: Target,
+  facts: RunFacts,
+  scope: RunScope,
+): Promise<StagedVersion | null> {
   const { recorder, project, host } = scope;
   const { output, latest } = target;
+  const { turn } = facts;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
   const computed = await recorder.stage('transform', () =>
     readFrame(frame, { ordered: output.mode === 'upsert' }, materialize),
@@ -68,23 +105,32 @@ export async function writeOutput(frame: Frame, target: Target, scope: RunScope)
   const profile = await recorder.stage('validate', () => profileRelation(rows));
   recorder.details.profiles[output.name] = profile;
   recorder.addStats({ [`${output.name}.records_written`]: profile.rows, ...profileStats(output.name, profile) });
-  if (latest && profile.rows === 0 && rule.mode !== 'replace') return null;
 
-  // A rebuild seldom has enough of its kind before it for drift to tell.
-  if (latest && recorder.details.rebuild && profile.rows < latest.rows) {
-    recorder.note(
-      `The rebuild shrinks dataset "${output.dataset}" from ${plural(latest.rows, 'row')} to ${profile.rows.toLocaleString('en-US')}.`,
-    );
+  const newer = newerSlot(target, turn);
+  if (newer !== undefined) {
+    noteNewer(`Dataset "${output.dataset}" keeps`, newer, scope);
+    return null;
   }
+  const addsNothing = latest && profile.rows === 0 && rule.mode !== 'replace';
+  if (addsNothing && rule.mode !== 'overwrite-partitions') return null;
+  if (latest && recorder.details.rebuild) await noteRebuild(output, latest, profile.rows, scope);
 
-  // The types inferred from no rows at all bind nobody.
-  const unbound = !latest || (target.mayBreak && rule.mode === 'replace') || (latest.rows === 0 && !output.schema);
-  const fitted = unbound
-    ? withColumns(rows, rows.columns)
-    : await keepCompatible({ rows, profile }, rule, latest, scope);
   const store = { root: project.datasetsRoot, catalog: host };
-  const staged = await recorder.stage('write', () => stageVersion(fitted, rule, latest, store));
+  // With no rows to add, the dataset keeps its columns and partitions.
+  const written = addsNothing
+    ? await stageVersion(emptyRelation(latest.columns), { ...rule, partitionBy: latest.partitionBy }, latest, store)
+    : await fitted(rows, profile, rule, target, scope).then((all) =>
+        recorder.stage('write', () => stageVersion(all, rule, latest, store)),
+      );
+  const staged = rule.mode === 'overwrite-partitions' ? await overwritten(written, facts, scope) : written;
+  if (!staged) return null;
   await recorder.stage('validate', () => checkUnique(staged, target, scope));
   recorder.log.info(`Prepared ${plural(profile.rows, 'row')} for dataset ${output.dataset} (${rule.mode}).`);
-  return staged;
+  const slot = output.mode === 'overwrite-partitions' && turn.isOfSlot ? turn.slot : null;
+  return {
+    ...staged,
+    slot: turn.slot,
+    key: output.mode === 'upsert' ? output.key.toSorted() : undefined,
+    added: staged.added.map((file) => ({ ...file, slot })),
+  };
 }

@@ -64,7 +64,7 @@ class PatientPool extends RunPool {
     const patience = new Patience();
     const patient: RunHost = {
       ...host,
-      jobData: () => patience.rideOut(() => host.jobData()),
+      jobData: (...args) => patience.rideOut(() => host.jobData(...args)),
       version: (...args) => patience.rideOut(() => host.version(...args)),
       files: (...args) => patience.rideOut(() => host.files(...args)),
       appendedFiles: (...args) => patience.rideOut(() => host.appendedFiles(...args)),

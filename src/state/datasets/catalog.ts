@@ -9,13 +9,13 @@ import { findVersion } from './versions.js';
 /** `runId` is null for work that is no run, such as a compaction. */
 export function createCatalog(store: Store, job: string, runId: number | null): Catalog {
   return {
-    jobData: () => readJobData(store.db, job),
     // An argument that was left out crosses the process boundary as null.
+    jobData: (other) => readJobData(store.db, other ?? job),
     version: (dataset, version) => findVersion(store.db, dataset, version ?? undefined),
     files: (dataset, version) => versionFiles(store.db, dataset, version),
     appendedFiles: (dataset, after, upTo) => appendedFiles(store.db, dataset, after, upTo),
     reserve: (paths, use) => store.transaction((tx) => reserveFiles(tx, paths, use, runId, store.now())),
-    markExported: (dataset, target, version) =>
-      store.transaction((tx) => markExported(tx, job, { dataset, target, version })),
+    markExported: (dataset, target, version, stamp) =>
+      store.transaction((tx) => markExported(tx, job, { dataset, target, version, stamp: stamp ?? null })),
   };
 }

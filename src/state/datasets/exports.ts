@@ -1,4 +1,4 @@
-import type { JobData, Publication } from '../../datasets/model.js';
+import type { Exported, Publication } from '../../datasets/model.js';
 import type { Db } from '../store.js';
 
 /** Makes the job's recorded exports the given ones. A new one holds no version yet. */
@@ -17,11 +17,12 @@ export async function recordExports(tx: Db, job: string, exports: Publication['e
 }
 
 /** Records even an older version: a process that woke up late has overwritten the export, which is due again. */
-export async function markExported(tx: Db, job: string, written: JobData['exported'][number]): Promise<void> {
+export async function markExported(tx: Db, job: string, written: Exported): Promise<void> {
+  const { version, stamp } = written;
   await tx
     .insertInto('exports')
     .values({ job, ...written })
-    .onConflict((conflict) => conflict.columns(['job', 'dataset', 'target']).doUpdateSet({ version: written.version }))
+    .onConflict((conflict) => conflict.columns(['job', 'dataset', 'target']).doUpdateSet({ version, stamp }))
     .execute();
 }
 

@@ -2,7 +2,7 @@ import type { DataFile } from '../../datasets/model.js';
 import type { Db } from '../store.js';
 import { findVersion } from './versions.js';
 
-const DATA_FILE = ['path', 'partition', 'row_count as rows', 'bytes'] as const;
+const DATA_FILE = ['path', 'partition', 'slot', 'row_count as rows', 'bytes'] as const;
 
 /** The files that make up a version, oldest first. */
 export function versionFiles(db: Db, dataset: string, version: number): Promise<DataFile[]> {

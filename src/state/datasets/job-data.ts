@@ -1,5 +1,6 @@
 import type { Consumed, JobData } from '../../datasets/model.js';
 import type { Db } from '../store.js';
+import { recipeAt } from './recipes.js';
 
 /** A job's latest commit, or a given one. Before its first commit a job is at 0. */
 export async function findCommit(
@@ -29,10 +30,23 @@ export function consumedAt(db: Db, job: string, commit: number): Promise<Consume
     .execute();
 }
 
+async function upstreamSlot(db: Db, job: string): Promise<number | null> {
+  const run = await db
+    .selectFrom('runs')
+    .select('slot')
+    .where((eb) => eb.and({ job, trigger: 'upstream', status: 'succeeded' }))
+    .orderBy('slot', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+  return run?.slot ?? null;
+}
+
 export async function readJobData(db: Db, job: string): Promise<JobData> {
   const latest = await findCommit(db, job);
   return {
     ...latest,
+    recipe: await recipeAt(db, job, latest.commit),
+    upstreamSlot: await upstreamSlot(db, job),
     consumed: await consumedAt(db, job, latest.commit),
     setAside: await db
       .selectFrom('set_aside')
@@ -40,6 +54,10 @@ export async function readJobData(db: Db, job: string): Promise<JobData> {
       .where('job', '=', job)
       .orderBy('name')
       .execute(),
-    exported: await db.selectFrom('exports').select(['dataset', 'target', 'version']).where('job', '=', job).execute(),
+    exported: await db
+      .selectFrom('exports')
+      .select(['dataset', 'target', 'version', 'stamp'])
+      .where('job', '=', job)
+      .execute(),
   };
 }

@@ -4,6 +4,7 @@ import { TidemarkError } from '../../support/errors.js';
 import type { Db } from '../store.js';
 import { recordExports } from './exports.js';
 import { findCommit } from './job-data.js';
+import { recordRecipe } from './recipes.js';
 import { recordRestamps } from './record-restamps.js';
 import { recordVersion } from './record-version.js';
 
@@ -41,19 +42,21 @@ async function recordConsumed(tx: Db, job: string, commit: number, publication: 
  */
 export async function recordPublication(tx: Db, publication: Publication, publisher: Publisher): Promise<string[]> {
   const { job } = publisher;
-  const { versions, consumed, lineage, incrementalVersion } = publication;
+  const { versions, consumed, lineage, incrementalVersion, recipe } = publication;
   if ((await findCommit(tx, job)).commit !== publication.basedOn) {
     throw new TidemarkError(
       `The datasets of job "${job}" were rolled back during the run. Nothing was published; run it again.`,
     );
   }
   const commit = publication.basedOn + 1;
-  if (versions.length > 0 || consumed.length > 0 || publication.rebuild) {
+  const commits = versions.length > 0 || consumed.length > 0 || publication.rebuild;
+  if (commits) {
     await tx
       .insertInto('data_commits')
       .values({ job, commit_no: commit, incremental_version: incrementalVersion })
       .execute();
   }
+  if (recipe) await recordRecipe(tx, job, commits ? commit : publication.basedOn, recipe);
   for (const staged of versions) await recordVersion(tx, staged, { ...publisher, commit, lineage });
   await recordConsumed(tx, job, commit, publication);
   await recordExports(tx, job, publication.exports);

@@ -31,8 +31,9 @@ async function removeFiles(tx: Db, { dataset, removed }: StagedVersion, version:
 }
 
 async function addFiles(tx: Db, { dataset, added }: StagedVersion, version: number): Promise<void> {
-  const files = added.map(({ rows, ...file }, position) => ({
+  const files = added.map(({ rows, slot = null, ...file }, position) => ({
     ...file,
+    slot,
     dataset,
     added_in: version,
     position,
@@ -70,6 +71,8 @@ export async function recordVersion(tx: Db, staged: StagedVersion, origin: Versi
       rewritten_in: latest && keepsOldRows ? latest.rewrittenIn : version,
       columns: JSON.stringify(staged.columns),
       partition_by: JSON.stringify(staged.partitionBy),
+      unique_key: staged.key && JSON.stringify(staged.key),
+      slot: staged.slot,
       row_count: staged.added.reduce((sum, file) => sum + file.rows, (latest?.rows ?? 0) - removedRows),
       lineage: JSON.stringify(origin.lineage),
     })

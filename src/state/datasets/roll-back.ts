@@ -4,6 +4,7 @@ import { updateJob } from '../jobs/update-job.js';
 import type { Db } from '../store.js';
 import { versionFiles } from './files.js';
 import { consumedAt, findCommit, readJobData } from './job-data.js';
+import { recipeAt } from './recipes.js';
 import { recordPublication } from './record-publication.js';
 import { findVersion, listDatasets, listVersions, requireVersion, type StoredVersion } from './versions.js';
 
@@ -31,6 +32,8 @@ async function restore(tx: Db, latest: StoredVersion, then: StoredVersion | null
     dataset,
     columns,
     partitionBy,
+    key: then?.key,
+    slot: then?.slot,
     basedOn: latest.version,
     change: 'rollback',
     added: then ? await versionFiles(tx, dataset, then.version) : [],
@@ -62,6 +65,7 @@ export async function rollBack(tx: Db, dataset: string, version: number, now: nu
   const publication = {
     basedOn: data.commit,
     incrementalVersion: (await findCommit(tx, job, target.commit)).incrementalVersion,
+    recipe: await recipeAt(tx, job, target.commit),
     rebuild: true,
     versions,
     consumed: await consumedAt(tx, job, target.commit),

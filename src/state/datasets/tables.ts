@@ -1,4 +1,4 @@
-import type { DatasetVersion } from '../../datasets/model.js';
+import type { DatasetVersion, Exported } from '../../datasets/model.js';
 
 /**
  * A job's commits are numbered. Files and consumed inputs carry the version or commit that added them and the one
@@ -6,6 +6,8 @@ import type { DatasetVersion } from '../../datasets/model.js';
  */
 export interface DatasetTables {
   data_commits: { job: string; commit_no: number; incremental_version: number | null };
+  /** A `StoredRecipe`, which holds from its commit until the job's next row. */
+  recipes: { job: string; commit_no: number; recipe: string };
   /** Each dataset's latest version, and the job that wrote it. */
   datasets: { name: string; job: string; version: number };
   dataset_versions: {
@@ -19,6 +21,8 @@ export interface DatasetTables {
     rewritten_in: number;
     columns: string;
     partition_by: string;
+    unique_key: string | null;
+    slot: number | null;
     row_count: number;
     lineage: string;
   };
@@ -29,6 +33,7 @@ export interface DatasetTables {
     removed_in: number | null;
     path: string;
     partition: string | null;
+    slot: number | null;
     row_count: number;
     bytes: number;
   };
@@ -44,8 +49,7 @@ export interface DatasetTables {
     content: string;
   };
   set_aside: { job: string; name: string; stamp: string; fingerprint: string };
-  /** The version that each export holds: 0 until it is first written. */
-  exports: { job: string; dataset: string; target: string; version: number };
+  exports: { job: string } & Exported;
   /** Files that no version holds. Only these are ever swept, so a file that Tidemark did not write is safe. */
   loose_files: { path: string; use: 'data' | 'rejects'; run_id: number | null; sweep_at: number };
 }

@@ -19,6 +19,8 @@ function toVersion(row: DatasetTables['dataset_versions']): StoredVersion {
     rewrittenIn: row.rewritten_in,
     columns: JSON.parse(row.columns),
     partitionBy: JSON.parse(row.partition_by),
+    key: row.unique_key === null ? undefined : JSON.parse(row.unique_key),
+    slot: row.slot ?? undefined,
     rows: row.row_count,
     lineage: JSON.parse(row.lineage),
   };

@@ -22,7 +22,6 @@ export type RunTrigger = Trigger | 'sample';
 export interface Run extends Omit<RunRequest, 'trigger'> {
   trigger: RunTrigger;
   status: RunStatus;
-  queuedAt: number;
   /** When it may start: later than `queuedAt` for a retry. */
   readyAt: number;
   startedAt: number | null;

@@ -1,0 +1,81 @@
+import type { JobData } from '../../datasets/model.js';
+import { type Edit, editsSince } from '../../datasets/recipe.js';
+import { atPlace } from '../../support/at-place.js';
+import { TidemarkError } from '../../support/errors.js';
+import type { RunScope } from '../scope.js';
+import type { InputPlan, Selection } from './input-plan.js';
+import { planInputs } from './plan-inputs.js';
+import { type Rebuild, rebuildDue } from './rebuild-reason.js';
+import { recipeOf } from './recipe-of.js';
+import { refuseTakeover, refuseUntrackedLoss } from './refuse-loss.js';
+import type { Target } from './write-output.js';
+
+export interface RunPlan {
+  data: JobData;
+  /** The outputs are replaced, and all that was consumed is forgotten. */
+  fresh: boolean;
+  rebuild?: Rebuild;
+  edits: Edit[];
+  inputs: (InputPlan & { selection: Selection })[];
+  targets: Target[];
+}
+
+/** Does work that a rebuild may be unable to do, and tells the way round it if there is one. */
+export async function offeringToKeep<T>(rebuild: Rebuild | undefined, { job }: RunScope, work: () => Promise<T>) {
+  try {
+    return await work();
+  } catch (error) {
+    if (rebuild?.isAvoidable && error instanceof TidemarkError)
+      error.message += `\nTo keep the rows as they are, and apply the edit from now on: tidemark keep-rows ${job.manifest.name}`;
+    throw error;
+  }
+}
+
+async function selectInputs(plans: InputPlan[], fresh: boolean, { recorder }: RunScope): Promise<RunPlan['inputs']> {
+  const inputs: RunPlan['inputs'] = [];
+  for (const plan of plans) {
+    const selection = await atPlace(`input "${plan.input.name}"`, () => plan.select(fresh));
+    if (selection.arrived) recorder.arrived.push(plan.input.name);
+    inputs.push({ ...plan, selection });
+  }
+  return inputs;
+}
+
+/** Decides whether a run goes on from its datasets or starts again, and what it reads. It reads no rows. */
+export async function planRun(scope: RunScope): Promise<RunPlan> {
+  const { job, request, recorder, host } = scope;
+  const { name, incrementalVersion } = job.manifest;
+  const data = await host.jobData();
+  const outputs = await Promise.all(
+    job.outputs.map(async (output) => ({ output, latest: await host.version(output.dataset) })),
+  );
+  const versions = outputs.flatMap(({ latest }) => latest ?? []);
+  for (const version of versions) if (version.job !== name) await refuseTakeover(version, data, scope);
+  const plans = await planInputs(data, scope);
+
+  const edits = editsSince(data.recipe, recipeOf(job));
+  const isFirst = versions.length === 0 && data.consumed.every((entry) => !entry.fingerprint);
+  const rebuild = isFirst
+    ? undefined
+    : rebuildDue({ full: request.full, incrementalVersion, data, edits, plans, outputs });
+  const fresh = request.full || rebuild !== undefined || (isFirst && incrementalVersion !== undefined);
+  const inputs = await offeringToKeep(rebuild, scope, async () => {
+    if (rebuild) {
+      recorder.details.rebuild = rebuild.reason;
+      recorder.log.info(`Rebuilding, because ${rebuild.reason}.`);
+      await refuseUntrackedLoss(versions, data, scope);
+    }
+    return selectInputs(plans, fresh, scope);
+  });
+
+  const mayBreak = request.full || (data.incrementalVersion ?? undefined) !== incrementalVersion;
+  const retyped = edits.some(({ retypes }) => retypes);
+  return {
+    data,
+    fresh,
+    rebuild,
+    edits,
+    inputs,
+    targets: outputs.map((each) => ({ ...each, fresh, mayBreak, retyped })),
+  };
+}

@@ -1,0 +1,68 @@
+import type { DataFile, StagedVersion } from '../../datasets/model.js';
+import { byPartition } from '../../datasets/partitions.js';
+import { plural } from '../../support/plural.js';
+import type { RunScope } from '../scope.js';
+import { isTracked } from './input-plan.js';
+import type { RunPlan } from './plan-run.js';
+import type { Target } from './write-output.js';
+
+/** Where a run stands among its job's slots. */
+export interface Turn {
+  slot: number;
+  /** It goes back to its slot, and so must leave the rows of newer ones alone. */
+  goesBack: boolean;
+  /** Its rows are those of its slot: the job looked at that, and was given no parameters or inputs of the run's own. */
+  isOfSlot: boolean;
+  usesSlot: boolean;
+}
+
+function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request }: RunScope): boolean {
+  const { trigger, attempt, slot, queuedAt } = request;
+  // What an incremental job has consumed must be published, whatever the slot.
+  if (fresh || inputs.some(({ input }) => isTracked(input))) return false;
+  // A run that ignores its slot is as good as any, and no other run may come for the new version.
+  if (!usesSlot && inputs.some(({ selection }) => selection.dataset && selection.arrived)) return false;
+  // A live slot is not behind a run by hand, though that has a later time for a slot.
+  if (trigger === 'upstream') return usesSlot && slot < (data.upstreamSlot ?? slot);
+  return attempt > 1 || trigger === 'backfill' || (trigger === 'manual' && slot !== queuedAt);
+}
+
+export function turnOf(plan: RunPlan, transformUsesSlot: boolean, scope: RunScope): Turn {
+  const { slot, params, inputs } = scope.request;
+  const usesSlot = transformUsesSlot || plan.inputs.some(({ input }) => /[:@$]slot\b/.test(input.query ?? ''));
+  const isOfSlot = usesSlot && Object.keys({ ...params, ...inputs }).length === 0;
+  return { slot, goesBack: goesBack(plan, usesSlot, scope), isOfSlot, usesSlot };
+}
+
+/** The newer slot that has replaced the dataset, if the run must leave it so. */
+export function newerSlot({ output, latest }: Target, { slot, goesBack }: Turn): number | undefined {
+  return goesBack && output.mode === 'replace' && (latest?.slot ?? slot) > slot ? latest?.slot : undefined;
+}
+
+export function noteNewer(what: string, slot: number, { recorder }: RunScope): void {
+  recorder.note(`${what} the rows of the newer slot ${new Date(slot).toISOString()}, in place of this run's.`);
+}
+
+/** Takes the partitions that a newer slot has overwritten out of a version. Their new files are left to be swept. */
+export async function spareNewerPartitions(
+  staged: StagedVersion,
+  stored: DataFile[],
+  { slot, goesBack, usesSlot }: Turn,
+  scope: RunScope,
+): Promise<StagedVersion> {
+  const removed = new Set(staged.removed);
+  const newer = stored.filter((file) => removed.has(file.path) && (file.slot ?? slot) > slot);
+  if (!goesBack || !usesSlot || newer.length === 0) return staged;
+  const all = [...stored, ...staged.added];
+  const partitions = await byPartition(all, staged.partitionBy, staged.columns);
+  const isNewer = new Set(newer);
+  const spared = partitions.filter((files) => files.some((file) => isNewer.has(file)));
+  const paths = new Set(spared.flat().map(({ path }) => path));
+  const newest = newer.reduce((latest, file) => Math.max(latest, file.slot ?? slot), slot);
+  noteNewer(`In ${plural(spared.length, 'partition')}, dataset "${staged.dataset}" keeps`, newest, scope);
+  return {
+    ...staged,
+    added: staged.added.filter(({ path }) => !paths.has(path)),
+    removed: staged.removed.filter((path) => !paths.has(path)),
+  };
+}
