@@ -27,9 +27,8 @@ export function upcomingSlots(db: Db, until: number, limit: number): Promise<{ j
  */
 export async function queueSlots(tx: Db, now: number): Promise<SkippedSlot[]> {
   const skipped: SkippedSlot[] = [];
-  for (const row of await scheduledBy(tx, now).selectAll().execute()) {
-    skipped.push(...(await queueSlotsOf(tx, toJobState(row), now)));
-  }
+  const due = await scheduledBy(tx, now).selectAll().execute();
+  for (const row of due) skipped.push(...(await queueSlotsOf(tx, toJobState(row), due.length, now)));
   await passOn(tx, skipped, now);
   return skipped;
 }
@@ -44,12 +43,12 @@ function scheduledBy(db: Db, time: number) {
     .orderBy('name');
 }
 
-async function queueSlotsOf(tx: Db, state: JobState, now: number): Promise<SkippedSlot[]> {
+async function queueSlotsOf(tx: Db, state: JobState, jobs: number, now: number): Promise<SkippedSlot[]> {
   const { name: job, manifest, nextSlot } = state;
   if (manifest?.schedule === undefined || nextSlot === null) return [];
   const due = dueSlots(parseSchedule(manifest.schedule, manifest.timezone), manifest, nextSlot, now);
   const [first] = due.run;
-  const missed = await missSlots(tx, state, first ? first.slot - 1 : now, whyMissed(manifest), now);
+  const missed = await missSlots(tx, state, whyMissed(manifest), now, { until: first ? first.slot - 1 : now, jobs });
   await updateJob(tx, job, { last_slot: due.last, next_slot: due.next });
   if (!first) return missed;
 

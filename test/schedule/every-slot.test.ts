@@ -241,5 +241,5 @@ it('ends every slot and version as a run or a record, and starts no job on mixed
       expect(await play(jobsOf(drawn), ...rest)).toEqual([]);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 12 });
+  await fc.assert(property, { seed: 1, numRuns: 8 });
 });

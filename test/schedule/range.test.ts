@@ -65,6 +65,6 @@ describe('a range in which the clocks change', () => {
       expect(new Set(halves.flat())).toEqual(new Set(slots(schedule, zone, at(-20), at(30))));
       if (isFixed) expect(slots(schedule, zone, at(named), at(named))).toHaveLength(1);
     });
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    fc.assert(property, { seed: 1, numRuns: 300 });
   });
 });

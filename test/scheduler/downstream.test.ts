@@ -116,7 +116,7 @@ describe('after two jobs on one schedule', () => {
     expect(await s.history('c')).toEqual(['01:00 upstream skipped']);
     await s.finish('slow');
     expect(await s.history('c')).toEqual(['01:00 upstream skipped', '02:00 upstream queued']);
-    expect((await s.runs('c'))[0].error.message).toBe('Job "fast" ended as failed for this slot.');
+    expect((await s.runs('c'))[0].error.message).toBe('Job "fast" has not done this slot (failed).');
     expect(await s.history('d')).toEqual(['01:00 upstream skipped']);
   });
 
@@ -220,6 +220,8 @@ describe('a new version of a dataset', () => {
     ['during the pause', ['pause', 'publish', 'publish'], 1],
     ['just before the pause', ['publish', 'pause'], 1],
     ['and is read by hand', ['pause', 'publish', 'read'], 0],
+    ['and is being read', ['pause', 'publish', 'start'], 0],
+    ['while an earlier one is being read', ['publish', 'start', 'pause', 'publish'], 1],
     ['from a compaction', ['publish', 'read', 'pause', 'compact'], 0],
   ])('that comes %s (%j) gives %i runs on resume', async (_, steps, count) => {
     const s = await testScheduler([manifestOf('a'), manifestOf('b', { inputs: reads('d') })]);
@@ -233,10 +235,11 @@ describe('a new version of a dataset', () => {
     const actions = {
       pause: () => pauseJob(s.store, 'b'),
       publish: () => publish('append'),
+      start: () => startRun(s.store, 'b'),
       compact: () => publish('compact'),
       read: () => finishRun(s.store, 'b', { publication: publicationOf('e', 0, { consumed }) }),
     };
-    for (const step of steps) await actions[step]();
+    for (const step of steps) await actions[step]().then(() => s.clock.advance(1000));
     s.clock.set(hour(1));
     await resumeJob(s.store, 'b');
     const queued = (await s.history('b')).filter((line) => line.endsWith('queued'));

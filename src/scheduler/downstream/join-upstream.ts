@@ -97,5 +97,5 @@ function whyOvertaken({ job, slot }: Arrival): Skip {
 }
 
 function whyLost({ job, slot, status, through }: EndedSlot): Skip {
-  return { slot, through, trigger: 'upstream', reason: `Job "${job}" ended as ${status} for this slot.` };
+  return { slot, through, trigger: 'upstream', reason: `Job "${job}" has not done this slot (${status}).` };
 }

@@ -16,7 +16,7 @@ export function pauseJob(store: Store, name: string): Promise<boolean> {
     if (job.pausedAt !== null) return false;
     const now = store.now();
     const cancelled = await endQueued(tx, { job: name, triggers: AUTOMATIC_TRIGGERS }, PAUSED, now);
-    const missed = await missSlots(tx, job, now, PAUSED, now);
+    const missed = await missSlots(tx, job, PAUSED, now);
     await updateJob(tx, name, { paused_at: now, next_slot: null, deadline: null, second_deadline: null });
     await passOn(tx, [...cancelled, ...missed], now);
     return true;
@@ -32,7 +32,7 @@ export function resumeJob(store: Store, name: string): Promise<boolean> {
     const job = await getJob(tx, name);
     if (job.pausedAt === null) return false;
     const now = store.now();
-    const missed = await missSlots(tx, job, now, PAUSED, now);
+    const missed = await missSlots(tx, job, PAUSED, now);
     await updateJob(tx, name, {
       paused_at: null,
       offered_files: null,

@@ -7,18 +7,23 @@ import { scheduleFrom, updateJob } from './update-job.js';
 
 /** A longer gap shares one record among its oldest slots, so that it costs no more than this. */
 const MOST_RECORDS = 100;
+const MOST_RECORDS_OF_ALL_JOBS = 10_000;
 
-/** Records as skipped the job's slots up to `until` that have not been dealt with. Call it before its cursor moves. */
+/**
+ * Records as skipped the job's slots up to `until` that have not been dealt with. Call it before its cursor moves.
+ * `jobs` counts those that the transaction does this for.
+ */
 export async function missSlots(
   tx: Db,
   { name, manifest, nextSlot, lastSlot, pausedAt, removed }: JobState,
-  until: number,
   reason: string,
   now: number,
+  { until = now, jobs = 1 } = {},
 ): Promise<SkippedSlot[]> {
   const first = pausedAt === null ? nextSlot : scheduleFrom(pausedAt, manifest, lastSlot).next_slot;
   if (removed || manifest?.schedule === undefined || first === null || first > until) return [];
-  const slots = latestSlots(parseSchedule(manifest.schedule, manifest.timezone), first, until, MOST_RECORDS + 1);
+  const most = Math.min(MOST_RECORDS, Math.floor(MOST_RECORDS_OF_ALL_JOBS / jobs));
+  const slots = latestSlots(parseSchedule(manifest.schedule, manifest.timezone), first, until, most + 1);
   await updateJob(tx, name, { last_slot: slots.at(-1) });
   const skips = slots.map((slot, at) => ({
     ...(at === 0 && slot > first ? { slot: first, through: slot } : { slot }),

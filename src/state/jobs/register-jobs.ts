@@ -30,7 +30,7 @@ export async function registerJob(tx: Db, manifest: JobManifest, now: number): P
     isNew || job.manifest?.schedule !== manifest.schedule || job.manifest?.timezone !== manifest.timezone;
   // A new schedule must neither make a healthy job late for slots that it never had, nor excuse a stale one.
   const wasLate = !isNew && job.deadline !== null && job.deadline < now;
-  if (rescheduled) await missSlots(tx, job, now, 'The slot had not been run when the schedule changed.', now);
+  if (rescheduled) await missSlots(tx, job, 'The slot had not been run when the schedule changed.', now);
   await updateJob(tx, job.name, {
     file: manifest.file,
     manifest: JSON.stringify(manifest),
@@ -54,7 +54,7 @@ async function registerBroken(tx: Db, broken: BrokenJob, now: number): Promise<v
 async function removeJob(tx: Db, job: JobState, now: number): Promise<void> {
   const { name } = job;
   await endQueued(tx, { job: name }, 'The job was removed.', now);
-  await missSlots(tx, job, now, 'The job was removed.', now);
+  await missSlots(tx, job, 'The job was removed.', now);
   await updateJob(tx, name, { removed: 1, next_slot: null });
   await tx.deleteFrom('job_links').where('job', '=', name).execute();
 }

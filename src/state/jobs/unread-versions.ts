@@ -1,7 +1,7 @@
 import { slotForReaders } from '../runs/run.js';
 import type { Db } from '../store.js';
 
-/** The slot of the latest version that triggers the job and that it has not read. Undefined if there is none. */
+/** The slot of the latest version that triggers the job and that it neither has read nor is reading, if any. */
 export async function unreadSlot(db: Db, job: string): Promise<number | undefined> {
   const datasets = await db
     .selectFrom('job_links')
@@ -12,6 +12,11 @@ export async function unreadSlot(db: Db, job: string): Promise<number | undefine
     .where('kind', '=', 'dataset')
     .where('job_links.job', '=', job)
     .execute();
+  const reading = await db
+    .selectFrom('runs')
+    .select('started_at')
+    .where((eb) => eb.and({ job, status: 'running' }).and('trigger', '!=', 'export'))
+    .executeTakeFirst();
   const slots: number[] = [];
   for (const { source, fingerprint } of datasets) {
     const read = Number(fingerprint) || 0;
@@ -27,7 +32,7 @@ export async function unreadSlot(db: Db, job: string): Promise<number | undefine
     const latest = unread.findLast(
       ({ change, version }, at) => change !== 'compact' || (at === 0 && version > read + 1),
     );
-    if (!latest) continue;
+    if (!latest || latest.created_at < (reading?.started_at ?? 0)) continue;
     const { trigger, slot, created_at } = latest;
     slots.push(trigger === null || slot === null ? created_at : slotForReaders({ trigger, slot }, created_at));
   }
