@@ -85,6 +85,11 @@ describe('a line that could be mistaken', () => {
     await expect(take({ 'f.csv': '1,a\n2,b\nid,name\n' }, fields)).rejects.toThrow('skipRows');
   });
 
+  it('has a note for values that no name stands above, and that the schema leaves out', async () => {
+    const { notes } = await take({ 'f.csv': 'id,,\n1,x,\n' }, { id: t.int64() });
+    expect(notes).toEqual(['f.csv: column 2 has no name, so that is left out.']);
+  });
+
   it('is no row if it names the separator of a file with no header', async () => {
     expect(linesOf(await look('sep=;\n1;a\n', { header: false }))).toEqual(['1|a']);
   });

@@ -83,19 +83,20 @@ const deliveries = fc
 const bytesOf = (lines) => Buffer.from(lines.map(({ text }) => text).join(''));
 const rowsOf = (lines) => lines.flatMap(({ cells }) => (cells ? [cells] : []));
 
-async function readBothWays(read, { name, large }, bytes) {
-  const result = await read(name, bytes);
-  if (large) expect(result).toEqual(await read(name, bytes, SLOWLY));
+async function readBothWays(read, { name, large }, bytes, options = {}) {
+  const result = await read(name, bytes, options);
+  if (large) expect(result).toEqual(await read(name, bytes, { ...options, ...SLOWLY }));
   return result;
 }
 
 describe('every line of a text file is data, layout, a rejected row or a refusal', () => {
-  it('when files are joined, padded between their lines, and packed', async () => {
+  it('when files are joined, padded between their lines, packed, or said to be in a code page', async () => {
     const read = reader();
     const paddings = fc.array(fc.tuple(fc.nat(), fc.constantFrom('', '  ', '\0\0\0', '\x1a')), { maxLength: 2 });
     const packings = fc.option(fc.constantFrom(...Object.keys(PACKINGS)), { freq: 2 });
+    const encodings = fc.constantFrom(undefined, undefined, 'windows-1252');
     await fc.assert(
-      fc.asyncProperty(deliveries, paddings, packings, async (file, pads, packing) => {
+      fc.asyncProperty(deliveries, paddings, packings, encodings, async (file, pads, packing, encoding) => {
         const rest = [...file.rest];
         for (const [at, pad] of pads) {
           const place = rest.findLastIndex(({ cells }, each) => cells && each <= at % rest.length) + 1;
@@ -103,7 +104,9 @@ describe('every line of a text file is data, layout, a rejected row or a refusal
         }
         const bytes = bytesOf([...file.head, ...rest]);
         const packed = packing ? { ...file, name: `${file.name}.${packing}` } : file;
-        const { rows, rejected, notes } = await readBothWays(read, packed, packing ? PACKINGS[packing](bytes) : bytes);
+        const { rows, rejected, notes } = await readBothWays(read, packed, packing ? PACKINGS[packing](bytes) : bytes, {
+          encoding,
+        });
         expect({ rows, rejected }).toEqual({ rows: rowsOf([...file.head, ...rest]), rejected: [] });
         expect(/repeats? the header/.test(notes.join())).toBe(rest.some(({ isHeader }) => isHeader));
       }),

@@ -77,6 +77,17 @@ describe('a value far down a large file that contradicts the first rows', () => 
     expect([read, rejects.map(({ position }) => position)]).toEqual([2101, [before + 2]]);
   });
 
+  it.each([
+    ['a,b,\nNAME,Pad,\nc,d,\n', 'repeats the header'],
+    ['a,"five inches,\nb,seven inches",\n', 'opens a quote'],
+    [',,\na,b,\n', 'holds only separators'],
+    ['a,b,c\n', 'column 3 has no name'],
+  ])('gets the same note as in a small file: %j', async (late, note) => {
+    const content = `name,pad,\n${lines(() => `p,${PADDING},`)}${late}`;
+    const { notes } = await take({ 'f.csv': content }, { name: t.string(), pad: t.string() });
+    expect(notes).toEqual([expect.stringContaining(note)]);
+  });
+
   it('adds a JSON key that first appears there', async () => {
     const { types, rows } = await look(jsonl(1, ['{"x":2,"late":true}']), { name: 'f.jsonl' });
     expect([types.late, rows.at(-1)]).toEqual(['boolean', ['2', null, 'true']]);

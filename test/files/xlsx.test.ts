@@ -21,6 +21,7 @@ describe('xlsx', () => {
     [styled('00000', 501), 'string', '00501'],
     [styled('0.00 &quot;days&quot;', 2.5), 'float64', '2.5'],
     [{ xml: '<c><f>1+1</f><v>2</v></c>' }, 'int64', '2'],
+    [{ xml: '<c t="inlineStr"><v>Ann</v></c>' }, 'string', 'Ann'],
     [{ xml: '<c t="e"><v>#DIV/0!</v></c>' }, 'string', '#DIV/0!'],
     [{ xml: '<c t="s"><v>0</v></c>' }, 'string', '東京\r& Co'],
   ])('reads cell %#', async (value, type, expected) => {

@@ -32,7 +32,7 @@ export async function loadCsv(source: TextSource, request: LoadRequest): Promise
     reopen,
     table,
     sample: grid.dataRows([layout.rows]),
-    cells: (columns) => csvCells({ ...layout, path, bufferSize, headerNames: grid.headerNames }, columns, request),
+    cells: (columns) => csvCells({ ...layout, path, bufferSize, headerNames: grid.headerNames }, columns),
     needsAllRows: () => grid.isJoined,
     read(copy, wanted) {
       const tokenizer = new Tokenizer(dialect, (line) => {

@@ -31,6 +31,9 @@ export class TableSurvey {
   /** By the index of the cell. A column that was not declared has none. */
   private surveys: (ColumnSurvey | undefined)[] = [];
 
+  /** The cells that have values, though they have no name and so cannot be declared. */
+  private readonly unnamed = new Set<number>();
+
   constructor(
     private readonly table: TextTable,
     private readonly request: LoadRequest,
@@ -38,6 +41,8 @@ export class TableSurvey {
 
   add(rows: TextRow[]): void {
     this.followNames().forEach((survey, at) => {
+      const isUnnamed = !survey && !this.table.names[at];
+      if (isUnnamed && rows.some(({ cells, problem }) => cells[at] && !problem)) this.unnamed.add(at);
       if (!survey) return;
       for (const { cells, position, problem } of rows) if (!problem) survey.add(cells[at] ?? null, position);
     });
@@ -54,6 +59,7 @@ export class TableSurvey {
       const survey = surveys[from];
       if (!survey) {
         if (names[from]) plan.skipped.push(distinct);
+        if (this.unnamed.has(from)) plan.remarks.push({ text: `column ${from + 1} has no name, so that is left out.` });
         return;
       }
       const name = survey.declared?.name ?? distinct;

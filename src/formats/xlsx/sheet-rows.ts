@@ -18,7 +18,7 @@ export async function* sheetRows(book: Workbook, sheet: Sheet, trim: boolean): A
     if (formula && !stored && attributes.t !== 'str') {
       row.problem = `the formula in ${attributes.r ?? 'a cell'} has no saved value; open the workbook and save it again`;
     }
-    const value = attributes.t === 'inlineStr' ? inline.take() : cellOf(book, attributes, stored);
+    const value = inline.take() || cellOf(book, attributes, stored);
     const tidy = typeof value === 'string' && trim ? value.trim() : value;
     if (!tidy) return;
     checkColumnCount(column + 1);
