@@ -127,7 +127,7 @@ describe('the text of a time', () => {
     const SPELLINGS = [
       ({ Y, M, D, H, m, s, S, Z }) => `${Y}-${M}-${D}T${H}:${m}:${s}.${S}${Z}`,
       ({ Y, M, D, H, m, s, S, Z }) => `${Y}-${M}-${D} ${H}:${m}:${s}.${S}000${Z.replace(':', '')}`,
-      ({ Y, M, D, H, m, s, S, Z }) => `${Y}-${M}-${D} ${H}:${m}:${s}.${S} ${Z.replace(':00', '')}`,
+      ({ Y, M, D, H, m, s, S, Z }) => `${Y}-${M}-${D} ${H}:${m}:${s}.${S}000999${Z.replace(':00', '')}`,
       ({ Y, month, D, h, m, s, S, A, Z }) => `${D} ${month} ${Y} ${h}:${m}:${s}.${S} ${A} ${Z}`,
     ];
     const texts = moments.map(({ instant, offset, choice }) => SPELLINGS[choice % 4](partsOf(instant, offset)));
@@ -175,7 +175,7 @@ describe('the text of a time', () => {
   ])('is one instant in the format %s', async (format, write) => {
     const texts = moments.map(({ instant, offset }) => write(partsOf(instant, format.endsWith('Z') ? offset : 0)));
     const dates = moments.map(({ instant }) => new Date(instant));
-    const wrong = [texts[0].replace(/\d\d/, '32').replace(/^32\d\d../, '202613'), texts[0].replace(/:\d\d\./, ':61.')];
+    const wrong = [`${texts[0]}x`, texts[0].replace(/:\d\d\./, ':61.')];
     expect(await fromFiles([...texts, ...wrong], t.timestamp().format(format))).toEqual([
       ...dates.map(engineText),
       undefined,

@@ -87,7 +87,11 @@ function mendedCast(source: string, from: ColumnType, to: ColumnType): string | 
 function floatAsDecimal(source: string, from: ColumnType, to: ColumnType): string {
   const isLong = `abs(${source}) BETWEEN ${from === 'float32' ? 2 ** 24 : 2 ** 53} AND ${2n ** 64n}`;
   const digits = `CASE WHEN ${isLong} THEN CAST(CAST(${source} AS HUGEINT) AS VARCHAR) ELSE CAST(${source} AS VARCHAR) END`;
-  return tryCast(digits, 'string', to);
+  const byDigits = tryCast(digits, 'string', to);
+  if (from === 'float32') return byDigits;
+  // Text is slow, and the product's error matters only where it could reach a half.
+  const units = `abs(${source} * 1e${digitsOf(to).fraction})`;
+  return `CASE WHEN abs(${units} - floor(${units}) - 0.5) > ${units} * 1e-15 THEN ${plainCast(source, to)} ELSE ${byDigits} END`;
 }
 
 function plainCast(source: string, to: ColumnType): string {

@@ -24,7 +24,10 @@ function quickValue(text: string, { type, format, decimal, isCast }: Spelling): 
   const kind = kindOf(type);
   if (kind === 'temporal') {
     if (type === 'timestamp_ns') return 'NULL';
-    const moment = format === undefined ? plainValue(text, 'timestamp') : formatted(text, format, isCast);
+    const moment =
+      format === undefined
+        ? plainValue(text, 'timestamp', type === 'date' && !isCast ? 6 : 9)
+        : formatted(text, format, isCast);
     if (type === 'timestamp') return moment;
     const day = `CAST(${moment} AS DATE)`;
     return isCast ? day : `CASE WHEN ${day} = ${moment} THEN ${day} END`;

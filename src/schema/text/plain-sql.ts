@@ -3,7 +3,8 @@ import { quoteValue } from '../quote.js';
 import type { ColumnType } from '../spec.js';
 import { NULL_WORDS } from './value-reader.js';
 
-const CLOCK = String.raw`[1-9]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?`;
+const clock = (places: number): string =>
+  String.raw`[1-9]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,${places}})?)?`;
 export const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteValue(pattern)})`;
 
 export function isNullWord(text: string): string {
@@ -11,14 +12,17 @@ export function isNullWord(text: string): string {
   return matches(text, [...NULL_WORDS].join('|').replaceAll('\\', '\\\\'));
 }
 
-/** SQL for the value of some text, or null. The engine's casts take almost anything, so it counts only if `isPlain`. */
-export function plainValue(text: string, type: ColumnType): string {
+/**
+ * SQL for the value of some text, or null. The engine's casts take almost anything, so it counts only if `isPlain`.
+ * A second may have so many decimal `places`, and is cut to six.
+ */
+export function plainValue(text: string, type: ColumnType, places = 6): string {
   if (type === 'string') return text;
   const cast = `TRY_CAST(${text} AS ${toSqlType(type)})`;
   if (type !== 'timestamp') return cast;
   // The plain cast ignores an offset, and the one that heeds it is slow.
-  const shifted = String.raw`${CLOCK}[-+](?:[01]\d|2[0-3]):?[0-5]\d)`;
-  return `CASE WHEN ${matches(text, `${CLOCK}Z?)?`)} THEN ${cast}
+  const shifted = String.raw`${clock(places)}[-+](?:[01]\d|2[0-3])(?::?[0-5]\d)?)`;
+  return `CASE WHEN ${matches(text, `${clock(places)}Z?)?`)} THEN ${cast}
     WHEN ${matches(text, shifted)} THEN make_timestamp(epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ))) END`;
 }
 
