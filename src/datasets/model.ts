@@ -94,6 +94,9 @@ export interface Restamp {
   now?: Sighting;
 }
 
+/** For each input without a schema, the columns that are read as text whatever their values look like. */
+export type TextColumns = Record<string, string[]>;
+
 /** All that a run changes in the data's state. It is recorded in the same transaction as the run's outcome. */
 export interface Publication {
   /** The job's last commit when the run began. A rollback since then voids the run. */
@@ -101,6 +104,8 @@ export interface Publication {
   incrementalVersion: number | null;
   /** Without one, the job's stays. */
   recipe?: StoredRecipe;
+  /** Without them, the job's stay. */
+  textColumns?: TextColumns;
   /** Forget what was consumed before. */
   rebuild: boolean;
   versions: StagedVersion[];
@@ -116,6 +121,7 @@ export interface JobData {
   commit: number;
   incrementalVersion: number | null;
   recipe: StoredRecipe;
+  textColumns: TextColumns;
   /** The newest slot that other jobs have handed to this one, and that it has done. */
   upstreamSlot: number | null;
   /** In the order consumed. */

@@ -14,7 +14,7 @@ import type { IngestSource } from './source.js';
 import { hasBrokenRow, validate } from './validate.js';
 import { writeRejects } from './write-rejects.js';
 
-interface IngestSettings {
+export interface IngestSettings {
   schema?: SchemaSpec | undefined;
   options?: ReadOptions;
   /** Without a schema: the columns that are text whatever their values look like. */

@@ -8,6 +8,7 @@ import { up as deliveries } from './migrations/0005-deliveries.js';
 import { up as contents } from './migrations/0006-contents.js';
 import { up as slots } from './migrations/0007-slots.js';
 import { up as recipes } from './migrations/0008-recipes.js';
+import { up as textColumns } from './migrations/0009-text-columns.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
@@ -20,6 +21,7 @@ const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [
   contents,
   slots,
   recipes,
+  textColumns,
 ];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */

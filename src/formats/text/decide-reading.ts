@@ -37,7 +37,7 @@ const PROVISIONAL: Reading = { type: 'string', provisional: true };
 export function decideReading(survey: ColumnSurvey, ofFile: FileHints, settled?: ColumnType): Verdict {
   const hints = { ...ofFile, sensitive: survey.declared?.sensitive };
   const type = survey.declared?.type;
-  if (type === undefined) return settled ? { reading: { type: settled } } : infer(survey, hints);
+  if (type === undefined) return settle(infer(survey, hints), settled);
   if (isNumeric(type)) return declaredNumber(survey, type, hints);
   if (type === 'date' || type === 'timestamp') return readDates(survey, type, hints);
   // The engine casts text to the rarer types afterwards.
@@ -49,6 +49,12 @@ export function shownDecimal({ numbers, shortIntegers, values }: ColumnSurvey): 
   if (numbers['.'].count === numbers[','].count) return undefined;
   const mark = numbers['.'].count > numbers[','].count ? '.' : ',';
   return (numbers[mark].count + shortIntegers) * 2 > values ? mark : undefined;
+}
+
+function settle(own: Verdict, type: ColumnType | undefined): Verdict {
+  if (type === undefined) return own;
+  const isOverruled = type === 'string' && own.reading.type !== type;
+  return isOverruled ? asText('is read as text, as it is in other files.') : { reading: { type } };
 }
 
 function infer(survey: ColumnSurvey, hints: FileHints): Verdict {

@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { parsePattern } from '../../datasets/pattern.js';
 import { getEngine } from '../../frame/engine.js';
 import { emptyRelation, type Relation } from '../../frame/relation.js';
-import { ingest } from '../../ingest/ingest.js';
+import { type IngestSettings, ingest } from '../../ingest/ingest.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { InputSummary } from '../../job/context.js';
 import type { Input } from '../../job/resolve-sources.js';
@@ -40,7 +40,7 @@ async function quarantine(rejectsFile: string, input: Input, rows: number, scope
 }
 
 /** Stands in for an input that has no file to read in this run, so that its frame still has columns. */
-async function withoutRows(input: Input, selection: Selection, rejectsFile: string): Promise<IngestSource> {
+async function withoutRows(input: Input, selection: Selection, settings: IngestSettings): Promise<IngestSource> {
   const name = input.source;
   if (input.schema) {
     const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
@@ -50,7 +50,7 @@ async function withoutRows(input: Input, selection: Selection, rejectsFile: stri
   if (!selection.sample) {
     throw new TidemarkError(`no file matches ${name} yet, so its columns are unknown. Give the input a schema.`);
   }
-  const { relation } = await ingest(await selection.sample(), { options: input.readOptions, rejectsFile });
+  const { relation } = await ingest(await selection.sample(), settings);
   return { name, relation: emptyRelation(relation.columns) };
 }
 
@@ -64,14 +64,19 @@ function withWayPast(error: unknown, input: Input, { files }: Selection, { job }
 }
 
 /** Reads, validates and measures one input. Bad rows are quarantined even if there are too many to go on. */
-export async function readInput(input: Input, selection: Selection, scope: RunScope): Promise<ReadInput> {
+export async function readInput(
+  input: Input,
+  selection: Selection,
+  textColumns: string[],
+  scope: RunScope,
+): Promise<ReadInput> {
   const { recorder } = scope;
   const engine = await getEngine();
   const rejectsFile = join(engine.scratch, `${engine.uniqueName('rejects')}.jsonl`);
   const opened = await selection.open();
-  const sources = opened.length > 0 ? opened : [await withoutRows(input, selection, rejectsFile)];
-  const options = { schema: input.schema, options: input.readOptions, uniquePerSource: isTracked(input), rejectsFile };
-  const ingested = await ingest(sources, options).catch((error) => {
+  const settings = { schema: input.schema, options: input.readOptions, textColumns, rejectsFile };
+  const sources = opened.length > 0 ? opened : [await withoutRows(input, selection, settings)];
+  const ingested = await ingest(sources, { ...settings, uniquePerSource: isTracked(input) }).catch((error) => {
     throw withWayPast(error, input, selection, scope);
   });
   const { relation, read, rejected, profile, notes } = ingested;

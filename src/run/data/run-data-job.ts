@@ -11,6 +11,7 @@ import { offeringToKeep, planRun, type RunPlan } from './plan-run.js';
 import { type ReadInput, readInput } from './read-input.js';
 import { recipeOf } from './recipe-of.js';
 import { newerSlot, turnOf } from './slot-order.js';
+import { knownText, textColumnsAfter } from './text-columns.js';
 import { writeOutput } from './write-output.js';
 
 function publicationOf(
@@ -43,12 +44,13 @@ function nothingNew(plan: RunPlan, scope: RunScope): Outcome {
   return { status: 'idle', publication: { ...publicationOf({ ...plan, fresh: false }, [], scope), recipe } };
 }
 
-async function readInputs({ inputs }: RunPlan, scope: RunScope): Promise<Map<string, ReadInput>> {
+async function readInputs(plan: RunPlan, scope: RunScope): Promise<Map<string, ReadInput>> {
   const read = new Map<string, ReadInput>();
-  for (const { input, selection } of inputs) {
+  for (const { input, selection } of plan.inputs) {
     scope.signal.throwIfAborted();
     scope.recorder.details.lineage.push(selection.lineage);
-    read.set(input.name, await atPlace(`input "${input.name}"`, () => readInput(input, selection, scope)));
+    const text = knownText(plan, input.name);
+    read.set(input.name, await atPlace(`input "${input.name}"`, () => readInput(input, selection, text, scope)));
   }
   return read;
 }
@@ -100,6 +102,7 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   for (const { input, selection } of plan.inputs) await atPlace(`input "${input.name}"`, () => selection.verify?.());
 
   const publication = publicationOf(plan, versions, scope);
+  publication.textColumns = textColumnsAfter(plan, versions, scope);
   // A new type is still to be checked against the datasets' if no row has come.
   if (versions.length > 0 || !plan.edits.some(({ retypes }) => retypes)) publication.recipe = recipeOf(job);
   // What it read has not reached every dataset, and is still new to the next run.

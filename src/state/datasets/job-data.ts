@@ -7,14 +7,14 @@ export async function findCommit(
   db: Db,
   job: string,
   commit?: number,
-): Promise<Pick<JobData, 'commit' | 'incrementalVersion'>> {
+): Promise<Pick<JobData, 'commit' | 'incrementalVersion' | 'textColumns'>> {
   let query = db
     .selectFrom('data_commits')
-    .select(['commit_no as commit', 'incremental_version as incrementalVersion'])
+    .select(['commit_no as commit', 'incremental_version as incrementalVersion', 'text_columns as textColumns'])
     .where('job', '=', job);
   if (commit !== undefined) query = query.where('commit_no', '=', commit);
   const row = await query.orderBy('commit_no', 'desc').limit(1).executeTakeFirst();
-  return row ?? { commit: 0, incrementalVersion: null };
+  return { commit: 0, incrementalVersion: null, ...row, textColumns: JSON.parse(row?.textColumns ?? '{}') };
 }
 
 /** What a job had consumed as of a commit, in the order consumed. */

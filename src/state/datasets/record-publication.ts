@@ -43,7 +43,8 @@ async function recordConsumed(tx: Db, job: string, commit: number, publication: 
 export async function recordPublication(tx: Db, publication: Publication, publisher: Publisher): Promise<string[]> {
   const { job } = publisher;
   const { versions, consumed, lineage, incrementalVersion, recipe } = publication;
-  if ((await findCommit(tx, job)).commit !== publication.basedOn) {
+  const last = await findCommit(tx, job);
+  if (last.commit !== publication.basedOn) {
     throw new TidemarkError(
       `The datasets of job "${job}" were rolled back during the run. Nothing was published; run it again.`,
     );
@@ -51,9 +52,10 @@ export async function recordPublication(tx: Db, publication: Publication, publis
   const commit = publication.basedOn + 1;
   const commits = versions.length > 0 || consumed.length > 0 || publication.rebuild;
   if (commits) {
+    const textColumns = JSON.stringify(publication.textColumns ?? last.textColumns);
     await tx
       .insertInto('data_commits')
-      .values({ job, commit_no: commit, incremental_version: incrementalVersion })
+      .values({ job, commit_no: commit, incremental_version: incrementalVersion, text_columns: textColumns })
       .execute();
   }
   if (recipe) await recordRecipe(tx, job, commits ? commit : publication.basedOn, recipe);

@@ -62,9 +62,11 @@ export async function rollBack(tx: Db, dataset: string, version: number, now: nu
     rolledBack.push({ dataset: latest.dataset, to: then?.version ?? null, version: latest.version + 1 });
   }
   const data = await readJobData(tx, job);
+  const { incrementalVersion, textColumns } = await findCommit(tx, job, target.commit);
   const publication = {
     basedOn: data.commit,
-    incrementalVersion: (await findCommit(tx, job, target.commit)).incrementalVersion,
+    incrementalVersion,
+    textColumns,
     recipe: await recipeAt(tx, job, target.commit),
     rebuild: true,
     versions,

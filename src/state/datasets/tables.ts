@@ -5,7 +5,7 @@ import type { DatasetVersion, Exported } from '../../datasets/model.js';
  * that removed them, so an append writes only its own rows and any retained moment can be read back.
  */
 export interface DatasetTables {
-  data_commits: { job: string; commit_no: number; incremental_version: number | null };
+  data_commits: { job: string; commit_no: number; incremental_version: number | null; text_columns: string };
   /** A `StoredRecipe`, which holds from its commit until the job's next row. */
   recipes: { job: string; commit_no: number; recipe: string };
   /** Each dataset's latest version, and the job that wrote it. */
