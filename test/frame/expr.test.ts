@@ -77,6 +77,18 @@ it.each([
   expect(await values(row, expr)).toEqual([expected]);
 });
 
+it('computes a long chain of casts', async () => {
+  const taxed = Array.from({ length: 8 }).reduce((sum) => sum.mul(1.5).cast('decimal(18,2)'), n);
+  expect(await values(row, taxed)).toEqual(['179.49']);
+});
+
+it('casts only the rows that a filter or a condition lets through', async () => {
+  const [mixed, isNumber] = [frame([{ s: 'x' }, { s: '12' }]), s.str.matches(/^\d+$/)];
+  expect(await values(mixed.filter(isNumber).filter(s.cast('int32').gt(5)), s)).toEqual(['12']);
+  expect(await values(mixed.filter(isNumber.and(s.gt(5))), s)).toEqual(['12']);
+  expect(await values(mixed, when(isNumber, s.cast('int32').add(s.cast('int32'))))).toEqual([null, 24]);
+});
+
 it('refuses what would quietly give a wrong answer', () => {
   expect(() => n > 1).toThrow('Use its methods');
   expect(() => n.eq(null)).toThrow('isNull()');

@@ -4,22 +4,26 @@ import { quoteName, quoteValue } from '../../schema/quote.js';
 import type { ColumnType } from '../../schema/spec.js';
 import { isReadable } from '../../schema/text/value-reader.js';
 import { readText } from './read-text.js';
+import { using } from './term.js';
 
 /** Any number of so many digits comes back whole from a float64. */
 export const FLOAT_DIGITS = 15;
 
 /** SQL for the value of another type that is nearest to this one. If there is none, the query fails. */
-export function cast(source: string, from: ColumnType, to: ColumnType): string {
-  const parts = eachPart(source, from, to, cast);
-  if (parts) return parts;
-  const value = mendedCast(source, from, to);
-  if (!value) return `CAST(${source} AS ${toSqlType(to)})`;
-  return orFail(value, source, `to ${to}. Filter such values out first, or use tryCast() to turn them into null.`);
+export function cast(given: string, from: ColumnType, to: ColumnType): string {
+  return using(given, (source) => {
+    const value = mendedCast(source, from, to);
+    if (!value) return eachPart(source, from, to, cast) ?? `CAST(${source} AS ${toSqlType(to)})`;
+    return orFail(value, source, `to ${to}. Filter such values out first, or use tryCast() to turn them into null.`);
+  });
 }
 
 /** The same, but null if there is none. */
-export function tryCast(source: string, from: ColumnType, to: ColumnType): string {
-  return eachPart(source, from, to, tryCast) ?? mendedCast(source, from, to) ?? plainCast(source, to);
+export function tryCast(given: string, from: ColumnType, to: ColumnType): string {
+  return using(
+    given,
+    (source) => mendedCast(source, from, to) ?? eachPart(source, from, to, tryCast) ?? plainCast(source, to),
+  );
 }
 
 /** The value, or an error where it is null though its source is not. */

@@ -38,3 +38,14 @@ export function withZones(columns: Column[], terms: Pick<Term, 'zone'>[]): Frame
 export function sqlList(terms: Term[]): string {
   return terms.map(({ sql }) => sql).join(', ');
 }
+
+const LONGEST_REPEATED = 200;
+
+/** Writes SQL that uses a value many times. A long one is computed once, or a chain of casts would grow exponentially. */
+export function using(value: string, write: (value: string) => string): string {
+  if (value.length <= LONGEST_REPEATED) return write(value);
+  const body = write('tidemark_value');
+  return body.split('tidemark_value').length > 2
+    ? `list_transform([${value}], lambda tidemark_value: ${body})[1]`
+    : write(value);
+}

@@ -4,7 +4,7 @@ import type { ColumnType } from '../../schema/spec.js';
 import { cast, eachPart, isAlwaysShort, orFail } from './cast.js';
 import { reversibleCast } from './exact-cast.js';
 import { isTextLiteral, literalBeside } from './literal.js';
-import type { Term } from './term.js';
+import { type Term, using } from './term.js';
 import { onClock } from './zone.js';
 
 /** The terms in one type that holds them all. Where a value does not fit that type, the query fails. */
@@ -43,7 +43,9 @@ function widen(source: string, from: ColumnType, to: ColumnType): string {
   if (parts) return parts;
   if (to !== 'float64' || !isNumeric(from) || kindOf(from) === 'float' || isAlwaysShort(from))
     return cast(source, from, to);
-  const { value, exact } = reversibleCast(source, from, to);
   const remedy = "Cast the floats beside it to a decimal, or round it with cast('float64').";
-  return orFail(`CASE WHEN ${exact} THEN ${value} END`, source, `to float64 without losing digits. ${remedy}`);
+  return using(source, (number) => {
+    const { value, exact } = reversibleCast(number, from, to);
+    return orFail(`CASE WHEN ${exact} THEN ${value} END`, number, `to float64 without losing digits. ${remedy}`);
+  });
 }
