@@ -47,7 +47,7 @@ export interface DatasetVersion {
   partitionBy: string[];
   /** The columns that an upsert has left the rows unique in, sorted. */
   key?: string[];
-  /** The slot of the run that the rows are from. */
+  /** The newest slot among the runs that the rows are from. */
   slot?: number;
   rows: number;
   lineage: InputLineage[];

@@ -67,8 +67,16 @@ function filesOf(place: Place): string[] {
   return SAMPLE_VALUES.map((value) => joinLocation(location, folderOf(value), partitionFileName(place)));
 }
 
-function readBy({ kind, source }: InputManifest, places: Place[], root: string): Place[] {
-  if (kind !== 'files' || places.length === 0) return [];
+/** A database may hold a job's exports beside the tables that it reads. */
+function queriedBy({ source, tables = [] }: InputManifest, places: Place[], root: string): Place[] {
+  const database = placeOf(root, source);
+  return places.filter(({ location, table }) => location === database && tables.includes(table.toLowerCase()));
+}
+
+function readBy(input: InputManifest, places: Place[], root: string): Place[] {
+  const { kind, source } = input;
+  if (kind === 'dataset' || places.length === 0) return [];
+  if (kind === 'sqlite') return queriedBy(input, places, root);
   const { base, depth, matches } = parsePattern(source);
   const start = placeOf(root, base);
   const folder = start.endsWith('/') ? start : `${start}/`;
@@ -95,7 +103,7 @@ export function checkExports(jobs: JobManifest[], root: string): CheckedExports 
         readBy(input, own, root).map(
           (place) =>
             `${describe(place)}, which input "${input.name}" (${input.source}) would read back. ` +
-            'Export elsewhere, or narrow the pattern; ctx.previous has the earlier rows.',
+            'Export elsewhere, or narrow the input; ctx.previous has the earlier rows.',
         ),
       );
       return [...own.flatMap(clashOf), ...loops];

@@ -37,6 +37,8 @@ export interface InputManifest {
   kind: 'files' | 'dataset' | 'sqlite';
   /** A pattern, a dataset's name or a database's path. Relative paths start at the project. */
   source: string;
+  /** Of a query: the names that follow its FROMs and JOINs, in lower case. */
+  tables?: string[];
   /** Start a run when a file arrives or the dataset gets a new version. */
   trigger: boolean;
   /** How long a file must stay unchanged before it is read. */

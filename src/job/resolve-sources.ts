@@ -31,6 +31,11 @@ export function swapSource(input: Input, source: string | undefined): Input {
   return { ...input, kind: 'files', source };
 }
 
+function tablesIn(query: string): string[] {
+  const named = query.toLowerCase().matchAll(/\b(?:from|join)\s+(?:main\.)?(?:["`[]([^"`\]]+)|(\w+))/g);
+  return [...named].map(([, quoted, plain]) => quoted ?? plain ?? '');
+}
+
 export function resolveInput(name: string, input: Source, incremental: boolean, settleMs: number): Input {
   const options: FilesOptions = input.options;
   const {
@@ -56,7 +61,7 @@ export function resolveInput(name: string, input: Source, incremental: boolean, 
     view: incremental && input.kind !== 'sqlite' ? read : 'snapshot',
     skipDuplicates: duplicates === 'skip',
     readOptions: rest,
-    query: input.kind === 'sqlite' ? input.query : undefined,
+    ...(input.kind === 'sqlite' && { query: input.query, tables: tablesIn(input.query) }),
   };
 }
 

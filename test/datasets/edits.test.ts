@@ -165,6 +165,22 @@ describe('an older slot', () => {
     expect(await p.lines('copy')).toEqual(['a,2000']);
   });
 
+  it('still joins the rows that a transform builds on, and warns where it upserts', async () => {
+    const columns = schema({ key: t.string().nullable(), slot: t.int64() });
+    const job = copyJob({
+      incremental: undefined,
+      outputs: { all: dataset('all', { schema: columns }), last: dataset('last', upsert) },
+      transform(inputs, context) {
+        const { out } = transform(inputs, context);
+        return { all: context.previous.all.union(out), last: out };
+      },
+    });
+    const p = await openPipeline({ 'in/1.csv': csv('a,1') });
+    await p.run(job, { slot: 2000 });
+    expect((await p.run(job, { slot: 1000 })).details.notes).toEqual([expect.stringContaining('set orderBy')]);
+    expect(await p.lines('all')).toEqual(['a,2000', 'a,1000']);
+  });
+
   it('publishes what no other run would: consumed files, and the new version of a dataset', async () => {
     const whole = { ...mirrorJob(), incremental: undefined };
     const job = copyJob({ input: { read: 'current' }, output: { mode: 'replace' } });

@@ -1,11 +1,12 @@
 import { rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { dataset, files } from 'tidemark';
-import { describe, expect, it } from 'vitest';
+import { dataset, files, sqlite } from 'tidemark';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { checkGraph } from '../../src/job/check-graph.js';
 import { openProject } from '../../src/job/open-project.js';
 import { resolveJob } from '../../src/job/resolve-job.js';
+import { folderStorage } from '../../src/storage/folder-storage.js';
 import { copyJob, csv } from '../run/jobs.js';
 import { scratch } from '../support/cli.js';
 import { openPipeline } from '../support/pipeline.js';
@@ -44,6 +45,17 @@ describe('an export', () => {
     const database = new Database(join(p.root, 'out.db'));
     expect(database.prepare('SELECT count(*) FROM a, b').pluck().get()).toBe(1);
     database.close();
+  });
+
+  it('that may be written but not looked at is believed', async () => {
+    const stat = folderStorage.stat;
+    const denied = vi.spyOn(folderStorage, 'stat');
+    denied.mockImplementation((path) => (path.endsWith('out.csv') ? Promise.reject(new Error('denied')) : stat(path)));
+    onTestFinished(() => denied.mockRestore());
+    const job = copyJob({ output: { export: 'out.csv' } });
+    const p = await openPipeline({ 'in/1.csv': csv('a,1') });
+    expect((await p.run(job)).log).toContain('Exported version 1 of copy to out.csv.');
+    expect(await p.run(job)).toMatchObject({ status: 'idle', log: ['Nothing new in in/*.csv.'] });
   });
 
   it("in another format removes its old files from the folder, and nobody else's", async () => {
@@ -90,6 +102,12 @@ describe('the check of a project', () => {
     expect(await problems(job('a', path, files(pattern)))).toEqual(
       Array(count).fill(expect.stringContaining('read back')),
     );
+  });
+
+  it('finds an export to the table that the job queries', async () => {
+    const reading = (table) => job('orders', 'shop.db', sqlite('shop.db', `SELECT id AS orders FROM "${table}"`));
+    expect(await problems(reading('Orders'))).toEqual([expect.stringContaining('read back')]);
+    expect(await problems(reading('raw'))).toEqual([]);
   });
 
   it('finds both in one job, and jobs that start each other by their exports', async () => {

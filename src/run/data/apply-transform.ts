@@ -16,6 +16,15 @@ async function previousRows({ output, latest, fresh }: Target, { host, project }
   throw new PermanentError(`ctx.previous.${output.name} has no columns on a first run. Give that output a schema.`);
 }
 
+function watched<T extends object>(object: T, onRead: (name: string) => void): T {
+  return new Proxy(object, {
+    get(target, name) {
+      onRead(String(name));
+      return Reflect.get(target, name);
+    },
+  });
+}
+
 /** Calls the job's transform, and pairs each output with its frame. `used` names what it read of its context. */
 export async function applyTransform(
   job: DataJob,
@@ -24,20 +33,18 @@ export async function applyTransform(
   scope: RunScope,
 ): Promise<{ results: { target: Target; frame: Frame }[]; used: Set<string> }> {
   const frames = Object.fromEntries([...inputs].map(([name, { relation }]) => [name, frameOf(relation)]));
+  const used = new Set<string>();
+  // Deferred, so that a job that never looks back pays nothing for its history.
+  const previous = targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))]);
   const context = {
     ...scope.context,
     inputs: Object.fromEntries([...inputs].map(([name, { relation, ...summary }]) => [name, summary])),
-    // Deferred, so that a job that never looks back pays nothing for its history.
-    previous: Object.fromEntries(
-      targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))]),
-    ),
+    previous: watched(Object.fromEntries(previous), (name) => used.add(`previous.${name}`)),
   };
-  const used = new Set<string>();
-  const get = (target: object, name: string | symbol): unknown => {
-    used.add(String(name));
-    return Reflect.get(target, name);
-  };
-  const returned = await job.transform(frames, new Proxy<typeof context>(context, { get }));
+  const returned = await job.transform(
+    frames,
+    watched(context, (name) => used.add(name)),
+  );
 
   const names = targets.map(({ output }) => output.name);
   const byName = new Map(isFrame(returned) ? [] : Object.entries(returned ?? {}));

@@ -12,8 +12,7 @@ async function tableStamp(location: string, table: string): Promise<string> {
   return mayHaveTable(location, table) ? 'table' : '';
 }
 
-/** Changes when one of an export's files is removed, added or edited. Empty if it has none. */
-export async function exportStamp(location: string, options: ExportOptions): Promise<string> {
+async function lookAt(location: string, options: ExportOptions): Promise<string> {
   const [plan, storage] = [planExport(location, options), await storageFor(location)];
   const stampOf = ({ size, modifiedAt }: StoredFile): string => `${size}@${Math.round(modifiedAt)}`;
   if (plan.partitionBy.length === 0) {
@@ -25,4 +24,12 @@ export async function exportStamp(location: string, options: ExportOptions): Pro
   const listed = await storage.list(location, { depth: plan.partitionBy.length + 1 });
   const stamps = listed.filter(({ path }) => path.endsWith(ending)).map((file) => `${file.path} ${stampOf(file)}`);
   return stamps.length > 0 ? createHash('sha256').update(stamps.join('\n')).digest('hex') : '';
+}
+
+/**
+ * Changes when one of an export's files is removed, added or edited, and is empty if it has none. It is undefined
+ * where they cannot be seen, as in a bucket that may only be written to.
+ */
+export function exportStamp(location: string, options: ExportOptions): Promise<string | undefined> {
+  return lookAt(location, options).catch(() => undefined);
 }

@@ -10,9 +10,9 @@ import { isTracked } from './input-plan.js';
 import { offeringToKeep, planRun, type RunPlan } from './plan-run.js';
 import { type ReadInput, readInput } from './read-input.js';
 import { recipeOf } from './recipe-of.js';
-import { newerSlot, turnOf } from './slot-order.js';
+import { newerSlot, type Turn, turnOf } from './slot-order.js';
 import { knownText, textColumnsAfter } from './text-columns.js';
-import { writeOutput } from './write-output.js';
+import { type Target, writeOutput } from './write-output.js';
 
 function publicationOf(
   plan: Pick<RunPlan, 'data' | 'fresh' | 'inputs'>,
@@ -85,7 +85,7 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   const { results, used } = await recorder.stage('transform', () =>
     applyTransform(job.definition as DataJob, inputs, plan.targets, scope),
   );
-  const turn = turnOf(plan, used.has('slot'), scope);
+  const turnFor = (target: Target): Turn => turnOf(target, plan, used, scope);
   const reading: RunReading = {
     data: plan.data,
     inputs: plan.inputs.map((each) => ({ ...each, relation: (inputs.get(each.input.name) as ReadInput).relation })),
@@ -94,7 +94,8 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   const versions: StagedVersion[] = [];
   for (const { target, frame } of results) {
     scope.signal.throwIfAborted();
-    const write = (): Promise<StagedVersion | null> => writeOutput(frame, target, { turn, reading }, scope);
+    const write = (): Promise<StagedVersion | null> =>
+      writeOutput(frame, target, { turn: turnFor(target), reading }, scope);
     const staged = await atPlace(`output "${target.output.name}"`, write);
     if (staged) versions.push(staged);
   }
@@ -106,7 +107,7 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   // A new type is still to be checked against the datasets' if no row has come.
   if (versions.length > 0 || !plan.edits.some(({ retypes }) => retypes)) publication.recipe = recipeOf(job);
   // What it read has not reached every dataset, and is still new to the next run.
-  if (plan.targets.some((target) => newerSlot(target, turn) !== undefined)) publication.consumed = [];
+  if (plan.targets.some((target) => newerSlot(target, turnFor(target)) !== undefined)) publication.consumed = [];
   // A job that finds its own way through its inputs shows that nothing was new by adding nothing.
   const idle = job.manifest.incrementalVersion !== undefined && tracked.length === 0 && versions.length === 0;
   return { status: idle ? 'idle' : 'succeeded', publication };

@@ -6,14 +6,14 @@ import { isTracked } from './input-plan.js';
 import type { RunPlan } from './plan-run.js';
 import type { Target } from './write-output.js';
 
-/** Where a run stands among its job's slots. */
+/** Where a run stands among the slots that have written a dataset. */
 export interface Turn {
   slot: number;
   /** It goes back to its slot, and so must leave the rows of newer ones alone. */
   goesBack: boolean;
+  usesSlot: boolean;
   /** Its rows are those of its slot: the job looked at that, and was given no parameters or inputs of the run's own. */
   isOfSlot: boolean;
-  usesSlot: boolean;
 }
 
 function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request }: RunScope): boolean {
@@ -27,11 +27,14 @@ function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request
   return attempt > 1 || trigger === 'backfill' || (trigger === 'manual' && slot !== queuedAt);
 }
 
-export function turnOf(plan: RunPlan, transformUsesSlot: boolean, scope: RunScope): Turn {
+/** `used` is what the transform read of its context. */
+export function turnOf({ output }: Target, plan: RunPlan, used: Set<string>, scope: RunScope): Turn {
   const { slot, params, inputs } = scope.request;
-  const usesSlot = transformUsesSlot || plan.inputs.some(({ input }) => /[:@$]slot\b/.test(input.query ?? ''));
+  const usesSlot = used.has('slot') || plan.inputs.some(({ input }) => /[:@$]slot\b/.test(input.query ?? ''));
+  // A transform that starts from the dataset's rows has decided what becomes of the newer ones.
+  const buildsOn = used.has(`previous.${output.name}`);
   const isOfSlot = usesSlot && Object.keys({ ...params, ...inputs }).length === 0;
-  return { slot, goesBack: goesBack(plan, usesSlot, scope), isOfSlot, usesSlot };
+  return { slot, goesBack: !buildsOn && goesBack(plan, usesSlot, scope), usesSlot, isOfSlot };
 }
 
 /** The newer slot that has replaced the dataset, if the run must leave it so. */
@@ -65,4 +68,29 @@ export async function spareNewerPartitions(
     added: staged.added.filter(({ path }) => !paths.has(path)),
     removed: staged.removed.filter((path) => !paths.has(path)),
   };
+}
+
+/** Marks a version with its slot. An upsert keeps no slot for each row, so an older one can only warn. */
+export function withSlot(
+  staged: StagedVersion,
+  { output, latest }: Target,
+  turn: Turn,
+  scope: RunScope,
+): StagedVersion {
+  const { slot, goesBack, usesSlot, isOfSlot } = turn;
+  const newest = staged.change === 'replace' ? slot : Math.max(slot, latest?.slot ?? slot);
+  if (
+    goesBack &&
+    usesSlot &&
+    newest > slot &&
+    staged.change === 'upsert' &&
+    !output.orderBy &&
+    staged.removed.length > 0
+  ) {
+    scope.recorder.note(
+      `This run replaces rows of dataset "${output.dataset}" that a newer slot may have written. To let the newer rows win, set orderBy.`,
+    );
+  }
+  const ofFiles = output.mode === 'overwrite-partitions' && isOfSlot ? slot : null;
+  return { ...staged, slot: newest, added: staged.added.map((file) => ({ ...file, slot: ofFiles })) };
 }

@@ -29,6 +29,7 @@ async function changedRows(held: number, latest: DatasetVersion, files: DataFile
 async function heldVersion(each: ExportTarget, record: Exported | undefined, latest: number, scope: RunScope) {
   if (!record?.version) return 0;
   const stamp = await exportStamp(resolveLocation(scope.project.root, each.path), each.options);
+  if (stamp === undefined) return record.version;
   // With no stamp to go by, it is spared only until there is something to write.
   if (record.stamp === null) return stamp && record.version === latest ? latest : 0;
   if (stamp === record.stamp) return record.version;

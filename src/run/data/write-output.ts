@@ -19,7 +19,7 @@ import type { RunScope } from '../scope.js';
 import { emptiedFiles, type RunReading } from './emptied-partitions.js';
 import { keepCompatible } from './keep-compatible.js';
 import { noteRebuild } from './note-rebuild.js';
-import { newerSlot, noteNewer, spareNewerPartitions, type Turn } from './slot-order.js';
+import { newerSlot, noteNewer, spareNewerPartitions, type Turn, withSlot } from './slot-order.js';
 
 export interface Target {
   output: Output;
@@ -32,7 +32,7 @@ export interface Target {
   retyped: boolean;
 }
 
-/** What is known of the whole run once its transform has returned. */
+/** What is known of the run once its transform has returned. */
 interface RunFacts {
   turn: Turn;
   reading: RunReading;
@@ -126,11 +126,6 @@ export async function writeOutput(
   if (!staged) return null;
   await recorder.stage('validate', () => checkUnique(staged, target, scope));
   recorder.log.info(`Prepared ${plural(profile.rows, 'row')} for dataset ${output.dataset} (${rule.mode}).`);
-  const slot = output.mode === 'overwrite-partitions' && turn.isOfSlot ? turn.slot : null;
-  return {
-    ...staged,
-    slot: turn.slot,
-    key: output.mode === 'upsert' ? output.key.toSorted() : undefined,
-    added: staged.added.map((file) => ({ ...file, slot })),
-  };
+  const key = output.mode === 'upsert' ? output.key.toSorted() : undefined;
+  return withSlot({ ...staged, key }, target, turn, scope);
 }
