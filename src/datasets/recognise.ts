@@ -30,11 +30,9 @@ const keepsValues: Evidence = (was, now) => (was.values ?? now.values) === now.v
 const EVIDENCE: Evidence[] = [
   (was, now) => was.unpacked === now.unpacked,
   (was, now) => was.origin !== undefined && was.origin === now.origin,
-  (was, now) => was.time === now.time && keepsValues(was, now),
-  (was, now) => !was.isPacked && now.isPacked && keepsValues(was, now),
   // A bucket moves an object by copying it, which gives it a new time.
-  (was, now) => isRemote(now.each.name) && !isGone(was.each.stamp) && keepsValues(was, now),
-  (was, now) => was.time === now.time,
+  (was, now) => (isRemote(now.each.name) ? !isGone(was.each.stamp) : was.time === now.time) && keepsValues(was, now),
+  (was, now) => !was.isPacked && now.isPacked && keepsValues(was, now),
 ];
 
 function isSame(was: Sighting, now: Sighting): boolean {
@@ -71,10 +69,12 @@ export function recognise<Was extends Sighting, Now extends Sighting>(
       values: valuesByName(each.name),
     };
   };
+  // A packed copy beside a known file is that file's, whatever else once had its content.
+  const accountedFor = new Set(unclaimed.size > 0 ? [...fileOf.values()].map(packingKey) : []);
   const byContent = new Map<string, Set<Traits<Now>>>();
   for (const file of unclaimed.values()) {
-    if (file.fingerprint)
-      byContent.set(file.fingerprint, (byContent.get(file.fingerprint) ?? new Set<Traits<Now>>()).add(traitsOf(file)));
+    if (!file.fingerprint || accountedFor.has(packingKey(file))) continue;
+    byContent.set(file.fingerprint, (byContent.get(file.fingerprint) ?? new Set<Traits<Now>>()).add(traitsOf(file)));
   }
   const left = new Set(earlier.filter((was) => !fileOf.has(was) && byContent.has(was.fingerprint)).map(traitsOf));
   for (const shows of EVIDENCE) {

@@ -1,4 +1,6 @@
+import { isRemote } from '../storage/location.js';
 import type { StoredFile } from '../storage/model.js';
+import type { Restamp, Sighting } from './model.js';
 
 const GONE = 'gone';
 
@@ -25,8 +27,12 @@ export function originIn(stamp: string): string | undefined {
   return stamp.split('@')[3] || undefined;
 }
 
-/** The stamp of a file that a run did not find. */
-export function goneStamp(stamp: string): string {
+/** The record of a file that a run did not find. In a bucket, only what has just gone can have been moved. */
+export function asGone<Was extends Sighting>(was: Was): Was {
+  return isRemote(was.name) && was.stamp ? { ...was, stamp: goneStamp(was.stamp) } : was;
+}
+
+function goneStamp(stamp: string): string {
   return `${shortStamp(stamp)}@${GONE}`;
 }
 
@@ -34,8 +40,18 @@ export function isGone(stamp: string): boolean {
   return stamp.endsWith(GONE);
 }
 
-/** Where the earlier stamp has no revision, the time stands in for one if it is that of the file's last change. */
-export function isUnchanged(earlier: string, file: StoredFile & { stamp: string }): boolean {
+/**
+ * An earlier stamp with no revision will do if the file's time is that of its last change, or if that change came
+ * before the job last published. Otherwise an upgrade would read every file that was ever moved into place.
+ */
+export function isUnchanged(earlier: string, file: StoredFile & { stamp: string }, publishedAt: number): boolean {
   if (earlier === file.stamp) return true;
-  return file.changedAt === file.modifiedAt && [shortStamp(file.stamp), goneStamp(file.stamp)].includes(earlier);
+  const isTrusted = file.changedAt === file.modifiedAt || file.changedAt < publishedAt;
+  return isTrusted && [shortStamp(file.stamp), goneStamp(file.stamp)].includes(earlier);
+}
+
+/** The change from one record to the other, if there is any. */
+export function restamp(of: Restamp['of'], was: Sighting, now: Sighting | undefined): Restamp[] {
+  const isSame = now?.name === was.name && now.stamp === was.stamp && now.fingerprint === was.fingerprint;
+  return isSame ? [] : [{ of, was, now }];
 }

@@ -9,7 +9,7 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { files } from 'tidemark';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -18,6 +18,7 @@ import { findFile, listFiles, unseenFiles } from '../../src/datasets/listing.js'
 import { shortStamp, stampOf } from '../../src/datasets/stamp.js';
 import { readJobData } from '../../src/state/datasets/job-data.js';
 import { setAside, takeBack } from '../../src/state/datasets/set-aside.js';
+import { decideRunDrift } from '../../src/state/statistics/decide-drift.js';
 import { latestStatistics } from '../../src/state/statistics/latest.js';
 import { folderStorage } from '../../src/storage/folder-storage.js';
 import { openPipeline } from '../support/pipeline.js';
@@ -49,20 +50,26 @@ async function inbox(contents, pattern = '*', { input = {}, ...options } = {}) {
   };
 }
 
+/** Gives the names of the files that were opened since it was last asked. */
+function watchOpening() {
+  const spy = vi.spyOn(folderStorage, 'withLocalCopy');
+  onTestFinished(() => spy.mockRestore());
+  return () => [...new Set(spy.mock.calls.splice(0).map(([path]) => basename(path)))];
+}
+
 const upserting = { output: { mode: 'upsert', key: ['key'] } };
 
 describe('a consumed file', () => {
   it('is not opened again until it is touched, and then once', async () => {
     const p = await inbox({ 'a.csv': csv('a,1'), 'b.csv': csv('b,2'), 'b.csv.gz': gzipSync(csv('b,2')) });
     await p.run();
-    const read = vi.spyOn(folderStorage, 'withLocalCopy');
-    onTestFinished(() => read.mockRestore());
+    const opened = watchOpening();
     const sleep = vi.fn();
     await p.run({ sleep });
-    expect([read.mock.calls, sleep.mock.calls]).toEqual([[], []]);
+    expect([opened(), sleep.mock.calls]).toEqual([[], []]);
     p.touch('a.csv');
-    expect([(await p.run()).status, (await p.run()).status]).toEqual(['idle', 'idle']);
-    expect(new Set(read.mock.calls.map(([path]) => path))).toEqual(new Set([p.at('a.csv')]));
+    expect([(await p.run()).status, opened()]).toEqual(['idle', ['a.csv']]);
+    expect([(await p.run()).status, opened()]).toEqual(['idle', []]);
   });
 
   it('causes a rebuild when a correction keeps its size and time', async () => {
@@ -90,8 +97,9 @@ describe('a consumed file', () => {
   ])('causes a rebuild when it %s', async (_, pattern, name, content, lines) => {
     const p = await inbox({ '1.csv': csv('a,1') }, pattern);
     await p.run();
-    p.write(name, content, statSync(p.at('1.csv')).mtimeMs / 1000);
-    rmSync(p.at('1.csv'));
+    if (name.endsWith('.gz')) rmSync(p.at('1.csv'));
+    else p.rename('1.csv', name);
+    p.write(name, content);
     expect((await p.run()).details.rebuild).toBe(`in/1.csv became in/${name} after it was consumed`);
     expect(await p.lines()).toEqual(lines);
   });
@@ -153,6 +161,25 @@ it('a file stays aside when it is touched or renamed, until it is taken back', a
   expect(await p.lines()).toEqual(['a,1', 'b,2']);
 });
 
+it('a copy that is set aside and then deleted does not take its original with it', async () => {
+  const p = await inbox({ 'a.csv': csv('a,1'), 'a.csv.gz': gzipSync(csv('a,1')) });
+  const { content } = await fingerprintsOf(p.at('a.csv.gz'));
+  await p.store.transaction((tx) => setAside(tx, 'copy', 'in/a.csv.gz', '1@1', content));
+  await p.run();
+  rmSync(p.at('a.csv.gz'));
+  await p.run({ full: true });
+  expect(await p.lines()).toEqual(['a,1']);
+});
+
+it('a file that is set aside for its drift stays aside when it is touched', async () => {
+  const p = await inbox({ 'a.csv': csv('a,1') }, '*', {
+    drift: { block: true, bounds: { 'rows.records_read': { min: 2 } } },
+  });
+  await decideRunDrift(p.store, (await p.run()).runId, 'set-aside');
+  p.touch('a.csv');
+  expect((await p.run()).status).toBe('idle');
+});
+
 describe('in a job that is not incremental', () => {
   const whole = { incremental: undefined, input: { expectEvery: '1d' } };
 
@@ -188,6 +215,7 @@ it('what format 4 stored still counts: stamps without a revision, hashes of pack
   await p.store.transaction(async (tx) =>
     setAside(tx, 'copy', 'in/bad.csv', shortStamp(stampOf(await findFile(p.root, 'in/bad.csv')))),
   );
+  p.clock.set(Date.now() + 1);
   await p.run();
   symlinkSync('d', p.at('latest'));
   const [row] = await p.store.db.deleteFrom('consumed').returningAll().execute();
@@ -200,9 +228,11 @@ it('what format 4 stored still counts: stamps without a revision, hashes of pack
       .execute();
   }
   expect(unseenFiles(await listFiles(p.root, 'in/**'), 'rows', await readJobData(p.store.db, 'copy'))).toEqual([]);
+  const opened = watchOpening();
   p.touch('bad.csv');
   p.write('d/b.csv.gz', readFileSync(p.at('d/b.csv.gz')));
   expect((await p.run()).status).toBe('idle');
+  expect(opened()).toEqual(['bad.csv', 'b.csv.gz']);
   rmSync(p.at('d/b.csv.gz'));
   p.write('d/b.csv', csv('b,2'));
   expect((await p.run()).status).toBe('idle');

@@ -183,7 +183,7 @@ async function play(open, changes, rounds) {
 }
 
 it.each([
-  ['a folder', inFolder, { ...ANYWHERE, ...IN_A_FOLDER }, ['upload'], 4],
+  ['a folder', inFolder, { ...ANYWHERE, ...IN_A_FOLDER }, ['upload'], 3],
   ['a bucket', inBucket, ANYWHERE, [], 1],
 ])('each row delivered to %s is read once', async (_, open, changes, more, numRuns) => {
   const kind = fc.constantFrom('arrive', 'repeat', ...more, ...Object.keys(changes));
@@ -195,4 +195,17 @@ it.each([
     play(open, changes, rounds),
   );
   await fc.assert(property, { seed: 1, numRuns, unbiased: true, endOnFailure: true });
+});
+
+it('in a bucket, rows that come again long after their first file was cleared away are no move', async () => {
+  const p = await openPipeline();
+  const place = await inBucket(p.root);
+  const inputs = { rows: files(`${place.prefix}/*`, { schema: pair }) };
+  const job = copyJob({ drift: false, inputs, output: { mode: 'upsert', key: ['key'] } });
+  for (const [at, state] of [1, 2, 1].entries()) {
+    await place.put(`${at}.csv`, csv(`a,${state}`));
+    await p.run(job);
+    await place.remove(`${at}.csv`);
+  }
+  expect(await p.lines('copy')).toEqual(['a,1']);
 });

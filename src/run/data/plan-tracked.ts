@@ -2,9 +2,8 @@ import { compareFiles, type FileChanges, type KnownFile, type Remembered } from 
 import type { Consumed, JobData, Restamp, Sighting } from '../../datasets/model.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import { packingKey, repeatsAmong } from '../../datasets/recognise.js';
-import { goneStamp } from '../../datasets/stamp.js';
+import { asGone, restamp } from '../../datasets/stamp.js';
 import type { Input } from '../../job/resolve-sources.js';
-import { isRemote } from '../../storage/location.js';
 import type { RunScope } from '../scope.js';
 import type { InputPlan, Selection } from './input-plan.js';
 import { refuseLoss } from './refuse-loss.js';
@@ -22,16 +21,13 @@ function recordNow(
   if (file) return (entry.fingerprint ? consumedEntry : seenEntry)(input, file);
   // It may be one of the files that are left for a later run.
   if (!isWhole) return entry;
-  if (!entry.fingerprint) return undefined;
-  return isRemote(entry.name) ? { ...entry, stamp: goneStamp(entry.stamp) } : entry;
+  return entry.fingerprint ? asGone(entry) : undefined;
 }
 
 function restampsOf(input: Input, { remembered, isWhole }: InputSurvey, { fileOf }: FileChanges): Restamp[] {
-  return remembered.flatMap((each): Restamp[] => {
-    const [was, now] = [each.entry, recordNow(input, each, fileOf.get(each), isWhole)];
-    const isSame = now?.name === was.name && now.stamp === was.stamp && now.fingerprint === was.fingerprint;
-    return isSame ? [] : [{ of: 'consumed', was, now }];
-  });
+  return remembered.flatMap((each) =>
+    restamp('consumed', each.entry, recordNow(input, each, fileOf.get(each), isWhole)),
+  );
 }
 
 /** The consumed files whose rows a rebuild would not read under any name. */

@@ -1,13 +1,14 @@
-import type { KnownFile, Survey } from '../../datasets/compare-files.js';
+import type { Survey } from '../../datasets/compare-files.js';
 import { fingerprintsOf } from '../../datasets/fingerprint.js';
 import { type MatchedFile, valuesByName } from '../../datasets/listing.js';
 import type { JobData, Restamp, Sighting } from '../../datasets/model.js';
-import { recognise, repeatsAmong, unpackedName, type ValuesByName } from '../../datasets/recognise.js';
+import { repeatsAmong, unpackedName } from '../../datasets/recognise.js';
 import { settle } from '../../datasets/settle.js';
 import { isUnchanged, shortStamp } from '../../datasets/stamp.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { TidemarkError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
+import { findSetAside } from './find-set-aside.js';
 import { isTracked } from './input-plan.js';
 
 const PATIENCE_MS = 60_000;
@@ -35,12 +36,12 @@ async function settled(files: MatchedFile[], canWait: (file: MatchedFile) => boo
 }
 
 /** The fingerprints of the files that are as they were seen, by name. */
-function knownFingerprints(listed: MatchedFile[], earlier: Sighting[]): Map<string, string> {
+function knownFingerprints(listed: MatchedFile[], earlier: Sighting[], publishedAt: number): Map<string, string> {
   const byName = new Map(listed.map((file) => [file.name, file]));
   const known = new Map<string, string>();
   for (const { name, stamp, fingerprint } of earlier) {
     const file = byName.get(name);
-    if (file && isUnchanged(stamp, file) && !known.get(name)) known.set(name, fingerprint);
+    if (file && isUnchanged(stamp, file, publishedAt) && !known.get(name)) known.set(name, fingerprint);
   }
   return known;
 }
@@ -76,31 +77,6 @@ async function hashFiles(files: MatchedFile[], known: Map<string, string>, aside
   return { hashed, contentOf };
 }
 
-/** The files that are set aside. One that is delivered again with other content no longer is. */
-function findSetAside(
-  aside: (Sighting & { was: Sighting })[],
-  files: KnownFile[],
-  valuesOf: ValuesByName,
-  { job, recorder }: RunScope,
-): Pick<InputSurvey, 'setAside' | 'restamped'> {
-  const fileOf = recognise(aside, aside.length > 0 ? files : [], valuesOf);
-  const names = new Set(files.map(({ name }) => name));
-  const restamped = aside.flatMap((each): Restamp[] => {
-    const [{ was }, file] = [each, fileOf.get(each)];
-    if (!file) return names.has(was.name) ? [{ of: 'set-aside', was }] : [];
-    const { name, stamp, fingerprint } = file;
-    if (name === was.name && stamp === was.stamp && fingerprint === was.fingerprint) return [];
-    if (name !== was.name || shortStamp(stamp) !== shortStamp(was.stamp)) {
-      recorder.note(
-        `${name} has the content that was set aside${name === was.name ? '' : ` as ${was.name}`}, and stays aside. ` +
-          `To read it: tidemark set-aside ${job.manifest.name} --undo ${JSON.stringify(name)}`,
-      );
-    }
-    return [{ of: 'set-aside', was, now: { name, stamp, fingerprint } }];
-  });
-  return { setAside: new Set(fileOf.values()), restamped };
-}
-
 /** Lets the listed files settle, and learns their content. A file that is as it was last seen is not opened. */
 export async function surveyFiles(
   listed: MatchedFile[],
@@ -119,7 +95,9 @@ export async function surveyFiles(
     }));
   const aside = data.setAside.filter(({ name }) => valuesOf(name) !== undefined).map((was) => ({ ...was, was }));
 
-  const known = knownFingerprints(listed, [...remembered, ...aside]);
+  const [output] = scope.job.outputs;
+  const latest = output && (await scope.host.version(output.dataset));
+  const known = knownFingerprints(listed, [...remembered, ...aside], latest?.createdAt ?? 0);
   const unseen = listed.filter(({ name }) => !known.has(name));
   const read = new Set(remembered.filter(({ entry }) => entry.fingerprint).map(({ name }) => name));
   const quiet = await settled(unseen, ({ name }) => isTracked(input) && !read.has(name), input, scope);
@@ -133,5 +111,6 @@ export async function surveyFiles(
     Object.assign(file, { fingerprint: hashed.get(file.name) ?? unpacked(known.get(file.name)) }),
   );
   const isWhole = files.length === listed.length;
-  return { files, remembered, valuesByName: valuesOf, isWhole, ...findSetAside(aside, files, valuesOf, scope) };
+  const survey = { files, remembered, valuesByName: valuesOf, isWhole };
+  return { ...survey, ...findSetAside(aside, survey, scope) };
 }
