@@ -165,11 +165,12 @@ async function play(open, changes, rounds) {
     const isNews = deliveries.some(({ read }) => read === undefined);
     const hasRead = deliveries.some(({ read }) => read !== undefined);
     let run = await p.run(job, { sleep, full: isFull });
-    if (rebuilds && deliveries.some(isGone)) {
+    while (rebuilds && deliveries.some(isGone)) {
       const gone = /gone: (.*?)(?: and \d+ more)?\. Put/.exec(run.error?.message)?.[1].split(', ');
-      expect(gone).toHaveLength(deliveries.filter(isGone).length);
+      const givenUp = deliveries.filter(isGone).slice(0, 5);
+      expect(gone).toHaveLength(givenUp.length);
       for (const name of gone) await p.store.transaction((tx) => setAside(tx, 'copy', name, ''));
-      deliveries = deliveries.filter((each) => !isGone(each));
+      deliveries = deliveries.filter((each) => !givenUp.includes(each));
       run = await p.run(job, { sleep, full: isFull });
     }
     expect(run.error).toBeNull();
