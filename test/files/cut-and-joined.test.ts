@@ -43,6 +43,7 @@ describe('files that were joined', () => {
   it.each([
     ['name,city\nAnn,Oslo\ncity,name\nRome,Bo\n', 'line 3 looks like the header of another table'],
     ['name,age,city\nAnn,30,Oslo\nname,city\nBo,Rome\n', 'line 3 looks like the header of another table'],
+    ['id,name\n1,a\nid,name,n\n2,b,1\n3,c,1\n', 'the header is taken from line 3'],
     ['name,n\nAnn,1\nTotal,1\nname,n\nBo,2\n', 'skipFooter'],
   ])('fail a run if their rows could be misread: %j', async (content, message) => {
     await expect(take({ 'f.csv': content })).rejects.toThrow(message);
@@ -74,6 +75,7 @@ describe('a line that could be mistaken', () => {
   it.each([
     ['# of units,product\nfew,apples\nmany,pears\n', '# of units'],
     ['# units,product\nfew,apples\nmany,pears\n', '# units'],
+    ['# of rows: 2\nunits,product\nfew,apples\nmany,pears\n', 'units'],
     ['# Saved today, by me\nunits,product\nfew,apples\nmany,pears\n', 'units'],
   ])('is the header or a comment in %j', async (content, first) => {
     const { types, rows } = await take({ 'f.csv': content });
@@ -88,6 +90,11 @@ describe('a line that could be mistaken', () => {
   it('has a note for values that no name stands above, and that the schema leaves out', async () => {
     const { notes } = await take({ 'f.csv': 'id,,\n1,x,\n' }, { id: t.int64() });
     expect(notes).toEqual(['f.csv: column 2 has no name, so that is left out.']);
+  });
+
+  it('is no title only because a broken quote rules out the right delimiter', async () => {
+    const content = `id;name\n${'a;b\n'.repeat(4)}\nc;d,e\nf;g,h\ni;"j,k\n`;
+    await expect(take({ 'f.csv': content })).rejects.toThrow('a quote on line 9 is never closed');
   });
 
   it('is no row if it names the separator of a file with no header', async () => {

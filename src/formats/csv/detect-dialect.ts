@@ -46,7 +46,7 @@ export function detectDialect(sample: Sample, request: LoadRequest): Layout {
   const [best, ...others] = candidates;
   // A dialect that fits badly is no reason to pass over broken quotes in another.
   const fitsBadly = best?.header.remarks.some(({ doubt }) => doubt);
-  if (best && !(errors.length > 0 && fitsBadly)) {
+  if (best && !(errors.length > 0 && (fitsBadly || best.score <= 0))) {
     // A few values with commas in them make what is above them look like titles.
     const mayBeOneColumn = fitsBadly && !given && best.rows[0]?.cells.length === 1;
     const cause = mayBeOneColumn ? explainOneColumn(sample.text, options.skipRows ?? 0) : undefined;

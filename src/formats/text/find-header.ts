@@ -115,7 +115,11 @@ function skippedRows(above: TextRow[], header: TextRow, certain: boolean, first:
     looksLikeData(row) &&
     isAlike(row, first ?? row) &&
     filled(row) === filled(header);
-  if (setApart || (certain && !above.every(isData))) return { text };
+  // So does joining it to a longer file that has one more column.
+  const names = new Set(namesOf(header).filter(Boolean));
+  const isHeader = (row: TextRow): boolean => filled(row) > 1 && namesOf(row).every((name) => names.has(name));
+  const losesRows = above.slice(0, -1).some(isHeader);
+  if (!losesRows && (setApart || (certain && !above.every(isData)))) return { text };
   return { text: `${text} Set the skipRows option to ${header.position - 1} to confirm that, or to 0.`, doubt: true };
 }
 
@@ -151,5 +155,5 @@ export function isValue(cell: Cell | undefined): boolean {
 
 /** "# of units" is a name. */
 export function isComment({ cells }: TextRow): boolean {
-  return /^(?!# of )(?:#+|\/\/) /i.test(textOf(cells[0]));
+  return /^(?!# of [^:=]*$)(?:#+|\/\/) /i.test(textOf(cells[0]));
 }
