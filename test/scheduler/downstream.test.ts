@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
+import { requestRun } from '../../src/scheduler/operations/request-run.js';
 import { settleRun } from '../../src/scheduler/settle-run.js';
 import { listJobs } from '../../src/state/jobs/read-jobs.js';
 import { manifestOf } from '../support/manifest.js';
@@ -73,6 +74,14 @@ describe('after', () => {
     await finishRun(s.store, 'a');
     await resumeJob(s.store, 'b');
     expect(await s.history('b')).toEqual(['00:00 upstream skipped']);
+  });
+
+  it('records a slot that succeeded, when its rerun was waited for and failed', async () => {
+    const s = await testScheduler([hourly('a'), follower('b', 'a')]);
+    await s.turnAt(hour(1));
+    await requestRun(s.store, 'a', { slot: hour(1) });
+    for (const report of [{}, failure()]) await s.finish('a', report).then(s.turn);
+    expect(await s.history('b')).toEqual(['01:00 upstream skipped']);
   });
 
   it('makes a slot wait for the jobs further upstream too', async () => {

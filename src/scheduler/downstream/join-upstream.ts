@@ -52,9 +52,10 @@ export async function joinUpstream(join: Join, job: string, news: EndedSlot[]): 
   await updateJob(tx, job, { arrivals: JSON.stringify(arrivals.filter((arrival) => !passed.has(arrival))) });
 
   const isOpen = ({ job, slot }: EndedSlot): boolean => open.some((run) => run.job === job && run.slot === slot);
-  const lost = direct.filter(
-    (run) => !isHealthy(run.status) && AUTOMATIC_TRIGGERS.includes(run.trigger) && !isOpen(run),
-  );
+  // A run by hand has no slot to lose, unless it repeats one that was waiting here.
+  const wasAwaited = ({ trigger, slot }: EndedSlot): boolean =>
+    AUTOMATIC_TRIGGERS.includes(trigger) || arrivals.some((arrival) => arrival.slot === slot);
+  const lost = direct.filter((run) => !isHealthy(run.status) && wasAwaited(run) && !isOpen(run));
   const unready = [...[...overtaken, ...passed].filter(({ worked }) => worked).map(whyOvertaken), ...lost.map(whyLost)];
   return { ready, unready };
 }
