@@ -40,6 +40,8 @@ export interface Edit {
   outdates: boolean;
   /** A type that differs from the dataset's is then meant, and no accident of one delivery. */
   retypes?: boolean;
+  /** The input that was edited. */
+  input?: string;
 }
 
 function changedOptions(place: string, before: object, now: object): Edit[] {
@@ -69,11 +71,12 @@ function changedColumns(place: string, before: Declared | undefined, now: Declar
 function changedInput(was: InputRecipe | undefined, now: InputRecipe): Edit[] {
   if (!was) return [];
   const place = `input "${now.name}"`;
-  const columns = changedColumns(place, was.columns, now.columns);
+  // Without a schema, the options decide the types too.
+  const options = changedOptions(place, was.options, now.options).map((edit) => ({ ...edit, retypes: !now.columns }));
+  const edits: Edit[] = [...options, ...changedColumns(place, was.columns, now.columns)];
   // What a snapshot held cannot be read again, so no rebuild would do better.
   if (was.options.read === 'snapshot' && now.options.read === 'snapshot')
-    return columns.filter(({ retypes }) => retypes).map((edit) => ({ ...edit, outdates: false }));
-  const edits = [...changedOptions(place, was.options, now.options), ...columns];
+    return edits.filter(({ retypes }) => retypes).map((edit) => ({ ...edit, outdates: false }));
   if (was.kind !== now.kind || was.source !== now.source) {
     // Files that a pattern no longer matches are like files that were deleted.
     const outdates = was.kind !== 'files' || now.kind !== 'files';
@@ -97,6 +100,8 @@ export function editsSince(before: StoredRecipe, now: Recipe): Edit[] {
   const outputs = new Map(before.outputs.map((output) => [output.dataset, output]));
   return [
     ...now.outputs.flatMap((output) => changedOutput(outputs.get(output.dataset), output)),
-    ...now.inputs.flatMap((input) => changedInput(inputs.get(input.name), input)),
+    ...now.inputs.flatMap((input) =>
+      changedInput(inputs.get(input.name), input).map((edit) => ({ ...edit, input: input.name })),
+    ),
   ];
 }

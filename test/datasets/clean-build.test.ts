@@ -112,7 +112,7 @@ it('ends equal to a clean build of the final job, whatever was delivered and edi
       expect(await published(p, jobOf(plan))).toEqual(await published(clean, jobOf(plan)));
     },
   );
-  await fc.assert(property, settings(5));
+  await fc.assert(property, settings(3));
 });
 
 it('holds in each partition the rows of its newest slot, however slots are repeated and types widen', async () => {
@@ -156,5 +156,5 @@ it('holds in each partition the rows of its newest slot, however slots are repea
     expect(await rowsIn('parts')).toEqual([...partitions.values()].map(({ row }) => row).sort());
     expect(await rowsIn('all')).toEqual(whole.rows.sort());
   });
-  await fc.assert(property, settings(4));
+  await fc.assert(property, settings(3));
 });

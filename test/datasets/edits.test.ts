@@ -48,6 +48,12 @@ describe('an edit of an incremental job', () => {
     expect(await p.lines('mirror')).toEqual(['a,1', 'a,2']);
   });
 
+  it('that lets a column be read as numbers does not leave it text', async () => {
+    const p = await afterRun(copyJob({ input: { schema: undefined } }), csv('a,1', 'b,none'));
+    const edited = copyJob({ input: { schema: undefined, nullValues: ['none'] } });
+    expect((await p.run(edited)).error.message).toContain('"value" would change from string to int64');
+  });
+
   it('is told from the last change of a dataset whose recipe was never recorded', async () => {
     const p = await afterRun(copyJob());
     p.write({ 'in/2.csv': csv('a,3') });
@@ -59,13 +65,20 @@ describe('an edit of an incremental job', () => {
 });
 
 describe('an edit of a job whose history cannot be read again', () => {
-  it.each([undefined, { version: 1 }])('leaves one row for each new key (incremental: %j)', async (incremental) => {
-    const edit = (output) => copyJob({ incremental, input: { read: 'snapshot' }, output });
-    const p = await afterRun(edit({ mode: 'append' }));
-    p.write({ 'in/1.csv': csv('b,3') });
-    await p.run(edit(upsert));
-    expect(await p.lines('copy')).toEqual(['a,2', 'b,3']);
-  });
+  it.each([undefined, { version: 1 }])(
+    'leaves one row for each new key, and drops no other (incremental: %j)',
+    async (incremental) => {
+      const edit = (output) => copyJob({ incremental, input: { read: 'snapshot' }, output });
+      const p = await afterRun(edit({ mode: 'append' }));
+      p.write({ 'in/1.csv': csv('b,3') });
+      await p.run(edit(upsert));
+      const { error } = await p.run(edit({ ...upsert, partitionBy: ['key'] }));
+      expect(error.message).toMatch(
+        /the partitions of "copy" changed.*would lose the rows|its partitions would change/,
+      );
+      expect(await p.lines('copy')).toEqual(['a,2', 'b,3']);
+    },
+  );
 
   it('does not pass a new type off as the old one, unless that is asked for', async () => {
     const edit = (type) => copyJob({ incremental: undefined, input: rowsWith(type), output: { mode: 'append' } });

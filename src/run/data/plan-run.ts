@@ -7,7 +7,7 @@ import type { InputPlan, Selection } from './input-plan.js';
 import { planInputs } from './plan-inputs.js';
 import { type Rebuild, rebuildDue } from './rebuild-reason.js';
 import { recipeOf } from './recipe-of.js';
-import { refuseTakeover, refuseUntrackedLoss } from './refuse-loss.js';
+import { refuseHistoryLoss, refuseTakeover, refuseUntrackedLoss } from './refuse-loss.js';
 import type { Target } from './write-output.js';
 
 export interface RunPlan {
@@ -59,23 +59,18 @@ export async function planRun(scope: RunScope): Promise<RunPlan> {
     ? undefined
     : rebuildDue({ full: request.full, incrementalVersion, data, edits, plans, outputs });
   const fresh = request.full || rebuild !== undefined || (isFirst && incrementalVersion !== undefined);
+  const mayBreak = request.full || (data.incrementalVersion ?? undefined) !== incrementalVersion;
+  const retyped = edits.some(({ retypes }) => retypes);
+  const targets = outputs.map((each) => ({ ...each, fresh, mayBreak, retyped }));
+
   const inputs = await offeringToKeep(rebuild, scope, async () => {
     if (rebuild) {
       recorder.details.rebuild = rebuild.reason;
       recorder.log.info(`Rebuilding, because ${rebuild.reason}.`);
+      refuseHistoryLoss(targets, scope);
       await refuseUntrackedLoss(versions, data, scope);
     }
     return selectInputs(plans, fresh, scope);
   });
-
-  const mayBreak = request.full || (data.incrementalVersion ?? undefined) !== incrementalVersion;
-  const retyped = edits.some(({ retypes }) => retypes);
-  return {
-    data,
-    fresh,
-    rebuild,
-    edits,
-    inputs,
-    targets: outputs.map((each) => ({ ...each, fresh, mayBreak, retyped })),
-  };
+  return { data, fresh, rebuild, edits, inputs, targets };
 }

@@ -3,6 +3,7 @@ import type { Consumed, DatasetVersion, JobData } from '../../datasets/model.js'
 import { PermanentError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 import { isTracked } from './input-plan.js';
+import type { Target } from './write-output.js';
 
 const MOST_NAMED = 5;
 
@@ -32,6 +33,17 @@ export async function refuseUntrackedLoss(versions: DatasetVersion[], data: JobD
     (entry) => !(entry.fingerprint && tracking.some(({ name }) => name === entry.input)),
   );
   refuseLoss(await goneFiles(scope.project.root, untracked), data, scope);
+}
+
+/** Snapshots and queries give only what they hold today, so what earlier runs added from them cannot be rebuilt. */
+export function refuseHistoryLoss(targets: Target[], { job, recorder }: RunScope): void {
+  const kept = targets.find(({ output, latest, mayBreak }) => !mayBreak && output.mode !== 'replace' && latest?.rows);
+  if (!kept || job.inputs.some(isTracked)) return;
+  throw new PermanentError(
+    `a rebuild is due (${recorder.details.rebuild}), but it would lose the rows that earlier runs added to dataset ` +
+      `"${kept.output.dataset}": the job has only snapshots and queries to read. Undo the edit, or give those rows up ` +
+      `with "tidemark run ${job.manifest.name} --full".`,
+  );
 }
 
 /** Lets a job replace another's dataset only in a full run, and only if that job's files could still be read. */

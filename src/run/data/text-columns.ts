@@ -2,8 +2,9 @@ import type { StagedVersion, TextColumns } from '../../datasets/model.js';
 import type { RunScope } from '../scope.js';
 import type { RunPlan } from './plan-run.js';
 
-/** The columns of an input that earlier runs found to be text. A new start forgets them. */
-export function knownText({ data, targets }: RunPlan, input: string): string[] {
+/** The columns of an input that earlier runs found to be text. A new start forgets them, as does another way to read it. */
+export function knownText({ data, targets, edits }: RunPlan, input: string): string[] {
+  if (edits.some((edit) => edit.retypes && edit.input === input)) return [];
   const isKnown = Object.hasOwn(data.textColumns, input) && !targets.some(({ mayBreak }) => mayBreak);
   return (isKnown && data.textColumns[input]) || [];
 }
