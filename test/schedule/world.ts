@@ -1,4 +1,3 @@
-import { sql } from 'kysely';
 import { claimRun } from '../../src/scheduler/claim-run.js';
 import { takeTurn } from '../../src/scheduler/take-turn.js';
 import { findCommit } from '../../src/state/datasets/job-data.js';
@@ -18,7 +17,6 @@ const logger = createLogger({ level: 'silent' });
  */
 export async function openWorld(jobs, start, concurrency, onStart) {
   const { store, clock } = await openTestStore(manualClock(start));
-  await sql`pragma synchronous = off`.execute(store.db).catch(() => 'PostgreSQL');
   await register(store, jobs);
   const running = new Map();
   const versions = async () => new Map((await listDatasets(store.db)).map((each) => [each.dataset, each.version]));

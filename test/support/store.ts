@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { sql } from 'kysely';
 import { beforeAll, onTestFinished } from 'vitest';
 import { openStore } from '../../src/state/store.js';
 import { scratch } from './cli.js';
@@ -22,6 +23,8 @@ export async function openTestStore(clock = manualClock(), stateDir = join(scrat
   const openAgain = async () => {
     const store = await openStore({ stateDir }, clock, variables);
     onTestFinished(() => store.close());
+    // No test cuts the power, and waiting for the disk would be a tenth of their time.
+    if (!createDatabase) await sql`pragma synchronous = off`.execute(store.db);
     return store;
   };
   return { store: await openAgain(), clock, stateDir, openAgain };
