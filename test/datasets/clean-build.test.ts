@@ -13,7 +13,7 @@ import { openPipeline } from '../support/pipeline.js';
 import { CHOICES, exported, jobOf, published, rename } from './edited-job.js';
 
 const HOUR = 3_600_000;
-const settings = (numRuns) => ({ seed: Number(process.env.SEED ?? 12), numRuns: Number(process.env.RUNS ?? numRuns) });
+const settings = (numRuns) => ({ seed: Number(process.env.SEED ?? 23), numRuns: Number(process.env.RUNS ?? numRuns) });
 const text = (rows) => `k,n\n${rows.map((row) => `${row}\n`).join('')}`;
 const fileOf = (day) => `in/2026-01-${String(day + 1).padStart(2, '0')}.csv`;
 
@@ -43,31 +43,47 @@ async function runAsAdvised(p, job, deliveries, prefersFull) {
   throw new Error('The advice leads in a circle.');
 }
 
+/** The rows that the job stands for, worked out without the product. */
+function modelRows({ write: { key, orderBy }, type, nullValues = [] }, deliveries) {
+  const kept = new Map();
+  const rank = ({ n }) => (type === 'string' ? n : Number(n));
+  for (const [name, content] of Object.entries(deliveries)) {
+    for (const [k, n] of content
+      .split('\n')
+      .slice(1, -1)
+      .map((line) => line.split(','))) {
+      const row = { k: ['', ...nullValues].includes(k) ? null : k, n, day: name.slice(3, -4) };
+      const id = key ? JSON.stringify(key.map((column) => row[column])) : kept.size;
+      if (!(orderBy && kept.has(id) && rank(kept.get(id)) > rank(row))) kept.set(id, row);
+    }
+  }
+  return [...kept.values()].map(({ k, n, day }) => `${k},${n},${day}`).sort();
+}
+
+async function rowsIn(p, name) {
+  return (await p.lines(name)).map((line) => line.replace(/\.0+,/, ',')).sort();
+}
+
 it('ends equal to a clean build of the final job, whatever was delivered and edited on the way', async () => {
   const row = fc.tuple(fc.constantFrom('a', 'b', ''), fc.constantFrom('1', '2', '10')).map(String);
   const parts = Object.fromEntries(Object.entries(CHOICES).map(([part, all]) => [part, fc.constantFrom(...all)]));
   const edit = fc.oneof(
-    ...[...Object.keys(parts), 'write', 'write', 'type'].map((part) => fc.record({ [part]: parts[part] })),
+    ...[...Object.keys(parts), 'write', 'write', 'type', 'name'].map((part) => fc.record({ [part]: parts[part] })),
   );
   const step = fc.record({
     edits: fc.array(edit, { maxLength: 2 }),
     // A day that has not come yet is the next one, so that a clean build reads them in the same order.
-    delivery: fc.option(fc.record({ day: fc.nat(5), rows: fc.array(row, { maxLength: 3 }) }), { freq: 4 }),
-    prefersFull: fc.boolean(),
-    afterwards: fc.constantFrom(
-      'nothing',
-      'archive',
-      'archive',
-      'lose exports',
-      'lose a partition',
-      'compact',
-      'roll back',
+    delivery: fc.option(
+      fc.record({ day: fc.nat(2), rows: fc.oneof(fc.constant([]), fc.array(row, { maxLength: 3 })) }),
+      { freq: 4 },
     ),
+    prefersFull: fc.boolean(),
+    afterwards: fc.constantFrom('nothing', 'lose exports', 'lose a partition', 'compact', 'roll back'),
   });
 
   const property = fc.asyncProperty(
     fc.record(parts),
-    fc.array(step, { minLength: 3, maxLength: 6 }),
+    fc.array(step, { minLength: 6, maxLength: 9 }),
     async (first, steps) => {
       const deliveries = { [fileOf(0)]: text(['a,1', 'b,2', 'a,2']) };
       const p = await openPipeline(deliveries);
@@ -77,11 +93,13 @@ it('ends equal to a clean build of the final job, whatever was delivered and edi
         p.write({ [name]: deliveries[name] });
       };
       let plan = first;
-      const run = (prefersFull) => runAsAdvised(p, jobOf(plan), deliveries, prefersFull);
+      const run = async (prefersFull) => {
+        await runAsAdvised(p, jobOf(plan), deliveries, prefersFull);
+        // The oldest file is then archived, unless the job reads all that is there each time.
+        if (!plan.write.whole && !plan.write.read) rmSync(join(p.root, fileOf(0)), { force: true });
+      };
       const chores = {
         nothing() {},
-        // A job that reads all its files each time promises nothing of those that it can no longer see.
-        archive: () => plan.write.whole || plan.write.read || rmSync(join(p.root, fileOf(0)), { force: true }),
         'lose exports': () => rmSync(join(p.root, 'out'), { recursive: true, force: true }),
         'lose a partition': () => {
           const [file] = Object.keys(exported(p.root, 'out/parts'));
@@ -101,6 +119,7 @@ it('ends equal to a clean build of the final job, whatever was delivered and edi
         plan = Object.assign({}, plan, ...edits);
         if (delivery) deliver(delivery.day, delivery.rows);
         await run(prefersFull);
+        expect(await rowsIn(p, plan.dataset)).toEqual(modelRows(plan, deliveries));
         await chores[afterwards]();
       }
       // A type that was widened reaches the dataset with its next rows.
@@ -152,9 +171,9 @@ it('holds in each partition the rows of its newest slot, however slots are repea
         if (hour >= (partitions.get(part)?.hour ?? 0)) partitions.set(part, { hour, row: rowOf(part) });
       if (hour >= whole.hour) Object.assign(whole, { hour, rows: parts.map(rowOf) });
     }
-    const rowsIn = async (name) => (await p.lines(name)).map((line) => line.split(',').slice(1).join()).sort();
-    expect(await rowsIn('parts')).toEqual([...partitions.values()].map(({ row }) => row).sort());
-    expect(await rowsIn('all')).toEqual(whole.rows.sort());
+    const idsIn = async (name) => (await p.lines(name)).map((line) => line.split(',').slice(1).join()).sort();
+    expect(await idsIn('parts')).toEqual([...partitions.values()].map(({ row }) => row).sort());
+    expect(await idsIn('all')).toEqual(whole.rows.sort());
   });
   await fc.assert(property, settings(3));
 });
