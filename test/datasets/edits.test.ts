@@ -128,6 +128,18 @@ describe('overwritten partitions', () => {
     expect(await p.lines('copy')).toEqual(['b,2,2026-01-02']);
   });
 
+  it('stay when only a look-up table comes again for their day', async () => {
+    const job = overwrite(['day'], {
+      inputs: { rows: files('in/*.csv'), rates: files('rates/{day:int}.csv') },
+      transform: ({ rows, rates }) => ({ out: rows.rename({ value: 'day' }).join(rates, { on: 'day' }) }),
+    });
+    const p = await openPipeline({ 'in/x.csv': csv('a,1'), 'rates/1.csv': 'rate\n5\n', 'rates/2.csv': 'rate\n6\n' });
+    await p.run(job);
+    p.write({ 'in/x.csv': csv('b,2'), 'rates/1.csv': 'rate\n55\n' });
+    expect((await p.run(job)).details.notes).toContainEqual(expect.stringContaining('The old rows stay'));
+    expect(await p.lines('copy')).toEqual(['a,1,5', 'b,2,6']);
+  });
+
   it('come back in a rebuild, which says so', async () => {
     const job = overwrite(['key'], { incremental: { version: 1 } });
     const p = await afterRun(job, csv('a,1'));

@@ -37,7 +37,7 @@ export function register(program: Command): void {
     });
 }
 
-function versionJson({ commit, rewrittenIn, createdAt, ...version }: StoredVersion): object {
+function versionJson({ commit, rewrittenIn, key, slot, createdAt, ...version }: StoredVersion): object {
   return { ...version, createdAt: isoTime(createdAt) };
 }
 

@@ -24,19 +24,37 @@ function namedColumns({ input }: Source): string[] {
   return input.kind === 'files' ? parsePattern(input.source).columns.map(({ name }) => name) : [];
 }
 
-/** The inputs whose files stand for partitions, and the partition columns that their names give. */
-function naming({ inputs }: RunReading, partitionBy: string[]): { sources: Source[]; names: string[] } | undefined {
+/** No other file can have the same values in its name. */
+function isAlone({ input }: Source): boolean {
+  return !/[*?[{]/.test(input.source.replace(/\{\w+(:[^{}]*)?\}/g, ''));
+}
+
+interface Naming {
+  /** The inputs whose files stand for partitions. */
+  sources: Source[];
+  /** The partition columns that their names give. */
+  names: string[];
+  /** The run's rows may come from other inputs too, and these files may be no more than a look-up table. */
+  hasOthers: boolean;
+}
+
+function naming({ inputs }: RunReading, partitionBy: string[]): Naming | undefined {
   const tracked = inputs.filter(({ input }) => isTracked(input) && input.view !== 'previous');
   const driving = tracked.length > 0 ? tracked : inputs;
-  const sources = driving.filter((source) => partitionBy.every((name) => namedColumns(source).includes(name)));
-  if (sources.length > 0) return { sources, names: partitionBy };
-  // A file that names only some of the columns speaks for their partitions only if no other file can share in them.
-  const [only, other] = driving;
-  const names = only && !other ? namedColumns(only) : [];
-  const isAlone = !/[*?[{]/.test(only?.input.source.replace(/\{\w+(:[^{}]*)?\}/g, '') ?? '');
-  return names.length > 0 && isAlone && names.every((name) => partitionBy.includes(name))
-    ? { sources: driving, names }
-    : undefined;
+  // A file that names only some of the columns stands for all their partitions, unless other files can share in them.
+  const standsFor = (source: Source): string[] => {
+    const own = namedColumns(source);
+    const named = partitionBy.filter((name) => own.includes(name));
+    return named.length === partitionBy.length || (named.length === own.length && isAlone(source)) ? named : [];
+  };
+  const names = driving.map(standsFor).find(({ length }) => length > 0);
+  if (!names) return undefined;
+  const sources = driving.filter((source) => String(standsFor(source)) === String(names));
+  const others = driving.filter((source) => !sources.includes(source));
+  const areRivals = others.some(({ relation }) =>
+    names.every((name) => relation.columns.some((each) => each.name === name)),
+  );
+  return areRivals ? undefined : { sources, names, hasOthers: others.length > 0 };
 }
 
 function valuesInNames(files: string[], { input }: Source, names: string[], root: string): PartitionValues[] {
@@ -65,8 +83,9 @@ export async function emptiedFiles(
   reading: RunReading,
   { project, recorder }: RunScope,
 ): Promise<DataFile[]> {
-  const { sources = [], names = [] } = naming(reading, partitionBy) ?? {};
-  if (names.length === 0) return [];
+  const found = naming(reading, partitionBy);
+  if (!found) return [];
+  const { sources, names, hasOthers } = found;
   const idsOf = async (of: (source: Source) => PartitionValues[] | Promise<PartitionValues[]>, among = sources) => {
     const values: PartitionValues[][] = [];
     for (const source of among) values.push(await of(source));
@@ -97,8 +116,8 @@ export async function emptiedFiles(
       .map(({ name }) => name),
   );
   const filled = await idsOf((source) => valuesInRows(source, names));
-  const emptied = left.filter(({ id }) => settled.has(id) || !filled.has(id)).map(({ file }) => file);
-  if (emptied.length === 0) return [];
+  const unwritten = left.filter(({ id }) => settled.has(id) || !filled.has(id));
+  if (unwritten.length === 0) return [];
 
   // A transform that moves the day leaves a partition without a file at one end, and a file without one at the other.
   const earlier = await named(({ input }) =>
@@ -106,11 +125,16 @@ export async function emptiedFiles(
   );
   const partitions = new Set(storedIds);
   const isMoved = storedIds.some((id) => !earlier.has(id)) && [...earlier].some((id) => !partitions.has(id));
-  const what = `${plural(new Set(emptied.map(({ partition }) => partition)).size, 'partition')} of dataset "${dataset}"`;
-  recorder.note(
-    isMoved
-      ? `The files named for ${what} gave no rows. The old rows stay, since its partitions do not follow the files' names.`
-      : `The run empties ${what}, whose files gave no rows.`,
+  const isSure = ({ id }: { id: string }): boolean => !isMoved && !(hasOthers && filled.has(id));
+  const tell = (some: typeof unwritten, words: (what: string) => string): void => {
+    const count = new Set(some.map(({ file }) => file.partition)).size;
+    if (count > 0) recorder.note(words(`${plural(count, 'partition')} of dataset "${dataset}"`));
+  };
+  const emptied = unwritten.filter(isSure);
+  tell(emptied, (what) => `The run empties ${what}, whose files gave no rows.`);
+  tell(
+    unwritten.filter((each) => !isSure(each)),
+    (what) => `The files named for ${what} gave no rows. The old rows stay, since they may be from other files.`,
   );
-  return isMoved ? [] : emptied;
+  return emptied.map(({ file }) => file);
 }
