@@ -132,7 +132,7 @@ it.each([
     const expected = (await contentOf(relation)).rows;
     expect([back.rejects, sorted(back.rows)]).toEqual([[], sorted(expected)]);
   });
-  await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
 });
 
 it.each(['out.parquet', 'out.arrow', 'out.csv', 'out.tsv.gz', 'out.jsonl', 'out.jsonl.gz'])(

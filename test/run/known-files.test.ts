@@ -198,7 +198,7 @@ describe('in a job that is not incremental', () => {
     expect(await arrivalAfter(() => p.write('a.csv', csv('a,2'), 1002))).toBeGreaterThan(first);
   });
 
-  it('new rights on a file do not append its rows again', async () => {
+  it('new rights or a new name do not append the rows again, or stop a full run', async () => {
     const p = await inbox({ 'a.csv': csv('a,1') }, '*', {
       ...whole,
       input: { trigger: true },
@@ -207,6 +207,9 @@ describe('in a job that is not incremental', () => {
     await p.run({ trigger: 'file' });
     chmodSync(p.at('a.csv'), 0o600);
     expect((await p.run({ trigger: 'file' })).status).toBe('idle');
+    p.rename('a.csv', 'b.csv');
+    expect((await p.run({ trigger: 'file' })).status).toBe('idle');
+    expect((await p.run({ full: true })).status).toBe('succeeded');
   });
 });
 

@@ -1,7 +1,7 @@
 import type { KnownFile } from '../../datasets/compare-files.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import { packingKey, recognise, repeatsAmong } from '../../datasets/recognise.js';
-import { sizeIn, timeIn } from '../../datasets/stamp.js';
+import { restamp, sizeIn, timeIn } from '../../datasets/stamp.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { TidemarkError } from '../../support/errors.js';
 import type { ReadFile } from '../deliveries/model.js';
@@ -36,13 +36,17 @@ export function planSnapshot(input: Input, survey: InputSurvey): InputPlan {
     byName.get(name)?.stamp === stamp && byName.get(name)?.fingerprint === fingerprint;
   const seen = present.filter((file) => !setAside.has(file));
   const unrecorded = seen.filter((file) => !isRecorded(file));
+  // Under its old name a renamed file would count as gone, and stop a rebuild.
+  const oldNames = pairs.flatMap(([was, file]) =>
+    was.name === file.name ? [] : restamp('consumed', was.entry, undefined),
+  );
   const delivered = deliveredFiles(input, files, (file) => ({ state: stateOf(file) }));
   const selection = {
     ...reading(input, files),
     delivered: { files: delivered, isFirst: remembered.length === 0 },
     arrived: files.some((file) => !sameAs.has(file)),
     isOnlyRestamped: unrecorded.length + restamped.length > 0 && delivered.every(({ state }) => state === 'known'),
-    restamped,
+    restamped: [...restamped, ...oldNames],
   };
   // Reading nothing would replace the outputs with nothing, and call it a success.
   if (files.length === 0) selection.open = () => Promise.reject(new TidemarkError(`no file matches ${input.source}.`));
