@@ -1,7 +1,7 @@
 import type { LoadRequest } from '../formats/loaded-file.js';
 import { looseName } from '../formats/match-names.js';
 import { getEngine } from '../frame/engine.js';
-import { fieldsOf, itemTypeOf } from '../schema/column-type.js';
+import { becomesText } from '../schema/common-type.js';
 import type { Column, ColumnType } from '../schema/spec.js';
 import { type LoadedSource, loadSource } from './load-source.js';
 import { PartList } from './part-list.js';
@@ -55,13 +55,4 @@ function respelledColumns(united: Column[], sources: LoadedSource[]): Column[] {
     if (column && type && becomesText(type, column.type)) respelled.add(column);
   }
   return [...respelled];
-}
-
-/** At any depth. */
-function becomesText(from: ColumnType, to: ColumnType): boolean {
-  if (from === to) return false;
-  const [itemFrom, itemTo] = [itemTypeOf(from), itemTypeOf(to)];
-  if (itemFrom && itemTo) return becomesText(itemFrom, itemTo);
-  const own = new Map(fieldsOf(from)?.map(({ name, type }) => [name, type]));
-  return to === 'string' || (fieldsOf(to) ?? []).some(({ name, type }) => becomesText(own.get(name) ?? type, type));
 }

@@ -18,6 +18,15 @@ export function commonType(a: ColumnType, b: ColumnType, ofNumbers = narrowestNu
   return structType([...types].map(([name, type]) => ({ name, type })));
 }
 
+/** Whether the common type `to` is text in some place where `from` is not. */
+export function becomesText(from: ColumnType, to: ColumnType): boolean {
+  if (from === to) return false;
+  const [itemFrom, itemTo] = [itemTypeOf(from), itemTypeOf(to)];
+  if (itemFrom && itemTo) return becomesText(itemFrom, itemTo);
+  const own = new Map(fieldsOf(from)?.map(({ name, type }) => [name, type]));
+  return to === 'string' || (fieldsOf(to) ?? []).some(({ name, type }) => becomesText(own.get(name) ?? type, type));
+}
+
 /** For files, whose next delivery may need more digits. */
 export function roomyNumber(a: ColumnType, b: ColumnType): ColumnType {
   const type = narrowestNumber(a, b);

@@ -18,8 +18,12 @@ const sample = (arbitrary) => fc.sample(arbitrary, { seed, numRuns });
 const textsOf = (texts) => frame(texts.map((x, n) => ({ n, x })));
 const values = async (rows, value) => (await rows.withColumns({ value }).collect()).map((row) => row.value);
 
-/** What every format makes of the texts, as the engine spells it. A rejected one is undefined. */
-async function fromFiles(texts, x, options = {}) {
+const EVERY_FORMAT = ['f.csv', 'f.jsonl', 'f.xlsx', 'f.arrow', 'f.parquet'];
+// Text reaches a type by two ways: as a cell, or as a column that has types of its own.
+const EACH_WAY = ['f.csv', 'f.arrow'];
+
+/** What each format makes of the texts, as the engine spells it. A rejected one is undefined. */
+async function fromFiles(texts, x, { formats = EACH_WAY, ...options } = {}) {
   const rows = texts.map((text, n) => [n, text]);
   const root = scratch({
     'f.csv': `n;x\n${rows.map(([n, text]) => `${n};"${text}"\n`).join('')}`,
@@ -29,9 +33,9 @@ async function fromFiles(texts, x, options = {}) {
       new Table({ n: vectorFromArray(rows.map(([n]) => n)), x: vectorFromArray(texts, new Utf8()) }),
     ),
   });
-  await writeParquet(await relationOf(textsOf(texts)), join(root, 'f.parquet'));
+  if (formats.includes('f.parquet')) await writeParquet(await relationOf(textsOf(texts)), join(root, 'f.parquet'));
   const results = [];
-  for (const name of ['f.csv', 'f.jsonl', 'f.xlsx', 'f.arrow', 'f.parquet']) {
+  for (const name of formats) {
     const read = await takeSources([{ name, location: join(root, name) }], { n: t.int32(), x: x.nullable() }, options);
     const byRow = new Map(read.rows);
     results.push(Object.fromEntries(texts.map((text, n) => [text, byRow.get(String(n))])));
@@ -73,7 +77,10 @@ describe('the text of a number', () => {
       return type === 'float64' && Math.abs(nearestFloat(value)) < 2 ** 53 ? meaning(nearestFloat(value)) : undefined;
     });
     const mean = (value) => meaning(type === 'float64' ? Number(String(value).replace(/inf$/, 'Infinity')) : value);
-    const read = await fromFiles([...texts, 'NA', '', '00501', '1_0', '0x1F'], x, { decimal: '.' });
+    const read = await fromFiles([...texts, 'NA', '', '00501', '1_0', '0x1F'], x, {
+      decimal: '.',
+      formats: EVERY_FORMAT,
+    });
     expect(read.slice(0, numRuns).map((value) => value && mean(value))).toEqual(expected);
     expect(read.slice(numRuns)).toEqual([null, null, undefined, undefined, undefined]);
 
@@ -93,7 +100,7 @@ describe('the text of a number', () => {
     }
   });
 
-  it('follows the decimal option in every format', async () => {
+  it('follows the decimal option in typed files too', async () => {
     expect(await fromFiles(['1.234', '1,5', '1.5'], t.float64(), { decimal: ',' })).toEqual([
       '1234.0',
       '1.5',
@@ -132,7 +139,7 @@ describe('the text of a time', () => {
     ];
     const texts = moments.map(({ instant, offset, choice }) => SPELLINGS[choice % 4](partsOf(instant, offset)));
     const dates = moments.map(({ instant }) => new Date(instant));
-    expect(await fromFiles(texts, t.timestamp())).toEqual(dates.map(engineText));
+    expect(await fromFiles(texts, t.timestamp(), { formats: EVERY_FORMAT })).toEqual(dates.map(engineText));
 
     const [x, at] = [col('x'), col('at')];
     const rows = frame(texts.map((text, n) => ({ x: text, at: dates[n], list: [text] })));

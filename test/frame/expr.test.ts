@@ -63,8 +63,10 @@ it.each([
   [concat('00501').eq(501), true],
   [at.dt.inZone('Asia/Tokyo').dt.since('2026-01-31T23:30:00Z', 'second'), 15n],
   [concat(lit('2026-01-31 10:00:00.123456789').cast('timestamp_ns').dt.add(1, 'day')), '2026-02-01 10:00:00.123456789'],
-  [at.add('1 day'), new Date('2026-02-01T23:30:15Z')],
+  [at.add('1 day').eq('2026-02-01T18:30:15-05:00'), true],
   [lit('2026-01-31 9:5').str.toTimestamp('YYYY-MM-DD H:mm'), new Date('2026-01-31T09:05Z')],
+  [lit('2026-10-25T00:30Z').dt.inZone('Europe/Berlin').dt.truncate('hour').dt.format('HH:mmZ'), '02:00+02:00'],
+  [lit('2026-10-25T12:00Z').dt.inZone('Europe/Berlin').dt.truncate('day').dt.format('HH:mmZ'), '00:00+02:00'],
   [lit(2).gt('1.5'), true],
   [lit(null).cast('int32').fillNull('1.5'), '1.5'],
   [n.fillNull(''), 7],
@@ -75,6 +77,12 @@ it.each([
   [lit(Number.NaN).gt(Infinity), true],
 ])('computes expression %#', async (expr, expected) => {
   expect(await values(row, expr)).toEqual([expected]);
+});
+
+it('refuses to compare lists of text with lists of numbers', async () => {
+  await expect(values(row, lit(['1.5']).eq(lit([2])))).rejects.toThrow(
+    'list<string> cannot be compared with list<int32>',
+  );
 });
 
 it('computes a long chain of casts', async () => {

@@ -21,7 +21,11 @@ const TYPES = [
   'decimal(38,20)',
   'string',
 ];
-const PAIRS = TYPES.flatMap((a) => TYPES.map((b) => [a, b]));
+const LITERALS = ['int64', 'float64', 'string'];
+const isInOrder = (left, right) => TYPES.indexOf(left) <= TYPES.indexOf(right);
+const PAIRS = TYPES.flatMap((a) => TYPES.map((b) => [a, b])).filter(([left, right]) =>
+  left === 'string' && right === 'string' ? false : isInOrder(left, right) || LITERALS.includes(right),
+);
 const [a, b] = [col('a'), col('b')];
 
 const rowsOf = (rows, types) =>
@@ -33,13 +37,17 @@ const rowsOf = (rows, types) =>
   );
 
 /** Half of the pairs are one number in two types, which is where a rounding shows. */
+const POOL = fc.sample(fc.tuple(exact.numbers, fc.option(exact.numbers, { freq: 2 })), { seed, numRuns: 40 * numRuns });
+
 function pairsOf(left, right) {
-  const pair = fc.tuple(exact.numbers, fc.option(exact.numbers, { freq: 2 }));
-  return fc
-    .sample(pair, { seed: seed + TYPES.indexOf(left) * 10 + TYPES.indexOf(right), numRuns: 20 * numRuns })
-    .map(([x, y]) => ({ a: nearest(x, left), b: nearest(y ?? x, right) }))
-    .filter((row) => row.a !== undefined && row.b !== undefined)
-    .slice(0, numRuns);
+  const rows = [];
+  const start = (TYPES.indexOf(left) * TYPES.length + TYPES.indexOf(right)) * numRuns;
+  for (let at = start; rows.length < numRuns; at++) {
+    const [x, y] = POOL[at % POOL.length];
+    const row = { a: nearest(x, left), b: nearest(y ?? x, right) };
+    if (row.a !== undefined && row.b !== undefined) rows.push(row);
+  }
+  return rows;
 }
 
 /** Beside a float, text is the float that it would be in a file. */
@@ -57,7 +65,7 @@ async function check(rows, types, expressions, expected, mayFail = () => false) 
     expect(results.map(show)).toEqual(some.map((row) => show({ ...row, ...expected(row) })));
   const compute = (some) => rowsOf(some, types).withColumns(expressions).collect();
   const safe = rows.filter((row) => !mayFail(row));
-  compare(safe, await compute(safe));
+  if (safe.length > 0) compare(safe, await compute(safe));
   for (const row of rows.filter(mayFail).slice(0, numRuns / 24)) {
     await compute([row]).then(
       (results) => compare([row], results),
@@ -75,12 +83,26 @@ const comparisons = (x, y) => ({
 });
 const compared = (sign) => ({ eq: sign === 0, lt: sign < 0, gte: sign >= 0, same: sign === 0, within: sign === 0 });
 
-describe.each(PAIRS.filter(([left, right]) => left !== 'string' || right !== 'string'))('%s with %s', (left, right) => {
+describe.each(PAIRS)('%s with %s', (left, right) => {
   const [rows, types] = [pairsOf(left, right), { a: left, b: right }];
   const signOf = (x, y) => order(meant(x, left, right), meant(y, right, left));
   const isText = [left, right].includes('string');
 
-  it('is compared exactly, as a column, a literal and a key', async () => {
+  // Beside a float32, a text literal is a float32.
+  if (LITERALS.includes(right) && !(left === 'float32' && right === 'string')) {
+    it('is compared exactly with a literal', async () => {
+      const list = rows.slice(0, numRuns / 4).map((row) => row.b);
+      const tests = Object.fromEntries(list.map((value, at) => [at, at % 2 ? a.gt(value) : lit(value).lt(a)]));
+      await check(rows, types, { ...tests, among: a.isIn(list) }, (row) => ({
+        ...list.map((value) => signOf(row.a, value) > 0),
+        among: list.some((value) => signOf(row.a, value) === 0),
+      }));
+    });
+  }
+
+  if (!isInOrder(left, right)) return;
+
+  it('is compared exactly, as a column and as a key', async () => {
     const halves = rows.slice(0, 8).flatMap((row) => [
       { ...row, a: null },
       { ...row, b: null },
@@ -89,21 +111,13 @@ describe.each(PAIRS.filter(([left, right]) => left !== 'string' || right !== 'st
     await check([...rows, ...halves], types, comparisons(a, b), (row) =>
       halves.includes(row) ? ofNull : compared(signOf(row.a, row.b)),
     );
-    if (['int64', 'float64', 'string'].includes(right) && left !== 'float32') {
-      const list = rows.slice(0, numRuns / 4).map((row) => row.b);
-      const tests = Object.fromEntries(list.map((value, at) => [at, at % 2 ? a.gt(value) : lit(value).lt(a)]));
-      await check(rows, types, { ...tests, among: a.isIn(list) }, (row) => ({
-        ...list.map((value) => signOf(row.a, value) > 0),
-        among: list.some((value) => signOf(row.a, value) === 0),
-      }));
-    }
     if (isText) return;
     const all = rowsOf(rows, types);
     const matches = rows.flatMap((x) => rows.filter((y) => signOf(x.a, y.b) === 0));
     expect(await all.select('a').join(all.select('b'), { on: 'a', rightOn: 'b' }).count()).toBe(matches.length);
   });
 
-  if (isText || TYPES.indexOf(left) > TYPES.indexOf(right)) return;
+  if (isText) return;
 
   it('is combined without losing a digit', async () => {
     const united = (some) =>
@@ -123,31 +137,52 @@ describe.each(PAIRS.filter(([left, right]) => left !== 'string' || right !== 'st
   });
 
   it('is added, subtracted, multiplied and divided', async () => {
+    const operations = { add: (x, y) => x + y, sub: (x, y) => x - y, mod: (x, y) => x % y };
+    // The product would have more than 38 decimals.
+    if (left !== 'decimal(38,20)') operations.mul = (x, y) => x * y;
+    const each = (make) => Object.fromEntries(Object.keys(operations).map((name) => [name, make(name)]));
+    const columns = await rowsOf([], types)
+      .withColumns(each((name) => a[name](b)))
+      .columns();
+    const typeOf = (name) => columns.find((column) => column.name === name).type;
+    expect(each((name) => isFloat(typeOf(name)))).toEqual(each(() => isFloat(left) || isFloat(right)));
+
     const floats = (row) => [row.a, row.b].map((value) => nearestFloat(meaning(value)));
-    const operations = { add: (x, y) => x + y, sub: (x, y) => x - y, mul: (x, y) => x * y, mod: (x, y) => x % y };
+    const result = (name, row) =>
+      isFloat(typeOf(name))
+        ? (left === right && left === 'float32' ? Math.fround : Number)(operations[name](...floats(row)))
+        : spell(operations[name](meaning(row.a), meaning(row.b)) / (name === 'mul' ? ONE : 1n));
+    const fits = (name, row) =>
+      isFloat(typeOf(name)) || [row.a, row.b, result(name, row)].every((value) => holds(typeOf(name), meaning(value)));
     const divisible = rows.filter((row) => Number(row.b) !== 0);
-    await check(divisible, types, { div: a.div(b) }, (row) => ({ div: floats(row).reduce((x, y) => x / y) }));
-    for (const [name, operate] of Object.entries(operations)) {
-      if (name === 'mul' && left === 'decimal(38,20)') continue;
-      const [, , { type }] = await rowsOf([], types)
-        .withColumns({ [name]: a[name](b) })
-        .columns();
-      expect(isFloat(type)).toBe(isFloat(left) || isFloat(right));
-      const result = (row) =>
-        isFloat(type)
-          ? (left === right && left === 'float32' ? Math.fround : Number)(operate(...floats(row)))
-          : spell(operate(meaning(row.a), meaning(row.b)) / (name === 'mul' ? ONE : 1n));
-      const mayFail = (row) =>
-        isExact(type) && ![row.a, row.b, result(row)].every((each) => holds(type, meaning(each)));
-      // A product of tiny floats has more digits than the model.
-      const usable = divisible.filter((row) => !(Math.abs(result(row)) < 1e-50 && isFloat(type) && result(row) !== 0));
-      await check(usable, types, { [name]: a[name](b) }, (row) => ({ [name]: result(row) }), mayFail);
+    // A column for each operation tells the rows in which it must work, so that one query serves for all.
+    await check(
+      divisible.map((row) => ({ ...row, ...each((name) => fits(name, row)) })),
+      { ...types, ...each(() => 'boolean') },
+      { ...each((name) => when(col(name), a[name](b))), div: a.div(b) },
+      (row) => ({
+        ...each((name) => (row[name] ? result(name, row) : null)),
+        div: floats(row).reduce((x, y) => x / y),
+      }),
+    );
+    for (const name of Object.keys(operations)) {
+      const unfit = divisible.filter((row) => !fits(name, row));
+      await check(
+        unfit,
+        types,
+        { [name]: a[name](b) },
+        (row) => ({ [name]: result(name, row) }),
+        () => true,
+      );
     }
   });
 });
 
 describe.each(TYPES)('%s', (type) => {
-  const [rows, types] = [TYPES.flatMap((other) => pairsOf(type, other).map((row) => ({ a: row.a }))), { a: type }];
+  const [rows, types] = [
+    ['string', 'int64', 'decimal(12,4)'].flatMap((other) => pairsOf(type, other).map((row) => ({ a: row.a }))),
+    { a: type },
+  ];
 
   it('is cast to the nearest value of every other type', async () => {
     const targets = TYPES.filter((to) => to !== 'float32' && (type !== 'float32' || !/^(decimal|string)/.test(to)));

@@ -97,7 +97,8 @@ function asTime(term: Term): Term {
 
 /** Another time of the same type and zone. */
 function movedTo(sql: string, time: Term): Term {
-  return { ...time, sql: `cast_to_type(${sql}, ${time.sql})` };
+  const zone = time.zone && { ...time.zone, isMoved: true };
+  return { sql: `cast_to_type(${sql}, ${time.sql})`, type: time.type, zone };
 }
 
 function formatted(time: Term, format: string): string {

@@ -12,7 +12,7 @@ export function arithmetic(left: Term, operator: Operator, right: Term): Term {
   const [a, b] = [operand(left, right), operand(right, left)];
   const sql = `${a.sql} ${operator} ${b.sql}`;
   if (!a.type || !b.type) return { sql };
-  if (!isNumeric(a.type) || !isNumeric(b.type)) return { sql, type: typeOfDays(a.type, b.type) };
+  if (!isNumeric(a.type) || !isNumeric(b.type)) return { sql, type: typeOfTimes(a.type, b.type) };
   const type = commonType(a.type, b.type);
   if (kindOf(type) === 'decimal' && operator !== '%') return { sql, type: decimalResult(a.type, operator, b.type) };
   // Left to itself, the engine takes a float32 for too much, and a float64 when it runs out of digits.
@@ -53,10 +53,11 @@ function converted({ sql, type }: Term, to: ColumnType): string {
   return type === undefined || type === to ? sql : cast(sql, type, to);
 }
 
-/** Of a date and a number of days, or of two dates. */
-function typeOfDays(...types: ColumnType[]): ColumnType | undefined {
-  if (types.every((type) => type === 'date')) return 'int64';
-  return types.includes('date') && types.some((type) => kindOf(type) === 'integer') ? 'date' : undefined;
+function typeOfTimes(...types: ColumnType[]): ColumnType | undefined {
+  const times = types.filter((type) => kindOf(type) === 'temporal');
+  if (times.length === 2) return times.every((type) => type === 'date') ? 'int64' : 'interval';
+  if (times.length === 0) return undefined;
+  return times[0] === 'date' && types.some(isNumeric) ? 'date' : 'timestamp';
 }
 
 /** As the engine has it: it stays within 18 digits if the operands do, and then checks for an overflow. */

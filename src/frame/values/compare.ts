@@ -3,6 +3,7 @@ import { quoteValue } from '../../schema/quote.js';
 import type { ColumnType } from '../../schema/spec.js';
 import { floatRemainder, loneNumber } from '../../schema/text/numbers.js';
 import { matches } from '../../schema/text/plain-sql.js';
+import { TidemarkError } from '../../support/errors.js';
 import { cast, FLOAT_DIGITS, isAlwaysShort, isShort } from './cast.js';
 import { isTextLiteral, literalBeside } from './literal.js';
 import type { Term } from './term.js';
@@ -59,8 +60,11 @@ function sides(left: Term, right: Term): [Side, Side] {
   const [a, b] = [facing(left, right), facing(right, left)];
   if (a.type && b.type && a.type !== b.type) {
     if (needsFloats(a.type, b.type)) return [asFloat(a, b), asFloat(b, a)];
-    if (kindOf(a.type) === 'nested' && kindOf(b.type) === 'nested')
-      return unify([a, b]).terms.map(({ sql }) => ({ main: sql })) as [Side, Side];
+    if (kindOf(a.type) === 'nested' && kindOf(b.type) === 'nested') {
+      const { terms, type } = unify([a, b]);
+      if (type) return terms.map(({ sql }) => ({ main: sql })) as [Side, Side];
+      throw new TidemarkError(`${a.type} cannot be compared with ${b.type}. Cast one of them.`);
+    }
   }
   return [{ main: a.sql }, { main: b.sql }];
 }

@@ -16,6 +16,8 @@ export interface Zone {
   name: string;
   /** SQL for the instant that the time was derived from, which settles an hour that the clocks show twice. */
   origin?: string;
+  /** The time was truncated or added to since, so that its offset may be another. */
+  isMoved?: boolean;
 }
 
 export interface FrameColumn extends Column {

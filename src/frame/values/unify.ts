@@ -1,5 +1,5 @@
 import { isNumeric, kindOf } from '../../schema/column-type.js';
-import { commonType } from '../../schema/common-type.js';
+import { becomesText, commonType } from '../../schema/common-type.js';
 import type { ColumnType } from '../../schema/spec.js';
 import { cast, eachPart, isAlwaysShort, orFail } from './cast.js';
 import { reversibleCast } from './exact-cast.js';
@@ -28,13 +28,13 @@ export function oneOf(given: Term[], choose: (values: string[]) => string): Term
   return { ...known, sql: choose(terms.map(({ sql }) => sql)) };
 }
 
-/** Undefined if any type is unknown, or if they are of different kinds, which the engine refuses to mix. */
+/** Undefined if any type is unknown, or if they are of different kinds, which are left for the engine to refuse. */
 function typeOfAll(terms: Term[]): ColumnType | undefined {
   const types = [...new Set(terms.filter(({ value }) => value !== null).map(({ type }) => type))];
   if (types.length <= 1) return types[0];
   if (!types.every((type) => type !== undefined)) return undefined;
   const type = types.reduce((a, b) => commonType(a, b));
-  return type === 'string' ? undefined : type;
+  return types.some((each) => becomesText(each, type)) ? undefined : type;
 }
 
 function widen(source: string, from: ColumnType, to: ColumnType): string {

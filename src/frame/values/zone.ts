@@ -28,6 +28,7 @@ export function instantOf(time: Term): string {
 export function offsetOf({ sql, zone }: Term): string {
   if (!zone) return '0';
   const at = (instant: string): string => `date_diff('second', ${instant}, ${clockAt(instant, zone.name)})`;
+  if (zone.origin && !zone.isMoved) return at(zone.origin);
   const earlier = (seconds: string | number): string => `(${sql} - to_seconds(${seconds}))`;
   const holds = (offset: string): string => `${at(earlier(offset))} = ${offset}`;
   const [before, after] = [at(earlier(DAY)), at(earlier(-DAY))];
