@@ -61,7 +61,8 @@ describe('an export', () => {
   it("in another format removes its old files from the folder, and nobody else's", async () => {
     const p = await openPipeline({ 'in/1.csv': csv('a,1'), 'out/key=a/part-tidemark.arrow': 'of another job' });
     await p.run(copyJob({ output: { export: byKey('csv') } }));
-    await p.run(copyJob({ output: { export: byKey('jsonl') } }));
+    await p.run(copyJob({ output: { export: byKey('parquet') } }));
+    await p.run(copyJob({ name: 'heir', output: { export: byKey('jsonl') } }), { full: true });
     expect(Object.keys(exported(p.root, 'out')).sort()).toEqual([
       'key=a/part-tidemark.arrow',
       'key=a/part-tidemark.jsonl',

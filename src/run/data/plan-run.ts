@@ -50,7 +50,12 @@ export async function planRun(scope: RunScope): Promise<RunPlan> {
     job.outputs.map(async (output) => ({ output, latest: await host.version(output.dataset) })),
   );
   const versions = outputs.flatMap(({ latest }) => latest ?? []);
-  for (const version of versions) if (version.job !== name) await refuseTakeover(version, data, scope);
+  for (const version of versions.filter((each) => each.job !== name)) {
+    const former = await host.jobData(version.job);
+    await refuseTakeover(version, former, data, scope);
+    // Its exports come with the dataset, so that files in a format which this job does not write are removed.
+    data.exported.push(...former.exported.filter(({ dataset }) => dataset === version.dataset));
+  }
   const plans = await planInputs(data, scope);
 
   const edits = editsSince(data.recipe, recipeOf(job));

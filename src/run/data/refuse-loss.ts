@@ -47,7 +47,12 @@ export function refuseHistoryLoss(targets: Target[], { job, recorder }: RunScope
 }
 
 /** Lets a job replace another's dataset only in a full run, and only if that job's files could still be read. */
-export async function refuseTakeover(version: DatasetVersion, own: JobData, scope: RunScope): Promise<void> {
+export async function refuseTakeover(
+  version: DatasetVersion,
+  data: JobData,
+  own: JobData,
+  scope: RunScope,
+): Promise<void> {
   const { name } = scope.job.manifest;
   const rename = `If that job was renamed, "tidemark rename ${version.job} ${name}" keeps its rows and its history.`;
   const fact = `dataset "${version.dataset}" was written by job "${version.job}".`;
@@ -55,7 +60,6 @@ export async function refuseTakeover(version: DatasetVersion, own: JobData, scop
     throw new PermanentError(
       `${fact} ${rename} To replace it with this job's output, run "tidemark run ${name} --full".`,
     );
-  const data = await scope.host.jobData(version.job);
   const gone = await goneFiles(scope.project.root, filesIn([version], data));
   refuseLoss(gone, { ...data, setAside: [...data.setAside, ...own.setAside] }, scope, `\nThe ${fact} ${rename}`);
 }
