@@ -6,6 +6,7 @@ import { exportRelation } from '../../src/formats/export/export-relation.js';
 import { readFile } from '../../src/formats/read-file.js';
 import { frameOf, relationOf } from '../../src/frame/frame.js';
 import { frame } from '../../src/index.js';
+import { PACKINGS } from '../files/packings.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { startS3 } from '../support/s3.js';
 
@@ -49,6 +50,8 @@ describe('masking', () => {
       'real/20260301.csv': PEOPLE,
       'real/20260302.json': '[{"customerId": "4711"}]',
       'real/20260303.jsonl.gz': gzipSync('{"customer_id": 4711.0}\n{"customer_id": 0.5}\n'),
+      'real/20260306.csv.zip': PACKINGS.zip(PEOPLE),
+      'real/20260307.csv.zst': PACKINGS.zst(PEOPLE),
     });
     const typed = await relationOf(frame([{ customer_id: 4711 }]));
     for (const name of ['20260304.parquet', '20260305.arrow']) await exportRelation(typed, join(root, 'real', name));
@@ -58,7 +61,8 @@ describe('masking', () => {
     const ids = await Promise.all(names.map(async (name) => Object.values((await rowsOf(root, `copy/${name}`))[0])[0]));
     const [id] = ids;
     expect(id).not.toBe(4711n);
-    expect(ids).toEqual([id, String(id), Number(id), Number(id), Number(id)]);
+    expect(ids).toEqual([id, String(id), Number(id), Number(id), Number(id), id, id]);
+    expect(gunzipSync(readFileSync(join(root, 'copy/20260307.csv.zst'))).toString()).toContain(String(id));
     expect(gunzipSync(readFileSync(join(root, 'copy/20260303.jsonl.gz'))).toString()).toContain(String(id));
     expect(JSON.parse(textOf(root, 'copy/20260302.json'))).toHaveLength(1);
 

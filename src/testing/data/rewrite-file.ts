@@ -1,6 +1,7 @@
 import { loadFile } from '../../formats/load-file.js';
 import type { LoadedFile } from '../../formats/loaded-file.js';
 import { looseName } from '../../formats/match-names.js';
+import { PACKED_NAME } from '../../formats/packing/detect-packing.js';
 import { readBadRows } from '../../formats/read-bad-rows.js';
 import type { ReadOptions } from '../../formats/read-options.js';
 import type { PlainFile } from '../../formats/with-plain-file.js';
@@ -63,7 +64,7 @@ export async function rewriteFile(
       const declared = loaded.columns.map((column) => asWritten(column, rewrite));
       loaded = await loadFile(file.path, name, { options, declared });
     }
-    await writeAs(rewrittenRows(loaded, name, layout, rewrite), layout, /\.gz(ip)?$/i.test(name), output);
+    await writeAs(rewrittenRows(loaded, name, layout, rewrite), layout, PACKED_NAME.test(name), output);
     let dropped = 0;
     for await (const _ of readBadRows(loaded)) dropped++;
     return { format: layout.format, masked, dropped };
