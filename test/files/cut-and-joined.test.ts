@@ -49,6 +49,10 @@ describe('files that were joined', () => {
     await expect(take({ 'f.csv': content })).rejects.toThrow(message);
   });
 
+  it('are not seen in a row that holds one of the names twice', async () => {
+    expect(await look('field,label,type\nfield,Field,type\n')).toMatchObject({ rows: { length: 1 }, notes: [] });
+  });
+
   it('keep a row that equals the header if told to, or if it is one word among words', async () => {
     expect(await look('a,b\na,b\nb,a\n', { repeatedHeader: 'data' })).toMatchObject({ rows: { length: 2 }, notes: [] });
     expect(await look('word\nword\nx\n')).toMatchObject({ rows: { length: 2 }, notes: noting('equals the header') });

@@ -25,7 +25,10 @@ export class HeaderNames {
     const texts = cells.map(spelling);
     const places = Array.from({ length: Math.max(texts.length, names.length) }, (_, at) => at);
     if (places.every((at) => (texts[at] ?? '') === (names[at] ?? ''))) return 'same';
-    const known = new Set(texts.filter((text) => words.has(text))).size;
+    const found = texts.filter((text) => words.has(text));
+    const known = new Set(found).size;
+    // A list of fields has rows such as "name,Name,type". A header has each name once.
+    if (found.length - known > names.filter(Boolean).length - words.size) return undefined;
     const holdsValue = texts.some((text) => isValue(text) && !words.has(text));
     return known > 1 && known * 2 > words.size && !holdsValue ? 'other' : undefined;
   }
