@@ -30,6 +30,8 @@ export interface FileChanges {
   /** Files that are another one in a different packing, and give no rows. */
   spare: Set<KnownFile>;
   missing: Remembered[];
+  /** The missing ones whose name another known file has taken, as when the oldest log is rotated away. */
+  displaced: Set<Remembered>;
   /** The file that each unchanged one is now. */
   fileOf: Map<Remembered, KnownFile>;
 }
@@ -56,16 +58,22 @@ export function compareFiles(survey: Survey): FileChanges {
   const { files, remembered, setAside, valuesByName } = survey;
   const fileOf = recognise(remembered, files, valuesByName);
   promoteSpares(fileOf, survey);
-  const unclaimed = new Set(files);
-  for (const file of fileOf.values()) unclaimed.delete(file);
+  const recognised = new Set(fileOf.values());
+  const unclaimed = new Set(files.filter((file) => !recognised.has(file)));
   const successorOf = successors(files, [...unclaimed]);
 
   const consumed = new Set<KnownFile>();
   const changed: FileChanges['changed'] = new Map();
   const missing: Remembered[] = [];
+  const displaced = new Set<Remembered>();
   for (const each of remembered.filter(wasRead)) {
     const same = fileOf.get(each);
     const file = same ?? successorOf(each);
+    if (!same && file && recognised.has(file) && !setAside.has(file)) {
+      displaced.add(each);
+      missing.push(each);
+      continue;
+    }
     if (!file || setAside.has(file)) missing.push(each);
     if (!file) continue;
     if (same || unclaimed.delete(file)) consumed.add(file);
@@ -84,6 +92,7 @@ export function compareFiles(survey: Survey): FileChanges {
     changed,
     spare,
     missing,
+    displaced,
     fileOf,
   };
 }

@@ -23,6 +23,10 @@ type Evidence = (was: Traits<Sighting>, now: Traits<Sighting>) => boolean;
 
 const keepsValues: Evidence = (was, now) => (was.values ?? now.values) === now.values;
 
+/** Archives and images give many files one time, in whole seconds. That counts only if no origin tells them apart. */
+const keepsTime: Evidence = (was, now) =>
+  was.time === now.time && !(was.origin && now.origin && Number(now.time) % 1000 === 0);
+
 /**
  * Why content that has left one name and is found under another is the same delivery, the strongest reason first.
  * Content alone is none: a sender can deliver the same rows again after the first file has been cleared away.
@@ -31,7 +35,7 @@ const EVIDENCE: Evidence[] = [
   (was, now) => was.unpacked === now.unpacked,
   (was, now) => was.origin !== undefined && was.origin === now.origin,
   // A bucket moves an object by copying it, which gives it a new time.
-  (was, now) => (isRemote(now.each.name) ? !isGone(was.each.stamp) : was.time === now.time) && keepsValues(was, now),
+  (was, now) => (isRemote(now.each.name) ? !isGone(was.each.stamp) : keepsTime(was, now)) && keepsValues(was, now),
   (was, now) => !was.isPacked && now.isPacked && keepsValues(was, now),
 ];
 

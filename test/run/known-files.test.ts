@@ -104,6 +104,41 @@ describe('a consumed file', () => {
     expect(await p.lines()).toEqual(lines);
   });
 
+  it('keeps its rows when it is rotated away, and a later rebuild misses it', async () => {
+    const p = await inbox({ log: csv('a,1') });
+    await p.run();
+    for (const row of ['b,2', 'c,3', 'd,4']) {
+      p.rename('log', 'log.1');
+      p.write('log', csv(row));
+      expect((await p.run()).details.rebuild).toBeFalsy();
+    }
+    expect(await p.lines()).toEqual(['a,1', 'b,2', 'c,3', 'd,4']);
+    const gone = ['in/log.1 of 1970-01-01T00:16:41.000Z', 'in/log.1 of 1970-01-01T00:16:42.000Z'];
+    expect((await p.run({ full: true })).error.message).toContain(`gone: ${gone.join(', ')}.`);
+    for (const name of gone) await p.store.transaction((tx) => setAside(tx, 'copy', name, ''));
+    await p.run({ full: true });
+    expect(await p.lines()).toEqual(['c,3', 'd,4']);
+  });
+
+  it('is not taken for a later one of the same rows where all files have one time', async () => {
+    const p = await inbox({});
+    for (const name of ['mon.csv', 'tue.csv']) {
+      p.write(name, csv('a,1'), 1);
+      await p.run();
+      rmSync(p.at(name));
+    }
+    expect(await p.lines()).toEqual(['a,1', 'a,1']);
+  });
+
+  it('is said to be there when a rebuild misses it only because wildcards pass over it', async () => {
+    const p = await inbox({ 'a.part': csv('a,1'), 'b.csv': csv('b,2') });
+    await p.run();
+    const row = await p.store.db.selectFrom('consumed').selectAll().executeTakeFirst();
+    const passedOver = { ...row, position: 1, name: 'in/a.part', fingerprint: '1:1' };
+    await p.store.db.insertInto('consumed').values(passedOver).execute();
+    expect((await p.run({ full: true })).error.message).toContain('in/a.part is still there, but in/* does not read');
+  });
+
   it('that was cleared away does not hide a later delivery of the same rows', async () => {
     const p = await inbox({ '1.csv': csv('a,1'), '2.csv': csv('a,2') }, '*', upserting);
     await p.run();

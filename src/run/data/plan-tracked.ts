@@ -1,8 +1,9 @@
 import { compareFiles, type FileChanges, type KnownFile, type Remembered } from '../../datasets/compare-files.js';
+import { findFile } from '../../datasets/listing.js';
 import type { Consumed, JobData, Restamp, Sighting } from '../../datasets/model.js';
 import { parsePattern } from '../../datasets/pattern.js';
 import { packingKey, repeatsAmong } from '../../datasets/recognise.js';
-import { asGone, restamp } from '../../datasets/stamp.js';
+import { asGone, restamp, timeIn } from '../../datasets/stamp.js';
 import type { Input } from '../../job/resolve-sources.js';
 import type { RunScope } from '../scope.js';
 import type { InputPlan, Selection } from './input-plan.js';
@@ -14,29 +15,42 @@ import type { InputSurvey } from './survey-files.js';
 function recordNow(
   input: Input,
   each: Remembered,
-  file: KnownFile | undefined,
+  { fileOf, displaced }: FileChanges,
   isWhole: boolean,
 ): Consumed | undefined {
-  const { entry } = each;
+  const [{ entry }, file] = [each, fileOf.get(each)];
   if (file) return (entry.fingerprint ? consumedEntry : seenEntry)(input, file);
   // It may be one of the files that are left for a later run.
   if (!isWhole) return entry;
+  // Files are given up by name, so it needs one that the other file does not have.
+  if (displaced.has(each))
+    return asGone({ ...entry, name: `${entry.name} of ${new Date(Number(timeIn(entry.stamp))).toISOString()}` });
   return entry.fingerprint ? asGone(entry) : undefined;
 }
 
-function restampsOf(input: Input, { remembered, isWhole }: InputSurvey, { fileOf }: FileChanges): Restamp[] {
-  return remembered.flatMap((each) =>
-    restamp('consumed', each.entry, recordNow(input, each, fileOf.get(each), isWhole)),
-  );
+function restampsOf(input: Input, { remembered, isWhole }: InputSurvey, changes: FileChanges): Restamp[] {
+  return remembered.flatMap((each) => restamp('consumed', each.entry, recordNow(input, each, changes, isWhole)));
 }
 
 /** The consumed files whose rows a rebuild would not read under any name. */
-function lostFiles(input: Input, { files }: InputSurvey, { missing, previous, added }: FileChanges): Consumed[] {
+function lostFiles(input: Input, { files }: InputSurvey, changes: FileChanges): Consumed[] {
+  const { missing, displaced, previous, added } = changes;
   const read = [...previous, ...added];
   const links = new Set(files.flatMap((file) => file.links ?? []));
   const keyOf = (file: Sighting): string => (input.skipDuplicates ? file.fingerprint : packingKey(file));
   const kept = new Set(read.map(keyOf));
-  return missing.filter((each) => !links.has(each.name) && !kept.has(keyOf(each))).map(({ entry }) => entry);
+  return missing
+    .filter((each) => !displaced.has(each) && !links.has(each.name) && !kept.has(keyOf(each)))
+    .map(({ entry }) => entry);
+}
+
+/** It is no use to put back a file that is there, and that the pattern passes over. */
+async function unmatchedAdvice(lost: Consumed[], { source }: Input, { project }: RunScope): Promise<string> {
+  for (const { name } of lost) {
+    if (await findFile(project.root, name))
+      return ` ${name} is still there, but ${source} does not read it. To keep its rows, rename it or change the pattern.`;
+  }
+  return '';
 }
 
 function selectTracked(
@@ -57,6 +71,10 @@ function selectTracked(
   const recognised = new Set(fileOf.values());
   const newSpares = [...spare].filter((file) => !recognised.has(file));
   noteRepeats(input, { ...changes, added, spare: new Set(newSpares) }, copyOf, scope);
+  for (const { name } of changes.displaced) {
+    const fate = fresh ? 'The rebuild drops its rows.' : 'Its rows stay.';
+    scope.recorder.note(`The file that was consumed as ${name} is gone, and another known file has its name. ${fate}`);
+  }
 
   const wanted = (file: KnownFile): boolean => !(input.skipDuplicates && copyOf.has(file));
   const views = { added: fresh ? current : added, previous: fresh ? [] : previous, current, snapshot: current };
@@ -105,7 +123,9 @@ export function planTracked(input: Input, survey: InputSurvey, data: JobData, sc
     input,
     rebuildReason: file && `${name} ${name === file.name ? 'changed' : `became ${file.name}`} after it was consumed`,
     async select(fresh) {
-      if (fresh) refuseLoss(lostFiles(input, survey, changes), data, scope);
+      const givenUp = new Set(data.setAside.map(({ name }) => name));
+      const lost = fresh ? lostFiles(input, survey, changes).filter(({ name }) => !givenUp.has(name)) : [];
+      refuseLoss(lost, data, scope, await unmatchedAdvice(lost, input, scope));
       return selectTracked(input, survey, changes, fresh, scope);
     },
   };
