@@ -24,3 +24,26 @@ export function checkOptions(place: string, options: unknown, allowed: string[])
 export function listOf<T>(oneOrMany: T | readonly T[]): T[] {
   return Array.isArray(oneOrMany) ? [...oneOrMany] : [oneOrMany as T];
 }
+
+export function checkCount(place: string, given: unknown[], most: number): void {
+  if (given.slice(most).every((each) => each === undefined)) return;
+  const expected = most === 0 ? 'no arguments' : `at most ${most} ${most === 1 ? 'argument' : 'arguments'}`;
+  throw new TidemarkError(`${place}: expected ${expected}, found ${given.length}.`);
+}
+
+/**
+ * Makes the methods of a class refuse the arguments that they would ignore, as in `lag(1, 0)` or `trim('0')`.
+ * `most` is for those with a default or a rest parameter, which a function's length leaves out.
+ */
+export function refuseExtraArguments({ prototype }: { prototype: object }, most: Record<string, number> = {}): void {
+  for (const [name, { value: method }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+    if (typeof method !== 'function' || name === 'constructor') continue;
+    const limit = Object.hasOwn(most, name) ? most[name] : method.length;
+    Object.defineProperty(prototype, name, {
+      value(...given: unknown[]) {
+        checkCount(`${name}()`, given, limit);
+        return method.apply(this, given);
+      },
+    });
+  }
+}

@@ -6,7 +6,7 @@ import type { ColumnName, Untyped } from '../schema/row-types.js';
 import type { Column } from '../schema/spec.js';
 import { atPlace } from '../support/at-place.js';
 import { TidemarkError } from '../support/errors.js';
-import { checkOptions, choice, listOf, wholeNumber } from './arguments.js';
+import { checkCount, checkOptions, choice, listOf, wholeNumber } from './arguments.js';
 import { getEngine } from './engine.js';
 import { EngineError } from './engine-error.js';
 import { dependsOnOrder, isExpr, nodeOf, sortNode } from './expr/node.js';
@@ -83,8 +83,9 @@ export class Frame<Row = Untyped> {
   }
 
   /** Adds columns, or replaces those of the same name. Each expression sees the frame as it was before the call. */
-  withColumns<Defined extends Definitions<Row>>(columns: Defined): Frame<WithColumns<Row, Defined>> {
-    const added = namedNodes('withColumns()', columns);
+  withColumns<Defined extends Definitions<Row>>(columns: Defined): Frame<WithColumns<Row, Defined>>;
+  withColumns(...given: unknown[]): Frame {
+    const added = namedNodes('withColumns()', given);
     const nodes = added.map(([, node]) => node);
     const plan: Plan = (ordered) => inputFor(this[PLAN], nodes, ordered);
     return stepFrom('withColumns()', plan, (input) => withColumns(input, added), added);
@@ -127,8 +128,8 @@ export class Frame<Row = Untyped> {
       return input;
     });
     return {
-      agg: (definitions) => {
-        const results = namedNodes('agg()', definitions);
+      agg: (...given) => {
+        const results = namedNodes('agg()', given);
         const inOrder = results.some(([, node]) => dependsOnOrder(node));
         const plan: Plan = () => (inOrder ? keyed(true).then(numbered) : keyed(false));
         return stepFrom('groupBy().agg()', plan, (input) => aggregate(input, keys, results), results);
@@ -251,9 +252,8 @@ function entriesOf(place: string, byName: unknown): [string, unknown][] {
   throw new TidemarkError(`${place}: expected an object whose keys are the names of columns.`);
 }
 
-function namedNodes(place: string, definitions: unknown): Named[] {
-  return entriesOf(place, definitions).map(([name, value]) => [
-    name,
-    atPlace(`${place}: "${name}"`, () => nodeOf(value)),
-  ]);
+function namedNodes(place: string, given: unknown[]): Named[] {
+  const entries = entriesOf(place, given[0]);
+  checkCount(place, given, 1);
+  return entries.map(([name, value]) => [name, atPlace(`${place}: "${name}"`, () => nodeOf(value))]);
 }

@@ -1,11 +1,10 @@
 import { checkNames } from '../schema/column-names.js';
 import { didYouMean } from '../schema/nearest-name.js';
-import { isPlainObject } from '../schema/quote.js';
 import type { Untyped } from '../schema/row-types.js';
 import { atPlace } from '../support/at-place.js';
 import { TidemarkError } from '../support/errors.js';
 import { getEngine } from './engine.js';
-import { nodeOf, type SortNode } from './expr/node.js';
+import { isSortKey, nodeOf } from './expr/node.js';
 import { direction, render } from './expr/render.js';
 import { Frame, isFrame, planOf } from './frame.js';
 import { narrowSums } from './narrow-sums.js';
@@ -55,11 +54,6 @@ function withNearest(error: TidemarkError, inputs: Query[]): never {
 function termOf(parameter: unknown): string {
   if (!isSortKey(parameter)) return render(nodeOf(parameter), { order: [] });
   return `${render(parameter.by, { order: [] })} ${direction(parameter)}`;
-}
-
-/** Taken for a struct, `col('a').desc()` would be a constant, and ORDER BY it would sort nothing. */
-function isSortKey(value: unknown): value is SortNode {
-  return isPlainObject(value) && ['by', 'descending', 'nullsFirst'].every((name) => name in value);
 }
 
 function checkTemplate(text: TemplateStringsArray): void {

@@ -1,8 +1,8 @@
 import { quoteValue } from '../../schema/quote.js';
 import { checkWrittenFormat, partsOf, strftimeFormat } from '../../schema/text/date-format.js';
-import { choice } from '../arguments.js';
+import { choice, refuseExtraArguments } from '../arguments.js';
 import { cast } from '../values/cast.js';
-import type { Term } from '../values/term.js';
+import { sharing, type Term } from '../values/term.js';
 import { clockAt, instantOf, offsetOf, onClock } from '../values/zone.js';
 import type { Call, Expr } from './expr.js';
 import type { NamesOf, NullsOf, Operand, ValueOf } from './types.js';
@@ -46,21 +46,26 @@ export class DateFunctions<N, V> {
   /** The start of the unit. A date stays a date, and weeks start on Monday. */
   truncate(unit: Unit): Expr<N, V> {
     const name = choice('truncate()', unit, UNITS);
-    return this.call((given) => {
-      const time = asTime(given);
-      return movedTo(`date_trunc('${name}', ${time.sql})`, time);
-    });
+    return this.call(
+      sharing((given) => {
+        const time = asTime(given);
+        return movedTo(`date_trunc('${name}', ${time.sql})`, time);
+      }),
+    );
   }
   /** A date stays a date. The amount may be negative. */
   add<O extends Operand>(amount: O, unit: Unit): Expr<N | NamesOf<O>, V | NullsOf<ValueOf<O>>> {
     const name = choice('add()', unit, UNITS);
-    return this.call((given, count) => {
-      const time = asTime(given);
-      const later = `${time.sql} + INTERVAL 1 ${name} * ${count.sql}`;
-      // The engine adds in microseconds.
-      const nanoseconds = `make_timestamp_ns(epoch_ns(${later}) + epoch_ns(${time.sql}) % 1000)`;
-      return movedTo(time.type === 'timestamp_ns' ? nanoseconds : later, time);
-    }, amount);
+    return this.call(
+      sharing((given, count) => {
+        const time = asTime(given);
+        const later = `${time.sql} + INTERVAL 1 ${name} * ${count.sql}`;
+        // The engine adds in microseconds.
+        const nanoseconds = `make_timestamp_ns(epoch_ns(${later}) + epoch_ns(${time.sql}) % 1000)`;
+        return movedTo(time.type === 'timestamp_ns' ? nanoseconds : later, time);
+      }),
+      amount,
+    );
   }
   /** The whole units that have passed since the other time. */
   since<O extends Operand>(other: O, unit: Unit): Expr<N | NamesOf<O>, bigint | NullsOf<V | ValueOf<O>>> {
@@ -83,13 +88,15 @@ export class DateFunctions<N, V> {
   /** As text, spelled as in the format, such as `YYYY-MM`. */
   format(format: string): Expr<N, string | NullsOf<V>> {
     checkWrittenFormat(format);
-    return this.call((time) => ({ sql: formatted(asTime(time), format), type: 'string' }));
+    return this.call(sharing((time) => ({ sql: formatted(asTime(time), format), type: 'string' })));
   }
 
   private part(name: string): Expr<N, number | NullsOf<V>> {
     return this.call((time) => ({ sql: `CAST(${name}(${asTime(time).sql}) AS INTEGER)`, type: 'int32' }));
   }
 }
+
+refuseExtraArguments(DateFunctions);
 
 function asTime(term: Term): Term {
   return term.type === 'string' ? { sql: cast(term.sql, 'string', 'timestamp'), type: 'timestamp' } : term;

@@ -4,11 +4,11 @@ import type { Untyped } from '../../schema/row-types.js';
 import { RULE_SQL } from '../../schema/schema.js';
 import type { Column } from '../../schema/spec.js';
 import { TidemarkError } from '../../support/errors.js';
-import { wholeNumber } from '../arguments.js';
+import { checkOptions, refuseExtraArguments, wholeNumber } from '../arguments.js';
 import { arithmetic, asFloat, type Operator, round, wholePart } from '../values/arithmetic.js';
 import { cast, tryCast } from '../values/cast.js';
 import { compare, isAmong, isBetween } from '../values/compare.js';
-import type { Term } from '../values/term.js';
+import { sharing, type Term } from '../values/term.js';
 import { DateFunctions } from './date-functions.js';
 import { MisusedExpressionError } from './misused.js';
 import {
@@ -20,6 +20,8 @@ import {
   type Node,
   nodeOf,
   readsOtherRows,
+  SORT_KEY,
+  type SortNode,
   type Template,
   typed,
 } from './node.js';
@@ -88,7 +90,11 @@ export class Expr<N = Untyped, V = Untyped> {
   }
   /** Both ends are included. */
   between<A extends Operand, B extends Operand>(low: A, high: B): Test<N, V, A | B> {
-    return this.call((value, from, to) => ({ sql: isBetween(value, from, to), type: 'boolean' }), low, high);
+    return this.call(
+      sharing((value, from, to) => ({ sql: isBetween(value, from, to), type: 'boolean' })),
+      low,
+      high,
+    );
   }
   /** Never null: a null value is in the list only if the list holds null. */
   isIn(values: readonly Literal[]): Expr<N, boolean> {
@@ -110,16 +116,18 @@ export class Expr<N = Untyped, V = Untyped> {
   isNaN(): Test<N, V, never> {
     return this.call(fn('isnan', 'boolean'));
   }
-  and<O extends Operand>(other: O): Test<N, V, O> {
+  and<O extends Operand, More extends Operand[] = []>(other: O, ...more: More): Test<N, V, O | More[number]> {
     return this.call(
-      typed('boolean', (left, right) => `${left} AND ${right}`),
+      typed('boolean', (...conditions) => conditions.join(' AND ')),
       other,
+      ...more,
     );
   }
-  or<O extends Operand>(other: O): Test<N, V, O> {
+  or<O extends Operand, More extends Operand[] = []>(other: O, ...more: More): Test<N, V, O | More[number]> {
     return this.call(
-      typed('boolean', (left, right) => `${left} OR ${right}`),
+      typed('boolean', (...conditions) => conditions.join(' OR ')),
       other,
+      ...more,
     );
   }
   not(): Test<N, V, never> {
@@ -168,8 +176,12 @@ export class Expr<N = Untyped, V = Untyped> {
     return this.call(ofFloats('exp'));
   }
 
-  fillNull<O extends Operand>(other: O): Mixed<N, NotNull<V>, O> {
-    return this.call(choosing('coalesce'), other);
+  /** Of several, the first that is not null. */
+  fillNull<O extends Operand, More extends Operand[] = []>(
+    other: O,
+    ...more: More
+  ): Mixed<N, NotNull<V>, O | More[number]> {
+    return this.call(choosing('coalesce'), other, ...more);
   }
   /** A value that does not convert fails the run. */
   cast<T extends keyof CastTypes>(type: T): Expr<N, CastTypes[T] | NullsOf<V>> {
@@ -245,11 +257,11 @@ export class Expr<N = Untyped, V = Untyped> {
     return new Expr(windowNode(this[NODE], window));
   }
 
-  asc({ nullsFirst = false } = {}): SortKey<N> {
-    return { by: this[NODE], descending: false, nullsFirst } as SortKey<N>;
+  asc(options: { nullsFirst?: boolean } = {}): SortKey<N> {
+    return sortKey(this[NODE], false, options);
   }
-  desc({ nullsFirst = false } = {}): SortKey<N> {
-    return { by: this[NODE], descending: true, nullsFirst } as SortKey<N>;
+  desc(options: { nullsFirst?: boolean } = {}): SortKey<N> {
+    return sortKey(this[NODE], true, options);
   }
 
   [RULE_SQL](columns?: Column[]): string {
@@ -274,7 +286,10 @@ export class Expr<N = Untyped, V = Untyped> {
   private compare<Names, Value>(symbol: string, other: unknown): Expr<Names, Value> {
     if (other === null && (symbol === '=' || symbol === '<>'))
       throw new TidemarkError('Nothing is equal or unequal to null. Use isNull(), isNotNull() or eqNullSafe().');
-    return this.call((left, right) => ({ sql: compare(left, symbol, right), type: 'boolean' }), other);
+    return this.call(
+      sharing((left, right) => ({ sql: compare(left, symbol, right), type: 'boolean' })),
+      other,
+    );
   }
   private convert<Value>(write: typeof cast, type: string): Expr<N, Value> {
     if (typeof type !== 'string') throw new TidemarkError("A cast takes a type's name, such as 'int64'.");
@@ -290,6 +305,25 @@ export class Expr<N = Untyped, V = Untyped> {
   private aggregate<Names, Value>(kind: AggregateNode['kind'], name: string, ...rest: unknown[]): Expr<Names, Value> {
     return new Expr({ kind, name, args: [this, ...rest].map(nodeOf) });
   }
+}
+
+refuseExtraArguments(Expr, {
+  round: 1,
+  lag: 1,
+  lead: 1,
+  asc: 1,
+  desc: 1,
+  and: Infinity,
+  or: Infinity,
+  fillNull: Infinity,
+  call: Infinity,
+  aggregate: Infinity,
+});
+
+function sortKey<N>(by: Node, descending: boolean, options: { nullsFirst?: boolean }): SortKey<N> {
+  checkOptions(descending ? 'desc()' : 'asc()', options, ['nullsFirst']);
+  const key: SortNode = { [SORT_KEY]: true, by, descending, nullsFirst: options.nullsFirst ?? false };
+  return key as SortKey<N>;
 }
 
 function ofFloats(name: string): Template {

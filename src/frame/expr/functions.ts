@@ -1,6 +1,7 @@
+import { checkOptions } from '../arguments.js';
 import { Expr } from './expr.js';
 import { callNode, choosing, keyNode, nodeOf, typed } from './node.js';
-import type { Literal, NamesOf, NullIn, NullsOf, Operand, ValueIn, ValueOf } from './types.js';
+import type { Key, Literal, NamesOf, NullIn, NullsOf, Operand, ValueIn, ValueOf } from './types.js';
 
 type Combined<O extends Operand[]> = Expr<NamesOf<O[number]>, ValueOf<O[number]>>;
 
@@ -17,9 +18,11 @@ export function lit<Value extends Literal | readonly Literal[]>(value: Value): E
   return new Expr(nodeOf(value));
 }
 
-/** The number of rows. */
-export function count(): Expr<never, bigint> {
-  return new Expr({ kind: 'summary', name: 'count', args: [] });
+/** The number of rows, or of a column's values that are not null. */
+export function count<Names extends string = never>(column?: Key<Names>): Expr<NoInfer<Names>, bigint> {
+  const args =
+    column === undefined || column === '*' ? [] : [typeof column === 'string' ? keyNode(column) : nodeOf(column)];
+  return new Expr({ kind: 'summary', name: 'count', args });
 }
 
 /** The row's position, from 1. */
@@ -28,8 +31,9 @@ export function rowNumber(): Expr<never, bigint> {
 }
 
 /** Ties share a rank, and leave a gap after them unless `dense` is set. Needs `over({ orderBy })`. */
-export function rank({ dense = false } = {}): Expr<never, bigint> {
-  return new Expr({ kind: 'rank', name: dense ? 'dense_rank' : 'rank', args: [] });
+export function rank(options: { dense?: boolean } = {}): Expr<never, bigint> {
+  checkOptions('rank()', options, ['dense']);
+  return new Expr({ kind: 'rank', name: options.dense ? 'dense_rank' : 'rank', args: [] });
 }
 
 /** Joins values of any type as text. Null if any of them is. */

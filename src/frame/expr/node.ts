@@ -8,11 +8,13 @@ import { oneOf, unify } from '../values/unify.js';
 
 // Registered symbols, since a job file and its test may load two copies of this package.
 export const NODE: unique symbol = Symbol.for('tidemark.node');
+export const SORT_KEY: unique symbol = Symbol.for('tidemark.sortKey');
 
 /** Writes SQL and tells its type, given those of the arguments. */
 export type Template = (...args: Term[]) => Term;
 
 export interface SortNode {
+  [SORT_KEY]: true;
   by: Node;
   descending: boolean;
   nullsFirst: boolean;
@@ -53,6 +55,8 @@ export function isExpr(value: unknown): value is { [NODE]: Node } {
 /** An expression's node, or that of a plain value. */
 export function nodeOf(operand: unknown): Node {
   if (operand === undefined) throw new TidemarkError('An expression was given undefined. For no value, write null.');
+  if (isSortKey(operand))
+    throw new TidemarkError('asc() and desc() give an order, not a value. Use them in sort() or orderBy.');
   return isExpr(operand) ? operand[NODE] : { kind: 'value', term: literalTerm(operand) };
 }
 
@@ -76,9 +80,12 @@ export function keyNode(key: unknown): Node {
   return isExpr(key) ? key[NODE] : { kind: 'column', name: key as string };
 }
 
+export function isSortKey(value: unknown): value is SortNode {
+  return typeof value === 'object' && value !== null && SORT_KEY in value;
+}
+
 export function sortNode(key: unknown): SortNode {
-  const directed = typeof key === 'object' && key !== null && 'descending' in key;
-  return directed ? (key as SortNode) : { by: keyNode(key), descending: false, nullsFirst: false };
+  return isSortKey(key) ? key : { [SORT_KEY]: true, by: keyNode(key), descending: false, nullsFirst: false };
 }
 
 export function callNode(template: Template, operands: unknown[]): Node {

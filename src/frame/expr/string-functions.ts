@@ -2,10 +2,10 @@ import { toSqlType } from '../../schema/column-type.js';
 import { quoteValue } from '../../schema/quote.js';
 import { patternText } from '../../schema/t.js';
 import { spellsDates, strftimeFormat } from '../../schema/text/date-format.js';
-import { wholeNumber } from '../arguments.js';
+import { refuseExtraArguments, wholeNumber } from '../arguments.js';
 import { orFail } from '../values/cast.js';
 import { readText } from '../values/read-text.js';
-import { sqlList } from '../values/term.js';
+import { sharing, sqlList } from '../values/term.js';
 import type { Call, Expr } from './expr.js';
 import { fn, type Template, typed } from './node.js';
 import type { NamesOf, Operand } from './types.js';
@@ -44,10 +44,12 @@ export class StringFunctions<N, Nulls> {
   extract(pattern: RegExp, group = 0): Expr<N, string | null> {
     const index = wholeNumber('extract()', group);
     return this.call(
-      typed(
-        'string',
-        (text, regex) =>
-          `CASE WHEN regexp_matches(${text}, ${regex}) THEN regexp_extract(${text}, ${regex}, ${index}) END`,
+      sharing(
+        typed(
+          'string',
+          (text, regex) =>
+            `CASE WHEN regexp_matches(${text}, ${regex}) THEN regexp_extract(${text}, ${regex}, ${index}) END`,
+        ),
       ),
       patternText(pattern),
     );
@@ -90,15 +92,19 @@ export class StringFunctions<N, Nulls> {
     // The engine's own functions cut text that is already longer.
     const padded = (text: string, size: string, filler: string): string =>
       `CASE WHEN length(${text}) < ${size} THEN ${name}(${text}, ${size}, ${filler}) ELSE ${text} END`;
-    return this.call(typed('string', padded), length, fill);
+    return this.call(sharing(typed('string', padded)), length, fill);
   }
 }
 
+refuseExtraArguments(StringFunctions, { extract: 2, padStart: 2, padEnd: 2 });
+
 function reading(type: 'date' | 'timestamp', format: string): Template {
-  return typed(type, (text) =>
-    spellsDates(format)
-      ? orFail(readText(text, { type, format, isCast: true }), text, `to a ${type} in the format ${format}.`)
-      : // No file has a format such as `HH:mm`, but a part of a text may.
-        `CAST(strptime(${text}, ${quoteValue(strftimeFormat(format))}) AS ${toSqlType(type)})`,
+  return sharing(
+    typed(type, (text) =>
+      spellsDates(format)
+        ? orFail(readText(text, { type, format, isCast: true }), text, `to a ${type} in the format ${format}.`)
+        : // No file has a format such as `HH:mm`, but a part of a text may.
+          `CAST(strptime(${text}, ${quoteValue(strftimeFormat(format))}) AS ${toSqlType(type)})`,
+    ),
   );
 }

@@ -1,3 +1,4 @@
+import { checkCount, refuseExtraArguments } from '../arguments.js';
 import type { Term } from '../values/term.js';
 import { oneOf } from '../values/unify.js';
 import { Expr } from './expr.js';
@@ -19,12 +20,13 @@ export class When<N, V> extends Expr<N, V | null> {
   }
 }
 
+refuseExtraArguments(When);
+
 /** The value of the first case whose condition is true: `when(a, 'x').when(b, 'y').otherwise('z')`. */
-export function when<Names, O extends Operand>(
-  condition: Reads<Names>,
-  value: O,
-): When<Names | NamesOf<O>, ValueOf<O>> {
-  return new When([condition, value]);
+export function when<Names, O extends Operand>(condition: Reads<Names>, value: O): When<Names | NamesOf<O>, ValueOf<O>>;
+export function when(...given: unknown[]): When<unknown, unknown> {
+  checkCount('when()', given, 2);
+  return new When([given[0], given[1]]);
 }
 
 function caseOf(fallback: Term, ...cases: Term[]): Term {

@@ -8,6 +8,7 @@ import { using } from './term.js';
 
 /** Any number of so many digits comes back whole from a float64. */
 export const FLOAT_DIGITS = 15;
+const SHORT_DECIMALS = 6;
 
 /** SQL for the value of another type that is nearest to this one. If there is none, the query fails. */
 export function cast(given: string, from: ColumnType, to: ColumnType): string {
@@ -95,7 +96,12 @@ function floatAsDecimal(source: string, from: ColumnType, to: ColumnType): strin
   if (from === 'float32') return byDigits;
   // Text is slow, and the product's error matters only where it could reach a half.
   const units = `abs(${source} * 1e${digitsOf(to).fraction})`;
-  return `CASE WHEN abs(${units} - floor(${units}) - 0.5) > ${units} * 1e-15 THEN ${plainCast(source, to)} ELSE ${byDigits} END`;
+  const cases = [`WHEN abs(${units} - floor(${units}) - 0.5) > ${units} * 1e-15 THEN ${plainCast(source, to)}`];
+  // With many decimals it always could, but a short number that gives the float back is its digits.
+  const short = plainCast(source, `decimal(${FLOAT_DIGITS},${SHORT_DECIMALS})`);
+  if (digitsOf(to).fraction > SHORT_DECIMALS)
+    cases.push(`WHEN CAST(${short} AS DOUBLE) = ${source} THEN ${plainCast(short, to)}`);
+  return `CASE ${cases.join(' ')} ELSE ${byDigits} END`;
 }
 
 function plainCast(source: string, to: ColumnType): string {

@@ -1,12 +1,12 @@
 import { type Digits, digitsOf, isNumeric, kindOf } from '../../schema/column-type.js';
 import { quoteValue } from '../../schema/quote.js';
 import type { ColumnType } from '../../schema/spec.js';
-import { floatRemainder, loneNumber } from '../../schema/text/numbers.js';
+import { floatDigits, floatRemainder, ID_SCALE, loneNumber } from '../../schema/text/numbers.js';
 import { matches } from '../../schema/text/plain-sql.js';
 import { TidemarkError } from '../../support/errors.js';
 import { cast, FLOAT_DIGITS, isAlwaysShort, isShort } from './cast.js';
 import { isTextLiteral, literalBeside } from './literal.js';
-import type { Term } from './term.js';
+import { type Term, using } from './term.js';
 import { unify } from './unify.js';
 import { instantOf, namesInstant } from './zone.js';
 
@@ -41,19 +41,23 @@ export function isBetween(term: Term, low: Term, high: Term): string {
 export function isAmong(term: Term, others: Term[]): string {
   const lists = new Map<string, { own: string; items: string[] }>();
   for (const other of others) {
-    const pair = sides(term, other);
-    const [own = '', item = ''] = pair.map(({ main, rest }) =>
-      pair.some((side) => side.rest) ? `(${main}, ${rest ?? 0})` : main,
-    );
+    const [own, item] = wholeSides(term, other);
     // The engine would give a list of several types one that rounds some of them.
     const key = `${literalBeside(other, term.type).type} ${own}`;
-    if (!lists.has(key)) lists.set(key, { own, items: [] });
+    if (!lists.has(key))
+      lists.set(key, { own: using(term.sql, (sql) => wholeSides({ ...term, sql }, other)[0]), items: [] });
     lists.get(key)?.items.push(item);
   }
   const tests = [...lists.values()].map(({ own, items }) => `${own} IN (${items.join(', ')})`).join(' OR ');
   return [...lists.values()].every(({ own }) => own === term.sql)
     ? tests
     : `CASE WHEN ${term.sql} IS NOT NULL THEN ${tests} END`;
+}
+
+/** Each side as one value. */
+function wholeSides(left: Term, right: Term): [string, string] {
+  const [a, b] = sides(left, right);
+  return a.rest || b.rest ? [`(${a.main}, ${a.rest ?? 0})`, `(${b.main}, ${b.rest ?? 0})`] : [a.main, b.main];
 }
 
 function sides(left: Term, right: Term): [Side, Side] {
@@ -78,6 +82,12 @@ function facing(term: Term, other: Term): Term {
     // A number that the other's type cannot hold stays text, since it may have too many digits for any type.
     const fits = literal.type === type && literal.value !== undefined;
     return isNumeric(type) && !fits && loneNumber(term.value.trim(), true) ? term : literal;
+  }
+  if (typeof term.value === 'number' && kindOf(type) === 'decimal') {
+    // Decimals are compared much sooner than floats and their remainders.
+    const digits = floatDigits(term.value);
+    const exact = literalBeside({ sql: quoteValue(digits), type: 'string', value: digits }, type);
+    if (exact.type === type && exact.value !== undefined) return exact;
   }
   if (typeof term.value === 'number') return literalBeside(term, type);
   if (term.type !== 'string' || !(kindOf(type) === 'temporal' || type === 'boolean')) return term;
@@ -107,5 +117,8 @@ function remainder({ sql, value }: Term, type: ColumnType, other: Term): string 
   // Beside a float, text is the float that it would be in a file.
   if (type === 'string' && kindOf(other.type ?? '') === 'float')
     isZero = `abs(${cast(sql, type, 'float64')}) < ${2 ** 53}`;
-  return `CASE WHEN ${isZero} THEN 0 ELSE CAST(tidemark_remainder(CAST(${sql} AS VARCHAR)) AS HUGEINT) END`;
+  const text = `CAST(${sql} AS VARCHAR)`;
+  const ofId = `(CAST(${text} AS HUGEINT) - CAST(CAST(${text} AS DOUBLE) AS HUGEINT)) * ${2n * 10n ** BigInt(ID_SCALE)}`;
+  return `CASE WHEN ${isZero} THEN 0 WHEN ${matches(text, String.raw`-?\d{16,19}`)} THEN ${ofId}
+    ELSE CAST(tidemark_remainder(${text}) AS HUGEINT) END`;
 }

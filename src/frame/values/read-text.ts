@@ -1,5 +1,6 @@
 import { kindOf, toSqlType } from '../../schema/column-type.js';
 import { quoteValue } from '../../schema/quote.js';
+import type { ColumnType } from '../../schema/spec.js';
 import { formatPattern, strftimeFormat } from '../../schema/text/date-format.js';
 import { isPlain, matches, plainValue } from '../../schema/text/plain-sql.js';
 import type { Spelling } from '../../schema/text/value-reader.js';
@@ -12,12 +13,17 @@ export function readText(text: string, spelling: Spelling): string {
   const { type, isCast, format } = spelling;
   const sqlType = toSqlType(type);
   const read = `TRY_CAST(tidemark_read(${text}, ${quoteValue(JSON.stringify(spelling))}) AS ${sqlType})`;
-  const values = [quickValue(text, spelling), `CASE WHEN ${text} IS NOT NULL THEN ${read} END`];
+  const values = [quickValue(text, spelling), `CASE WHEN ${mayBeValue(text, type)} THEN ${read} END`];
   if (isCast && kindOf(type) === 'temporal' && format === undefined) {
     const instant = `CAST(TRY_CAST(${text} AS TIMESTAMPTZ) AS TIMESTAMP)`;
     values.push(`CASE WHEN ${matches(text, ENGINE_TIME)} THEN TRY_CAST(${instant} AS ${sqlType}) END`);
   }
   return `coalesce(${values.join(', ')})`;
+}
+
+/** Spares the slow reader the blanks and the likes of `n/a`, which may be half of a column. */
+function mayBeValue(text: string, type: ColumnType): string {
+  return type === 'boolean' ? `${text} <> ''` : String.raw`regexp_matches(${text}, '(?i)\pN|inf|nan')`;
 }
 
 function quickValue(text: string, { type, format, decimal, isCast }: Spelling): string {
@@ -34,7 +40,7 @@ function quickValue(text: string, { type, format, decimal, isCast }: Spelling): 
   }
   const standard = decimal === ',' ? `translate(${text}, ',.', '.,')` : text;
   const value = plainValue(standard, type);
-  const usual = isCast && kind !== 'boolean' ? matches(text, String.raw`-?\d{1,38}(\.\d{1,38})?`) : undefined;
+  const usual = isCast && kind !== 'boolean' ? matches(text, String.raw` *-?\d{1,38}(\.\d{1,38})? *`) : undefined;
   return `CASE WHEN ${usual ?? isPlain(standard, value, type)} THEN ${value} END`;
 }
 

@@ -42,12 +42,27 @@ export function sqlList(terms: Term[]): string {
 }
 
 const LONGEST_REPEATED = 200;
+const SHARED = 'tidemark_value';
 
-/** Writes SQL that uses a value many times. A long one is computed once, or a chain of casts would grow exponentially. */
-export function using(value: string, write: (value: string) => string): string {
-  if (value.length <= LONGEST_REPEATED) return write(value);
-  const body = write('tidemark_value');
-  return body.split('tidemark_value').length > 2
-    ? `list_transform([${value}], lambda tidemark_value: ${body})[1]`
-    : write(value);
+/**
+ * Writes SQL that repeats its operands. A long one is computed once, or a chain of calls would grow exponentially.
+ * All operands are then computed for every row, so this is not for a function that chooses among them.
+ */
+export function sharing(write: (...terms: Term[]) => Term): (...terms: Term[]) => Term {
+  return (...terms) => {
+    const computed = terms.filter(({ value }) => value === undefined);
+    const long = computed.filter(({ sql }) => sql.length > LONGEST_REPEATED);
+    const plain = write(...terms);
+    if (long.length === 0) return plain;
+    const fieldOf = (term: Term): string => `${SHARED}['v${computed.indexOf(term)}']`;
+    const body = write(...terms.map((term) => (computed.includes(term) ? { ...term, sql: fieldOf(term) } : term))).sql;
+    if (long.every((term) => body.split(fieldOf(term)).length <= 2)) return plain;
+    const fields = computed.map(({ sql }, at) => `v${at}: ${sql}`);
+    return { ...plain, sql: `list_transform([{${fields.join(', ')}}], lambda ${SHARED}: ${body})[1]` };
+  };
+}
+
+/** The same for the SQL of one value. */
+export function using(sql: string, write: (value: string) => string): string {
+  return sharing((value) => ({ sql: write(value.sql) }))({ sql }).sql;
 }

@@ -1,5 +1,5 @@
 import { cast } from './cast.js';
-import type { Term, Zone } from './term.js';
+import { sharing, type Term, type Zone } from './term.js';
 
 const DAY = 86_400;
 
@@ -21,12 +21,22 @@ export function onClock(term: Term, zone: Zone | undefined): Term {
 
 /** SQL for the instant that a time stands for. */
 export function instantOf(time: Term): string {
-  return time.zone ? `(${time.sql} - to_seconds(${offsetOf(time)}))` : time.sql;
+  if (!time.zone) return time.sql;
+  if (time.zone.origin && !time.zone.isMoved) return `CAST(${time.zone.origin} AS TIMESTAMP)`;
+  return usingClock(time.sql, time.zone, (sql, zone) => `(${sql} - to_seconds(${offsetIn(sql, zone)}))`);
 }
 
 /** SQL for the seconds by which a time is ahead of UTC. */
 export function offsetOf({ sql, zone }: Term): string {
-  if (!zone) return '0';
+  return zone ? usingClock(sql, zone, offsetIn) : '0';
+}
+
+function usingClock(sql: string, zone: Zone, write: (sql: string, zone: Zone) => string): string {
+  const shared = sharing((time, origin) => ({ sql: write(time.sql, { ...zone, origin: zone.origin && origin.sql }) }));
+  return shared({ sql }, { sql: zone.origin ?? 'NULL' }).sql;
+}
+
+function offsetIn(sql: string, zone: Zone): string {
   const at = (instant: string): string => `date_diff('second', ${instant}, ${clockAt(instant, zone.name)})`;
   if (zone.origin && !zone.isMoved) return at(zone.origin);
   const earlier = (seconds: string | number): string => `(${sql} - to_seconds(${seconds}))`;

@@ -91,13 +91,17 @@ export function floatDigits(value: number): string {
   return Number.isInteger(value) && Math.abs(value) <= 2 ** 64 ? String(BigInt(value)) : String(value);
 }
 
+/** The scale of the remainders of all numbers of 16 to 19 digits, so that SQL can compute those of long ids. */
+export const ID_SCALE = 32;
+
 /** An integer that orders the numbers that have the same nearest float. It is 0 for the one that the float stands for. */
 export function floatRemainder(written: string): string {
   const text = loneNumber(written.trim(), true) ?? '';
   const nearest = Number(text);
   if (!Number.isFinite(nearest)) return '0';
   // Fifty digits, of which the float has the first sixteen.
-  const scale = 50 - Math.floor(Math.log10(Math.max(Math.abs(nearest), 1e-300)));
+  const size = Math.max(Math.abs(nearest), 1e-300);
+  const scale = size >= 1e15 && size <= 1e19 ? ID_SCALE : 50 - Math.floor(Math.log10(size));
   const { units = 0n, rest = 0n } = shifted(text, scale) ?? {};
   return String(2n * (units - (scaled(floatDigits(nearest), scale) ?? 0n)) + BigInt(Math.sign(Number(rest))));
 }
