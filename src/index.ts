@@ -7,3 +7,4 @@ export { registeredSchema } from './job/registered-schema.js';
 export { dataset, files, sqlite } from './job/sources.js';
 export { nextRuns } from './schedule/next-runs.js';
 export { PermanentError } from './support/errors.js';
+export { type Secret, secret } from './support/secret.js';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { parseDuration } from '../support/duration.js';
 import { messageOf, TidemarkError } from '../support/errors.js';
+import { isSecret, type Secret } from '../support/secret.js';
 
 /** Text that `check` accepts; the message of what it throws becomes the problem. */
 export function checkedText(check: (text: string) => unknown, error?: string): z.ZodString {
@@ -14,6 +15,11 @@ export function checkedText(check: (text: string) => unknown, error?: string): z
 }
 
 export const duration: z.ZodString = checkedText(parseDuration, 'expected a duration such as "90s"');
+
+export const textOrSecret: z.ZodType<string | Secret> = z.custom<string | Secret>(
+  (given) => isSecret(given) || (typeof given === 'string' && given !== ''),
+  "expected text, or a secret such as secret('SHOP_URL')",
+);
 
 function withKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code !== 'unrecognized_keys' || !(issue.inst instanceof z.ZodObject)) return undefined;
