@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import { parsePattern } from '../datasets/pattern.js';
+import { readsFiles } from '../job/inputs/table.js';
 import { loadJob } from '../job/load.js';
 import type { Project } from '../job/project.js';
 import { checkOverrides } from '../job/resolve-job.js';
@@ -28,7 +29,7 @@ function movedTo(root: string, input: Input, path: string): Input {
   if (!isFolder) return swapSource(input, path);
   const { base, depth } = parsePattern(input.source);
   const below =
-    input.kind === 'files' && depth > 0
+    readsFiles(input) && depth > 0
       ? input.source.slice(base === '.' ? 0 : base.length)
       : `*${posix.extname(input.source)}`;
   return swapSource(input, `${path.replace(/\/+$/, '')}/${below}`);
@@ -42,9 +43,9 @@ export async function backtestDeliveries(
   const loaded = await loadJob(project, name);
   checkOverrides('input', paths, loaded.inputs);
   const inputs = loaded.inputs
-    .filter((input) => (paths ? Object.hasOwn(paths, input.name) : input.kind === 'files'))
+    .filter((input) => (paths ? Object.hasOwn(paths, input.name) : readsFiles(input)))
     .map((input) => (paths ? movedTo(project.root, input, paths[input.name] ?? '') : input));
-  if (inputs.length === 0 || inputs.some(({ kind }) => kind !== 'files')) {
+  if (inputs.length === 0 || !inputs.every(readsFiles)) {
     throw new UsageError(`Only deliveries of files can be replayed, and that leaves nothing of job "${name}".`);
   }
   const { sensitivity = loaded.manifest.drift.sensitivity, timezone = loaded.manifest.timezone } = options;

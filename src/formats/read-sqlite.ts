@@ -1,3 +1,4 @@
+import { basename, join } from 'node:path';
 import type { DuckDBAppender } from '@duckdb/node-api';
 import Database from 'better-sqlite3';
 import { getEngine } from '../frame/engine.js';
@@ -36,6 +37,21 @@ export async function readSqlite(location: string, query: string, params: Sqlite
   } catch (error) {
     throw new TidemarkError(`${location}: the query failed: ${messageOf(error)}`, { cause: error });
   }
+}
+
+/** Copies a database into a folder. `name` is only for messages. */
+export async function copySqlite(location: string, name: string, folder: string): Promise<void> {
+  const storage = await storageFor(location);
+  if (!(await storage.stat(location))) throw new TidemarkError(`there is no database ${name}.`);
+  await storage.withLocalCopy(location, async (path) => {
+    const database = new Database(path, { readonly: true });
+    try {
+      // A copy of the file alone would miss what is still in its write-ahead log.
+      database.prepare('VACUUM INTO ?').run(join(folder, basename(path)));
+    } finally {
+      database.close();
+    }
+  });
 }
 
 async function copyResult(statement: Database.Statement, params: SqliteParams): Promise<Relation> {

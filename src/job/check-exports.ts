@@ -5,6 +5,7 @@ import { partitionFileName, partitionPath } from '../formats/export/partition-pa
 import { type ExportPlan, planExport } from '../formats/export-options.js';
 import { isRemote, joinLocation, resolveLocation } from '../storage/location.js';
 import { TidemarkError } from '../support/errors.js';
+import { inputKind } from './inputs/table.js';
 import type { InputManifest, JobManifest } from './manifest.js';
 
 /** Between them they fit the parts that a pattern may have where a partition's value is. */
@@ -74,10 +75,10 @@ function queriedBy({ source, tables = [] }: InputManifest, places: Place[], root
 }
 
 function readBy(input: InputManifest, places: Place[], root: string): Place[] {
-  const { kind, source } = input;
-  if (kind === 'dataset' || places.length === 0) return [];
-  if (kind === 'sqlite') return queriedBy(input, places, root);
-  const { base, depth, matches } = parsePattern(source);
+  const { source } = inputKind(input);
+  if (source === 'file') return queriedBy(input, places, root);
+  if (source !== 'pattern' || places.length === 0) return [];
+  const { base, depth, matches } = parsePattern(input.source);
   const start = placeOf(root, base);
   const folder = start.endsWith('/') ? start : `${start}/`;
   const isRead = (file: string): boolean =>

@@ -1,5 +1,6 @@
 import { found } from '../support/errors.js';
 import { checkExports } from './check-exports.js';
+import { readsDataset } from './inputs/table.js';
 import type { JobManifest, ProjectJobs } from './manifest.js';
 
 type Upstream = Map<string, string[]>;
@@ -18,7 +19,7 @@ export function upstreamByJob(jobs: JobManifest[]): Upstream {
   const writers = writersByDataset(jobs);
   return new Map(
     jobs.map((job) => {
-      const datasets = job.inputs.filter((input) => input.kind === 'dataset' && input.trigger);
+      const datasets = job.inputs.filter((input) => readsDataset(input) && input.trigger);
       return [job.name, [...job.after, ...datasets.flatMap((input) => writers.get(input.source) ?? [])]];
     }),
   );
@@ -52,7 +53,7 @@ export function checkGraph({ jobs, broken }: ProjectJobs, root = '.'): ProjectJo
     for (const { dataset } of job.outputs) {
       const all = writers.get(dataset) ?? [];
       if (all.length > 1) return `dataset "${dataset}" is written by ${all.join(' and ')}. Give each output its own.`;
-      if (job.inputs.some((input) => input.kind === 'dataset' && input.source === dataset)) {
+      if (job.inputs.some((input) => readsDataset(input) && input.source === dataset)) {
         return `dataset "${dataset}" is both an input and an output. Read it through ctx.previous.`;
       }
     }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { exportOptionsSchema } from '../formats/export-options.js';
-import { readOptionsSchema } from '../formats/read-options.js';
 import { checkZone } from '../support/time-zone.js';
+import { name, schema, text } from './inputs/shapes.js';
+import { INPUT_KINDS } from './inputs/table.js';
 import { parseMemory } from './memory.js';
 import { checkedText, duration } from './options.js';
 
@@ -22,13 +23,10 @@ const TAKEN_LABELS = [
   'alertstate',
 ];
 
-const text = z.string().min(1);
 const callable = z.custom((value) => typeof value === 'function', 'expected a function');
-const name = z.string().regex(/^[A-Za-z0-9][\w-]{0,99}$/, 'a name is up to 100 letters, digits, "_" and "-"');
 const key = z
   .string()
   .regex(/^[A-Za-z][\w-]{0,99}$/, 'a name starts with a letter and holds letters, digits, "_" and "-"');
-const schema = z.looseObject({ spec: z.looseObject({}) }, 'expected the result of schema({ … })');
 
 const labelName = z
   .string()
@@ -79,30 +77,11 @@ const common = z
   .partial()
   .extend({ name });
 
-const validated = z
-  .strictObject({ schema, maxRejected: z.number().min(0).max(1, 'expected a share from 0 to 1, such as 0.05') })
-  .partial();
-
-const inputOptions = validated.extend({
-  read: z.enum(['added', 'current', 'previous', 'snapshot']).optional(),
-  trigger: z.boolean().optional(),
-  expectEvery: duration.optional(),
-});
-
-const filesOptions = inputOptions.extend({
-  ...readOptionsSchema.shape,
-  settle: duration.optional(),
-  duplicates: z.enum(['read', 'skip']).optional(),
-});
-
+const declarers = Object.keys(INPUT_KINDS).map((kind) => `${kind}(…)`);
 const input = z.discriminatedUnion(
   'kind',
-  [
-    z.object({ kind: z.literal('files'), source: text, options: filesOptions }),
-    z.object({ kind: z.literal('dataset'), source: name, options: inputOptions }),
-    z.object({ kind: z.literal('sqlite'), source: text, query: text, options: validated }),
-  ],
-  'expected files(…), dataset(…) or sqlite(…)',
+  Object.values(INPUT_KINDS).map(({ shape }) => shape) as [z.ZodObject],
+  `expected ${declarers.slice(0, -1).join(', ')} or ${declarers.at(-1)}`,
 );
 
 const exports = z.preprocess(

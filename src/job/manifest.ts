@@ -4,6 +4,7 @@ import type { SchedulePolicy } from '../schedule/policy.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import type { DriftSettings } from '../stats/drift-settings.js';
 import type { Json } from '../support/json.js';
+import type { Source } from './sources.js';
 
 /** All that the scheduler knows of a job: plain data with defaults applied, since it never runs a job's code. */
 export interface JobManifest extends SchedulePolicy {
@@ -34,8 +35,8 @@ export interface ParamSpec {
 
 export interface InputManifest {
   name: string;
-  kind: 'files' | 'dataset' | 'sqlite';
-  /** A pattern, a dataset's name or a database's path. Relative paths start at the project. */
+  kind: Source['kind'];
+  /** A pattern, a dataset's name, a file's path or a label, as its kind says. Relative paths start at the project. */
   source: string;
   /** Of a query: the names that follow its FROMs and JOINs, in lower case. */
   tables?: string[];

@@ -3,8 +3,9 @@ import { parsePattern } from '../datasets/pattern.js';
 import { type ExportOptions, planExport } from '../formats/export-options.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import { parseDuration } from '../support/duration.js';
+import { inputKind } from './inputs/table.js';
 import type { InputManifest, OutputManifest } from './manifest.js';
-import type { DatasetSource, FilesOptions, InputView, Source } from './sources.js';
+import type { DatasetSource, InputOptions, InputView, Source } from './sources.js';
 
 export interface Input extends InputManifest {
   /** Always `snapshot` in a job that is not incremental. */
@@ -23,45 +24,30 @@ export interface Output extends Omit<OutputManifest, 'exports' | 'exportOptions'
   exports: { path: string; options: ExportOptions }[];
 }
 
-/** Points an input at another path. A dataset is then read from files. */
+/** Points an input at another path. Unless that names one file of its own kind, it is then read from files. */
 export function swapSource(input: Input, source: string | undefined): Input {
   if (source === undefined) return input;
-  if (input.kind === 'sqlite') return { ...input, source };
+  if (inputKind(input).source === 'file') return { ...input, source };
   parsePattern(source);
   return { ...input, kind: 'files', source };
 }
 
-function tablesIn(query: string): string[] {
-  const named = query.toLowerCase().matchAll(/\b(?:from|join)\s+(?:main\.)?(?:["`[]([^"`\]]+)|(\w+))/g);
-  return [...named].map(([, quoted, plain]) => quoted ?? plain ?? '');
-}
-
 export function resolveInput(name: string, input: Source, incremental: boolean, settleMs: number): Input {
-  const options: FilesOptions = input.options;
-  const {
-    schema,
-    maxRejected = 0,
-    read = 'added',
-    trigger = false,
-    expectEvery,
-    settle,
-    duplicates,
-    ...rest
-  } = options;
-  if (input.kind === 'files') parsePattern(input.source);
+  const { schema, maxRejected = 0, read = 'added', trigger = false, expectEvery }: InputOptions = input.options;
+  const { view = read, source, ...own } = inputKind(input).resolve(input);
   return {
     name,
     kind: input.kind,
-    source: input.source,
+    source,
     trigger,
-    settleMs: settle === undefined ? settleMs : parseDuration(settle),
+    settleMs,
     expectEveryMs: expectEvery === undefined ? undefined : parseDuration(expectEvery),
     maxRejected,
     schema: schema?.spec,
-    view: incremental && input.kind !== 'sqlite' ? read : 'snapshot',
-    skipDuplicates: duplicates === 'skip',
-    readOptions: rest,
-    ...(input.kind === 'sqlite' && { query: input.query, tables: tablesIn(input.query) }),
+    view: incremental ? view : 'snapshot',
+    skipDuplicates: false,
+    readOptions: {},
+    ...own,
   };
 }
 

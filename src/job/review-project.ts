@@ -2,18 +2,19 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parsePattern } from '../datasets/pattern.js';
 import { isRemote } from '../storage/location.js';
+import { inputKind, readsDataset, readsFiles } from './inputs/table.js';
 import type { JobManifest, ProjectJobs } from './manifest.js';
 import type { Project } from './project.js';
 
 function reviewJob(job: JobManifest, written: Set<string> | undefined, root: string): string[] {
   const warnings: string[] = [];
-  for (const { name, kind, source } of job.inputs) {
-    if (kind === 'dataset' && written && !written.has(source))
+  for (const input of job.inputs) {
+    const { name, source } = input;
+    if (readsDataset(input) && written && !written.has(source))
       warnings.push(`input "${name}": no job writes "${source}".`);
-    const base = kind === 'files' ? parsePattern(source).base : source;
-    if (kind !== 'dataset' && !isRemote(base) && !existsSync(resolve(root, base))) {
-      warnings.push(`input "${name}": ${base} does not exist.`);
-    }
+    const path = readsFiles(input) ? parsePattern(source).base : inputKind(input).source === 'file' && source;
+    if (path && !isRemote(path) && !existsSync(resolve(root, path)))
+      warnings.push(`input "${name}": ${path} does not exist.`);
   }
   const startsByItself = job.schedule || job.after.length > 0 || job.inputs.some((input) => input.trigger);
   for (const [name, spec] of Object.entries(job.params)) {

@@ -1,6 +1,7 @@
 import { looseName } from '../formats/match-names.js';
 import { familyOf } from '../stats/deliveries/family.js';
 import type { Sensitivity } from '../stats/sensitive.js';
+import { readsDataset } from './inputs/table.js';
 import type { JobManifest } from './manifest.js';
 
 /** Gives any of these jobs' sensitive columns. A mark follows a dataset to the jobs that read it. */
@@ -9,8 +10,8 @@ export function sensitivityAmong(jobs: JobManifest[]): (job: JobManifest) => Sen
   return (job) => {
     const lineage = new Set([job]);
     for (const { inputs } of lineage) {
-      for (const { kind, source } of inputs) {
-        const writer = kind === 'dataset' && writers.get(source);
+      for (const { source } of inputs.filter(readsDataset)) {
+        const writer = writers.get(source);
         if (writer) lineage.add(writer);
       }
     }
@@ -22,7 +23,7 @@ export function sensitivityAmong(jobs: JobManifest[]): (job: JobManifest) => Sen
       marked: marked.map(({ name }) => looseName(name)),
       plain: marked.length > 0 ? columns.map(({ name }) => looseName(name)) : [],
       families: [...new Set(marked.map(({ type }) => familyOf(type)))],
-      derived: [...job.inputs.filter(({ kind }) => kind === 'dataset'), ...job.outputs].map(({ name }) => name),
+      derived: [...job.inputs.filter(readsDataset), ...job.outputs].map(({ name }) => name),
     };
   };
 }

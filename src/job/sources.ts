@@ -10,14 +10,14 @@ import type { Schema } from '../schema/schema.js';
  */
 export type InputView = 'added' | 'current' | 'previous' | 'snapshot';
 
-interface Validated<Row> {
+export interface Validated<Row> {
   /** Without one, types are inferred. */
   schema?: Schema<Row>;
   /** The share of an input's rows, from 0 to 1, that may fail the schema before the run does. 0 by default. */
   maxRejected?: number;
 }
 
-interface InputOptions<Row> extends Validated<Row> {
+export interface InputOptions<Row = Untyped> extends Validated<Row> {
   /** `added` by default. A job that is not incremental reads every input whole. */
   read?: InputView;
   /** Start a run as soon as the input has something new. */

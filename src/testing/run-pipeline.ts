@@ -1,3 +1,4 @@
+import { readsDataset } from '../job/inputs/table.js';
 import { checkOverrides, type LoadedJob } from '../job/resolve-job.js';
 import { TidemarkError } from '../support/errors.js';
 import { inSandbox } from './run-job.js';
@@ -16,7 +17,7 @@ export function runPipeline(
     const loaded = inOrder(await Promise.all(jobs.map((job) => sandbox.load(job))));
     const written = loaded.flatMap((job) => job.outputs.map(({ dataset }) => dataset));
     const openInputs = (job: LoadedJob): { name: string }[] =>
-      job.inputs.filter(({ kind, source }) => kind !== 'dataset' || !written.includes(source));
+      job.inputs.filter((input) => !readsDataset(input) || !written.includes(input.source));
     const paramsOf = (job: LoadedJob): { name: string }[] => Object.keys(job.manifest.params).map((name) => ({ name }));
     checkOverrides('input', inputs, loaded.flatMap(openInputs));
     checkOverrides(
@@ -46,7 +47,7 @@ function only<T>(given: Record<string, T> = {}, declared: { name: string }[]): R
 
 function follows(job: LoadedJob, other: LoadedJob): boolean {
   const reads = ({ dataset }: { dataset: string }): boolean =>
-    job.inputs.some(({ kind, source }) => kind === 'dataset' && source === dataset);
+    job.inputs.some((input) => readsDataset(input) && input.source === dataset);
   return job.manifest.after.includes(other.manifest.name) || other.outputs.some(reads);
 }
 

@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { readsFiles } from '../../job/inputs/table.js';
 import type { Project } from '../../job/project.js';
 import { backtest, type Point, type Replayed, type Verdict } from '../../stats/backtest.js';
 import { MIN_RUNS } from '../../stats/baseline/warm-up.js';
@@ -91,8 +92,7 @@ async function readJob(
   const series = await withState(project, async (store) => {
     await syncJobs(project, store, job);
     const { manifest, lastSuccessAt } = await getRunnableJob(store.db, job);
-    const hasOnlyFiles =
-      stat === undefined && lastSuccessAt === null && manifest.inputs.some(({ kind }) => kind === 'files');
+    const hasOnlyFiles = stat === undefined && lastSuccessAt === null && manifest.inputs.some(readsFiles);
     return hasOnlyFiles ? undefined : jobSeries(store.db, job, stat);
   });
   if (!series) return { project };

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { readsFiles } from '../../job/inputs/table.js';
 import type { JobManifest } from '../../job/manifest.js';
 import { parseSchedule } from '../../schedule/cron.js';
 import { nextSlot } from '../../schedule/next-slot.js';
@@ -74,7 +75,7 @@ function startsOf({ schedule, timezone, after, inputs }: JobManifest): string {
   const starts = [
     schedule && (timezone === 'UTC' ? schedule : `${schedule} ${timezone}`),
     after.length > 0 && `after ${after.join(' and ')}`,
-    ...new Set(triggers.map((input) => (input.kind === 'files' ? 'on new files' : `on ${input.source}`))),
+    ...new Set(triggers.map((input) => (readsFiles(input) ? 'on new files' : `on ${input.source}`))),
   ];
   return starts.filter(Boolean).join(', ') || 'on request';
 }

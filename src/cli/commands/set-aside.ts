@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { findFile, listFiles, nameOf } from '../../datasets/listing.js';
 import type { Consumed, Sighting } from '../../datasets/model.js';
 import { stampOf } from '../../datasets/stamp.js';
+import { readsFiles } from '../../job/inputs/table.js';
 import type { InputManifest } from '../../job/manifest.js';
 import type { Project } from '../../job/project.js';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
@@ -66,7 +67,7 @@ export function register(program: Command): void {
 /** A file that its input's pattern no longer matches is missing too. */
 async function missingFiles({ root }: Project, inputs: InputManifest[], files: Consumed[]): Promise<string[]> {
   const matched = new Map<string, Set<string>>();
-  for (const { name, source } of inputs.filter(({ kind }) => kind === 'files'))
+  for (const { name, source } of inputs.filter(readsFiles))
     matched.set(name, new Set((await listFiles(root, source)).map((file) => file.name)));
   const stillRead = new Set([...matched.values()].flatMap((names) => [...names]));
   const missing = new Set<string>();

@@ -4,6 +4,7 @@ import { type PartitionValues, partitionIds, valuesOfFile } from '../../datasets
 import { parsePattern } from '../../datasets/pattern.js';
 import { getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
+import { columnsFromNames } from '../../job/inputs/table.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { quoteName } from '../../schema/quote.js';
 import { plural } from '../../support/plural.js';
@@ -21,7 +22,7 @@ export interface RunReading {
 type Source = RunReading['inputs'][number];
 
 function namedColumns({ input }: Source): string[] {
-  return input.kind === 'files' ? parsePattern(input.source).columns.map(({ name }) => name) : [];
+  return columnsFromNames(input).map(({ name }) => name);
 }
 
 /** No other file can have the same values in its name. */

@@ -2,12 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { parsePattern } from '../../datasets/pattern.js';
 import { getEngine } from '../../frame/engine.js';
 import { emptyRelation, type Relation } from '../../frame/relation.js';
 import { type IngestSettings, ingest } from '../../ingest/ingest.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { InputSummary } from '../../job/context.js';
+import { columnsFromNames } from '../../job/inputs/table.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { withCategories } from '../../stats/categories.js';
 import { inputStats } from '../../stats/run-stats.js';
@@ -43,7 +43,7 @@ async function quarantine(rejectsFile: string, input: Input, rows: number, scope
 async function withoutRows(input: Input, selection: Selection, settings: IngestSettings): Promise<IngestSource> {
   const name = input.source;
   if (input.schema) {
-    const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
+    const fromNames = columnsFromNames(input);
     const own = input.schema.columns.filter((column) => !fromNames.some((each) => each.name === column.name));
     return { name, relation: emptyRelation(own), columns: fromNames.map((column) => ({ ...column, value: null })) };
   }

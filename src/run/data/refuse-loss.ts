@@ -1,5 +1,6 @@
 import { filesBehind, goneFiles } from '../../datasets/gone-files.js';
 import type { Consumed, DatasetVersion, JobData } from '../../datasets/model.js';
+import { readsFiles } from '../../job/inputs/table.js';
 import { PermanentError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 import { isTracked } from './input-plan.js';
@@ -28,7 +29,7 @@ function filesIn(versions: DatasetVersion[], data: JobData): Consumed[] {
 
 /** The same for the files that no input will miss: it was renamed or removed, or did not track them then or now. */
 export async function refuseUntrackedLoss(versions: DatasetVersion[], data: JobData, scope: RunScope): Promise<void> {
-  const tracking = scope.job.inputs.filter((input) => input.kind === 'files' && isTracked(input));
+  const tracking = scope.job.inputs.filter((input) => readsFiles(input) && isTracked(input));
   const untracked = filesIn(versions, data).filter(
     (entry) => !(entry.fingerprint && tracking.some(({ name }) => name === entry.input)),
   );

@@ -1,4 +1,5 @@
 import type { StagedVersion, TextColumns } from '../../datasets/model.js';
+import { readsFiles } from '../../job/inputs/table.js';
 import type { RunScope } from '../scope.js';
 import type { RunPlan } from './plan-run.js';
 
@@ -17,7 +18,7 @@ export function textColumnsAfter(plan: RunPlan, versions: StagedVersion[], { job
   const keepsRows = job.manifest.incrementalVersion !== undefined || job.outputs.some(({ mode }) => mode !== 'replace');
   const written = versions.flatMap(({ columns }) => columns);
   const published = new Set(written.filter(({ type }) => type === 'string').map(({ name }) => name));
-  const untyped = plan.inputs.filter(({ input }) => input.kind === 'files' && !input.schema);
+  const untyped = plan.inputs.filter(({ input }) => readsFiles(input) && !input.schema);
   const entries = untyped.map(({ input }) => {
     const { rows = 0, columns = {} } = recorder.details.profiles[input.name] ?? {};
     const seen = Object.entries(columns).flatMap(([name, { type, count }]) =>

@@ -1,9 +1,9 @@
-import { parsePattern } from '../../datasets/pattern.js';
 import { sizeIn } from '../../datasets/stamp.js';
 import { looseName } from '../../formats/match-names.js';
 import type { Relation } from '../../frame/relation.js';
 import type { Ingested, IngestedSource } from '../../ingest/ingest.js';
 import type { SourceColumn } from '../../ingest/load-source.js';
+import { columnsFromNames } from '../../job/inputs/table.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { kindOf, toSqlType } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
@@ -33,7 +33,7 @@ export function deliveryMeter(
   isSensitive: SampleRequest['isSensitive'],
 ): (files: ReadFile[]) => Promise<Measured> {
   const positionOf = new Map(ingested.sources.map(({ name }, at) => [name, at]));
-  const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
+  const fromNames = columnsFromNames(input);
   return async (files) => {
     const positions =
       files.length > 0 ? files.flatMap(({ name }) => positionOf.get(name) ?? []) : [...positionOf.values()];

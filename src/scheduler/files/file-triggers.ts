@@ -1,3 +1,4 @@
+import { readsFiles } from '../../job/inputs/table.js';
 import { isRunnable } from '../../state/jobs/job-state.js';
 import { listJobs } from '../../state/jobs/read-jobs.js';
 import { messageOf } from '../../support/errors.js';
@@ -37,7 +38,7 @@ export class FileTriggers {
   async #createWatches(): Promise<Map<string, FileWatch>> {
     const watches = new Map<string, FileWatch>();
     for (const { name, manifest } of (await listJobs(this.services.store.db)).filter(isRunnable)) {
-      const inputs = manifest.inputs.filter((input) => input.kind === 'files' && input.trigger);
+      const inputs = manifest.inputs.filter((input) => readsFiles(input) && input.trigger);
       if (inputs.length > 0) watches.set(name, new FileWatch(this.services, name, inputs));
     }
     return watches;

@@ -1,3 +1,4 @@
+import { readsDataset } from '../../job/inputs/table.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 
 /** The jobs that this one follows or reads from, and those that follow it or read from it. */
@@ -9,11 +10,11 @@ export function neighbours(job: JobState, all: JobState[]): { upstream: JobState
   };
 }
 
-export function readsDataset({ manifest }: JobState, dataset: string): boolean {
-  return (manifest?.inputs ?? []).some(({ kind, source }) => kind === 'dataset' && source === dataset);
+export function isReaderOf({ manifest }: JobState, dataset: string): boolean {
+  return (manifest?.inputs ?? []).some((input) => readsDataset(input) && input.source === dataset);
 }
 
 function dependsOn(job: JobState, other: JobState): boolean {
   if (job.manifest?.after.includes(other.name)) return true;
-  return (other.manifest?.outputs ?? []).some(({ dataset }) => readsDataset(job, dataset));
+  return (other.manifest?.outputs ?? []).some(({ dataset }) => isReaderOf(job, dataset));
 }

@@ -6,7 +6,7 @@ import type { Store } from '../../state/store.js';
 import { formatNumber } from '../../stats/describe-drift.js';
 import { messageOf } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
-import { readsDataset } from '../data/neighbours.js';
+import { isReaderOf } from '../data/neighbours.js';
 import type { Row } from '../data/preview.js';
 import { relativeTime } from '../view/format.js';
 import { type Html, html } from '../view/html.js';
@@ -33,7 +33,7 @@ export async function datasetPage(
   const latest = await requireVersion(store.db, dataset);
   const shown = version === undefined ? latest : await requireVersion(store.db, dataset, version);
   const versions = await listVersions(store.db, dataset, { before, limit: VERSIONS_LISTED + 1 });
-  const readers = (await listJobs(store.db)).filter((job) => readsDataset(job, dataset));
+  const readers = (await listJobs(store.db)).filter((job) => isReaderOf(job, dataset));
   const age =
     shown.version === latest.version
       ? status('quiet', `version ${shown.version}, latest`)

@@ -1,3 +1,4 @@
+import { readsDataset } from '../../job/inputs/table.js';
 import type { JobManifest } from '../../job/manifest.js';
 import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
@@ -37,10 +38,10 @@ function dataConnections(
 ): Record<'inputs' | 'outputs', Connection[]> {
   const dataset = (name: string): Content => (written.has(name) ? datasetLink(name) : name);
   return {
-    inputs: (manifest?.inputs ?? []).map(({ name, kind, source }) => [
+    inputs: (manifest?.inputs ?? []).map((input) => [
       'Input',
-      kind === 'dataset' ? dataset(source) : html`<code>${breakable(source)}</code>`,
-      name,
+      readsDataset(input) ? dataset(input.source) : html`<code>${breakable(input.source)}</code>`,
+      input.name,
     ]),
     outputs: (manifest?.outputs ?? []).map((output) => ['Output', dataset(output.dataset), output.mode]),
   };

@@ -1,3 +1,4 @@
+import { readsDataset } from '../../job/inputs/table.js';
 import type { JobManifest } from '../../job/manifest.js';
 import { sensitivityAmong } from '../../job/sensitivity.js';
 import type { Sensitivity } from '../../stats/sensitive.js';
@@ -5,7 +6,6 @@ import { listJobs } from '../jobs/read-jobs.js';
 import type { Db } from '../store.js';
 
 export async function readSensitivity(db: Db, job: JobManifest): Promise<Sensitivity> {
-  const readsDatasets = job.inputs.some(({ kind }) => kind === 'dataset');
-  const others = readsDatasets ? await listJobs(db) : [];
+  const others = job.inputs.some(readsDataset) ? await listJobs(db) : [];
   return sensitivityAmong(others.flatMap(({ manifest }) => manifest ?? []))(job);
 }

@@ -1,10 +1,12 @@
 import { createWriteStream, existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import Database from 'better-sqlite3';
 import { listFiles, withoutSetAside } from '../../datasets/listing.js';
 import { datasetRelation } from '../../datasets/read.js';
 import { writeParquet } from '../../formats/parquet.js';
+import type { FetchRequest } from '../../job/inputs/kind.js';
+import { inputKind } from '../../job/inputs/table.js';
+import { resolveParams } from '../../job/params.js';
 import type { Project } from '../../job/project.js';
 import type { LoadedJob } from '../../job/resolve-job.js';
 import type { Input } from '../../job/resolve-sources.js';
@@ -12,37 +14,51 @@ import { versionFiles } from '../../state/datasets/files.js';
 import { readJobData } from '../../state/datasets/job-data.js';
 import { findVersion } from '../../state/datasets/versions.js';
 import { type Db, openStore } from '../../state/store.js';
-import { resolveLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { atPlace } from '../../support/at-place.js';
 import { systemClock } from '../../support/clock.js';
 import { TidemarkError } from '../../support/errors.js';
-import { inputFolder } from './baseline-files.js';
+import { type Baseline, inputFolder } from './baseline-files.js';
 
 interface Origin {
   project: Project;
   job: string;
+  context: FetchRequest['context'];
   /** Absent in a project where no job has run. */
   db?: Db;
 }
 
 /** Copies all that the job's inputs hold now into a baseline's folder. */
-export async function freezeInputs(project: Project, job: LoadedJob, folder: string): Promise<void> {
+export async function freezeInputs(
+  project: Project,
+  job: LoadedJob,
+  folder: string,
+  { now, params }: Pick<Baseline, 'now' | 'params'>,
+): Promise<void> {
+  const context = {
+    slot: new Date(now),
+    params: resolveParams(job.manifest.params, params),
+    signal: new AbortController().signal,
+  };
   const hasState = process.env.TIDEMARK_DATABASE_URL || existsSync(project.stateDir);
   const store = hasState ? await openStore(project, systemClock) : undefined;
-  const origin = { project, job: job.manifest.name, db: store?.db };
+  const origin = { project, job: job.manifest.name, context, db: store?.db };
   try {
     for (const input of job.inputs) {
       const target = inputFolder(folder, input.name);
       mkdirSync(target, { recursive: true });
-      await atPlace(`input "${input.name}"`, () => FREEZERS[input.kind](input, target, origin));
+      await atPlace(`input "${input.name}"`, () => freeze(input, target, origin));
     }
   } finally {
     await store?.close();
   }
 }
 
-const FREEZERS = { files: freezeFiles, dataset: freezeDataset, sqlite: freezeDatabase };
+function freeze(input: Input, target: string, origin: Origin): Promise<void> {
+  const kind = inputKind(input);
+  if ('freeze' in kind) return kind.freeze(input, target, { root: origin.project.root, context: origin.context });
+  return { pattern: freezeFiles, dataset: freezeDataset }[kind.source](input, target, origin);
+}
 
 async function freezeFiles({ source }: Input, target: string, { project, job, db }: Origin): Promise<void> {
   const listed = await listFiles(project.root, source);
@@ -64,20 +80,4 @@ async function freezeDataset({ source }: Input, target: string, { project, db }:
     await datasetRelation(project.datasetsRoot, files, latest.columns),
     join(target, `${source}.parquet`),
   );
-}
-
-/** The whole database, since the query is part of the code under test. */
-async function freezeDatabase({ source }: Input, target: string, { project }: Origin): Promise<void> {
-  const location = resolveLocation(project.root, source);
-  const storage = await storageFor(location);
-  if (!(await storage.stat(location))) throw new TidemarkError(`there is no database ${source}.`);
-  await storage.withLocalCopy(location, async (path) => {
-    const database = new Database(path, { readonly: true });
-    try {
-      // A copy of the file alone would miss what is still in its write-ahead log.
-      database.prepare('VACUUM INTO ?').run(join(target, basename(path)));
-    } finally {
-      database.close();
-    }
-  });
 }

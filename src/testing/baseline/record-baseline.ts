@@ -36,15 +36,13 @@ export async function recordBaseline(
   process.once('exit', remove);
   try {
     const draft = join(work, 'new');
-    const kept =
-      earlier && !refreshInputs ? keepInputs(earlier, job, folder, draft) : await takeInputs(project, job, draft);
     const stillKnown = Object.entries(earlier?.params ?? {}).filter(([param]) =>
       Object.hasOwn(job.manifest.params, param),
     );
-    const baseline = await recordResults(project.root, name, draft, {
-      ...kept,
-      params: { ...Object.fromEntries(stillKnown), ...params },
-    });
+    const all = { ...Object.fromEntries(stillKnown), ...params };
+    const kept =
+      earlier && !refreshInputs ? keepInputs(earlier, job, folder, draft) : await takeInputs(project, job, draft, all);
+    const baseline = await recordResults(project.root, name, draft, { ...kept, params: all });
     if (earlier) renameSync(folder, join(work, 'old'));
     renameSync(draft, folder);
     return baseline;
@@ -62,9 +60,15 @@ function keepInputs({ env, now, inputs }: Baseline, job: LoadedJob, folder: stri
   return { env, now, inputs: read };
 }
 
-async function takeInputs(project: Project, job: LoadedJob, draft: string): Promise<Frozen> {
-  await freezeInputs(project, job, draft);
-  return { env: project.env, now: new Date().toISOString(), inputs: job.inputs.map(({ name }) => name) };
+async function takeInputs(
+  project: Project,
+  job: LoadedJob,
+  draft: string,
+  params: Recording['params'],
+): Promise<Frozen> {
+  const now = new Date().toISOString();
+  await freezeInputs(project, job, draft, { now, params });
+  return { env: project.env, now, inputs: job.inputs.map(({ name }) => name) };
 }
 
 async function recordResults(root: string, name: string, draft: string, conditions: Conditions): Promise<Baseline> {

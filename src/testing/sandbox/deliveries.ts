@@ -5,6 +5,7 @@ import { parsePattern } from '../../datasets/pattern.js';
 import { writeParquet } from '../../formats/parquet.js';
 import { readOptionsSchema } from '../../formats/read-options.js';
 import { isFrame } from '../../frame/frame.js';
+import { columnsFromNames, inputKind, readsFiles } from '../../job/inputs/table.js';
 import { parseOptions } from '../../job/options.js';
 import type { Input } from '../../job/resolve-sources.js';
 import type { SchemaSpec } from '../../schema/spec.js';
@@ -39,7 +40,7 @@ export class Deliveries {
 
   /** The input as the sandbox reads it. With no delivery and no `inPlace` location, it finds nothing. */
   inputFor(job: string, input: Input, inPlace?: string): Input {
-    const source = input.kind === 'dataset' ? input.source : relocate(input.source);
+    const source = hasPath(input) ? relocate(input.source) : input.source;
     const { form, ...redirect } = this.redirects.get(`${job}/${input.name}`) ?? {};
     return { ...input, source: form ? source : (inPlace ?? source), ...redirect };
   }
@@ -61,7 +62,7 @@ export class Deliveries {
   }
 
   private async deliverRows(input: Input, rows: Rows, folder: string): Promise<Partial<Input>> {
-    const fromNames = input.kind === 'files' ? parsePattern(input.source).columns : [];
+    const fromNames = columnsFromNames(input);
     const schema: SchemaSpec | undefined = input.schema && {
       ...input.schema,
       columns: [
@@ -84,15 +85,15 @@ export class Deliveries {
     if (as !== undefined && found.length > 1)
       throw new TidemarkError(`"as" names one file, but ${found.length} match.`);
     const files = as === undefined ? found : [{ location: found[0]?.location ?? '', path: as }];
-    const source = input.kind === 'dataset' ? `${folder}/**` : patternFor(input, files);
-    const targets = files.map((each) => ({ ...each, target: targetOf(each, source, input.kind === 'sqlite') }));
+    const source = hasPath(input) ? patternFor(input, files) : `${folder}/**`;
+    const isOwnFile = inputKind(input).source === 'file';
+    const targets = files.map((each) => ({ ...each, target: targetOf(each, source, isOwnFile) }));
     const twice = targets.find(({ target }, at) => targets.findIndex((other) => other.target === target) < at);
     if (twice) throw new TidemarkError(`several files would be delivered as ${twice.target}.`);
     for (const { location, target } of targets) {
       await this.place(target, (path) => (content === undefined ? copyFile(location, path) : writeFile(path, content)));
     }
-    const kind = input.kind === 'sqlite' ? 'sqlite' : 'files';
-    return { kind, source, readOptions: { ...input.readOptions, ...options } };
+    return { kind: isOwnFile ? input.kind : 'files', source, readOptions: { ...input.readOptions, ...options } };
   }
 
   private async place(path: string, write: (target: string) => Promise<void>): Promise<void> {
@@ -106,11 +107,15 @@ export class Deliveries {
   }
 }
 
+function hasPath(input: Input): boolean {
+  return ['pattern', 'file'].includes(inputKind(input).source);
+}
+
 /** An input of one fixed path takes a file of any name, and of another format if its extension says so. */
 function patternFor(input: Input, [first]: FoundFile[]): string {
   const source = relocate(input.source);
   const extension = extname(first?.path ?? '');
-  const fixed = input.kind === 'files' && parsePattern(source).depth === 0;
+  const fixed = readsFiles(input) && parsePattern(source).depth === 0;
   return fixed && !source.endsWith(extension) ? source + extension : source;
 }
 

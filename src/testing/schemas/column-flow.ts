@@ -1,4 +1,4 @@
-import { parsePattern } from '../../datasets/pattern.js';
+import { columnsFromNames, readsDataset } from '../../job/inputs/table.js';
 import type { InputManifest, JobManifest, OutputManifest } from '../../job/manifest.js';
 import type { KnownInputs, Planned } from '../../run/plan-outputs.js';
 import type { Column } from '../../schema/spec.js';
@@ -24,7 +24,7 @@ export class ColumnFlow {
   }
 
   writerOf(input: InputManifest): Writer | undefined {
-    return input.kind === 'dataset' ? this.writers.get(input.source) : undefined;
+    return readsDataset(input) ? this.writers.get(input.source) : undefined;
   }
 
   async written({ job, output }: Writer): Promise<Column[] | undefined> {
@@ -51,8 +51,9 @@ export class ColumnFlow {
   }
 }
 
-function declared({ schema, kind, source }: InputManifest): Column[] | undefined {
-  if (!schema || kind !== 'files') return schema?.columns;
+function declared(input: InputManifest): Column[] | undefined {
+  const { schema } = input;
+  if (!schema) return undefined;
   const isDeclared = ({ name }: Column): boolean => schema.columns.some((each) => each.name === name);
-  return [...schema.columns, ...parsePattern(source).columns.filter((column) => !isDeclared(column))];
+  return [...schema.columns, ...columnsFromNames(input).filter((column) => !isDeclared(column))];
 }

@@ -1,0 +1,36 @@
+import type { z } from 'zod';
+import type { IngestSource } from '../../ingest/source.js';
+import type { RunContext } from '../context.js';
+import type { Input } from '../resolve-sources.js';
+
+/** What a kind is handed to get an input's rows. */
+export interface FetchRequest {
+  /** The project's folder. */
+  root: string;
+  context: Pick<RunContext, 'slot' | 'params' | 'signal'>;
+}
+
+interface Declares<Declared> {
+  /** What users' function returns. */
+  shape: z.ZodObject;
+  /** The input's `source`, and whatever else differs from an input that has only the common options. */
+  resolve(declared: Declared): Pick<Input, 'source'> & Partial<Input>;
+}
+
+/** A kind that gets its own rows. Both methods import what they need when called: the scheduler loads this table. */
+export interface Fetches {
+  /**
+   * A `file` is a path that `--input` and tests may point at another such file. A `label` is only shown, and files or
+   * rows stand in for the whole input. Either is stored, so it holds no secret.
+   */
+  source: 'file' | 'label';
+  fetch(input: Input, request: FetchRequest): Promise<IngestSource[]>;
+  /** Fills a baseline's folder with files that stand in for the input. */
+  freeze(input: Input, folder: string, request: FetchRequest): Promise<void>;
+}
+
+/**
+ * A kind of input. What its `source` names decides how it is planned, read, frozen and stood in for. Runs keep track of
+ * the files of a `pattern` and the versions of a `dataset` by themselves.
+ */
+export type InputKind<Declared> = Declares<Declared> & ({ source: 'pattern' | 'dataset' } | Fetches);
