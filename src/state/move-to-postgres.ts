@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { describeDatabase } from '../postgres/database-url.js';
 import type { Clock } from '../support/clock.js';
 import { TidemarkError } from '../support/errors.js';
 import { copyState } from './copy-state.js';
 import { markStateMoved } from './moved-state.js';
-import { describeDatabase } from './postgres/database-url.js';
 import { STATE_FILE } from './sqlite/open-sqlite.js';
 import { StateLocks } from './sqlite/state-locks.js';
 import { openStore } from './store.js';

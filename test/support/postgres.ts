@@ -1,6 +1,7 @@
 import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -22,6 +23,31 @@ export async function query(url, text) {
   const client = new pg.Client(url);
   await client.connect();
   return client.query(text).finally(() => client.end());
+}
+
+/** A transaction that has run the statement, and stays open until the test ends it, or ends. */
+export async function holdOpen(url, text) {
+  const client = new pg.Client(url);
+  await client.connect();
+  onTestFinished(() => client.end());
+  await client.query(`begin isolation level repeatable read; ${text}`);
+  return client;
+}
+
+/** Another way to the same database, whose open connections can be cut or silenced. New ones go on working. */
+export async function proxyTo(url) {
+  const { port } = new URL(url);
+  const sockets = [];
+  const server = createServer((near) => {
+    const far = connect(Number(port), '127.0.0.1');
+    sockets.push(...[near, far].map((socket) => socket.on('error', () => {})));
+    near.pipe(far).pipe(near);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const cut = () => sockets.splice(0).map((socket) => socket.destroy());
+  onTestFinished(() => void (server.close() && cut()));
+  const silence = () => sockets.map((socket) => socket.unpipe());
+  return { url: url.replace(`:${port}/`, `:${server.address().port}/`), cut, silence };
 }
 
 /** A real server on loopback for the enclosing suite. */

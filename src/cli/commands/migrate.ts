@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { describeDatabase } from '../../postgres/database-url.js';
 import { moveToPostgres } from '../../state/move-to-postgres.js';
-import { describeDatabase } from '../../state/postgres/database-url.js';
 import { systemClock } from '../../support/clock.js';
 import { projectOf } from '../project-of.js';
 import { requireDatabaseUrl } from '../require-database-url.js';

@@ -2,12 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { CompiledQuery, Kysely, sql } from 'kysely';
 import pg from 'pg';
+import { describeDatabase } from '../../postgres/database-url.js';
+import { CLIENT_DEFAULTS } from '../../postgres/settings.js';
 import type { Clock } from '../../support/clock.js';
 import { codeOf, messageOf, TidemarkError } from '../../support/errors.js';
 import type { Db, Store } from '../store.js';
 import type { Tables } from '../tables.js';
 import { correctedOffset } from './clock-offset.js';
-import { describeDatabase } from './database-url.js';
 import { numberTypes, StateDialect } from './dialect.js';
 import { Patience } from './patience.js';
 
@@ -21,14 +22,7 @@ const SESSION = `set search_path = ${STATE_SCHEMA}; set idle_in_transaction_sess
   set tcp_user_timeout = '10s'; set default_transaction_isolation = 'read committed'`;
 
 export function connectionSettings(databaseUrl: string): Record<string, string | number | boolean> {
-  return {
-    connectionString: databaseUrl,
-    application_name: 'tidemark',
-    max: 5,
-    connectionTimeoutMillis: 10_000,
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 10_000,
-  };
+  return { ...CLIENT_DEFAULTS, connectionString: databaseUrl, max: 5 };
 }
 
 export async function openPostgres(databaseUrl: string, clock: Clock): Promise<Store> {

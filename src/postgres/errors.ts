@@ -1,0 +1,57 @@
+import { codeOf, messageOf, TidemarkError } from '../support/errors.js';
+
+const CUT = 'Check the network and the server, and run the job again.';
+
+/** What to do, by SQLSTATE or the system's code. The first that fits counts. */
+const ADVICE: [code: RegExp, what: string, remedy: string][] = [
+  [/^28P01$/, 'refused the password', 'Check the user and the password in the URL.'],
+  [/^28/, 'refused the user', "Check the user and sslmode in the URL, and the server's pg_hba.conf."],
+  [/^3D000$/, 'has no such database', 'Check the name at the end of the URL.'],
+  [/^3F000$/, 'has no such schema', 'Create it, or check its spelling.'],
+  [/^42P01$/, 'has no such table', 'Check its spelling and its schema.'],
+  [/^42501$/, 'denied a right', 'Grant it to the user in the URL.'],
+  [
+    /^(55P03|40P01)$/,
+    'has a table locked by another session',
+    'Run the job when that has ended, or wait longer with ?lock_timeout=5m in the URL.',
+  ],
+  [/^25006$/, 'allows only reading here', "An input's query cannot write, and an export needs the primary server."],
+  [/^57014$/, 'cancelled the statement', "If it ran out of time, raise the user's statement_timeout."],
+  [/^53300$/, 'has no connection free', 'Run the job again, or allow more connections.'],
+  [
+    /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH)$/,
+    'cannot be reached',
+    'Check the URL, and that the server is up.',
+  ],
+  [/^ETIMEDOUT$/, 'does not answer', CUT],
+  [/^(08(?!P01)...|57P0.|25P03|ECONN\w+|EPIPE)$/, 'cut the connection', CUT],
+  [
+    /CERT|^UNABLE_TO_/,
+    'has a certificate that cannot be trusted',
+    'Name its authority with ?sslrootcert=FILE, or use sslmode=require to encrypt without checking.',
+  ],
+];
+
+/** A failure of the server, or of the way to it. */
+export class PostgresError extends TidemarkError {
+  override name = 'PostgresError';
+  /** The SQLSTATE, or the system's code. */
+  readonly code: string | undefined;
+  /** Where in the statement the fault is, in characters from 1. */
+  readonly position: number | undefined;
+
+  /** The server's detail is left out, since it quotes whole rows. */
+  constructor(where: string, error: unknown) {
+    const code = codeOf(error);
+    const [, what = 'failed', remedy] = ADVICE.find(([pattern]) => pattern.test(code ?? '')) ?? [];
+    const said = (messageOf(error) || String(code)).replace(/\.$/, '');
+    super(`PostgreSQL at ${where} ${what}: ${said}.${remedy ? ` ${remedy}` : ''}`);
+    this.code = code;
+    this.position = Number((error as { position?: string }).position) || undefined;
+  }
+}
+
+/** The driver gives no code to a connection that ends or stays silent. */
+export function connectionFault(code: 'ECONNRESET' | 'ETIMEDOUT', message: string): Error {
+  return Object.assign(new Error(message), { code });
+}

@@ -1,0 +1,70 @@
+import type { ClientConfig } from 'pg';
+import { parseDuration } from '../support/duration.js';
+import { found, TidemarkError } from '../support/errors.js';
+import { quoted } from '../support/quoted.js';
+import { describeDatabase } from './database-url.js';
+
+export const CLIENT_DEFAULTS = {
+  application_name: 'tidemark',
+  connectionTimeoutMillis: 10_000,
+  keepAlive: true,
+  keepAliveInitialDelayMillis: 10_000,
+} satisfies ClientConfig;
+
+/** For each of psql's modes, those of the driver to try in turn. The driver itself never falls back. */
+const SSL_MODES = new Map([
+  ['disable', ['disable']],
+  ['allow', ['disable', 'require']],
+  ['prefer', ['require', 'disable']],
+  ['require', ['require']],
+  ['verify-ca', ['verify-ca']],
+  ['verify-full', ['verify-full']],
+]);
+
+export interface Settings {
+  /** Host, port and database, for messages. */
+  where: string;
+  /** The URLs to try, which differ in their use of TLS. */
+  attempts: string[];
+  connectMs: number;
+  lockMs: number;
+}
+
+function sslModes(params: URLSearchParams): string[] {
+  const rootCertificate = params.get('sslrootcert') ?? process.env.PGSSLROOTCERT;
+  if (rootCertificate === 'system') params.delete('sslrootcert');
+  else if (rootCertificate) params.set('sslrootcert', rootCertificate);
+  const implied = rootCertificate === 'system' ? 'verify-full' : params.get('ssl') === 'true' ? 'require' : 'prefer';
+  const mode = params.get('sslmode') ?? (process.env.PGSSLMODE || implied);
+  const modes = SSL_MODES.get(mode);
+  if (!modes) throw new TidemarkError(`There is no sslmode ${quoted(mode)} ${found(SSL_MODES.keys())}.`);
+  if (rootCertificate === 'system' && mode !== 'verify-full') {
+    throw new TidemarkError('sslrootcert=system needs sslmode=verify-full. Write that, or leave sslmode out.');
+  }
+  return modes;
+}
+
+/** Takes the limit out of the URL: the driver would send it at the start, which a pooler refuses. */
+function takeLimit(params: URLSearchParams, name: string, unit: 's' | 'ms', otherwise: number): number {
+  const text = params.get(name);
+  params.delete(name);
+  if (text === null) return otherwise;
+  const ms = parseDuration(/^[\d.]+$/.test(text) ? `${text}${unit}` : text);
+  if (ms === 0) throw new TidemarkError(`${name}=0 would wait for ever. Give a limit, such as ${name}=60s.`);
+  return ms;
+}
+
+/** Reads a URL as psql does. `givenAs` names it in the refusal of one that is none. */
+export function settingsOf(url: string, givenAs: string): Settings {
+  const where = describeDatabase(url, givenAs);
+  const [address, ...query] = url.split('?');
+  const params = new URLSearchParams(query.join('?'));
+  const connectMs = takeLimit(params, 'connect_timeout', 's', CLIENT_DEFAULTS.connectionTimeoutMillis);
+  const lockMs = takeLimit(params, 'lock_timeout', 'ms', 30_000);
+  params.set('uselibpqcompat', 'true');
+  const attempts = sslModes(params).map((mode) => {
+    params.set('sslmode', mode);
+    return `${address}?${params}`;
+  });
+  return { where, attempts, connectMs, lockMs };
+}
