@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Relation } from '../frame/relation.js';
 import type { Project } from '../job/project.js';
+import type { Db } from '../state/store.js';
 import { resolveLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
 import { systemClock } from '../support/clock.js';
@@ -45,24 +46,32 @@ async function findFile(path: string, command: Command): Promise<string | undefi
   return undefined;
 }
 
-async function openDataset(reference: string, project: Project): Promise<Relation> {
+/** The parts of `DATASET[@VERSION]`. */
+export function parseReference(reference: string): { name: string; version?: number } {
   const [, name = reference, version] = /^(.+)@v?(\d{1,15})$/.exec(reference) ?? [];
-  // Opening the state would make one, in whatever folder a mistyped file name was given.
-  if (!process.env.TIDEMARK_DATABASE_URL && !existsSync(project.stateDir)) {
-    throw new NotFoundError(`There is no dataset "${name}": no job has run in ${project.root}.`);
-  }
-  const [{ openStore }, { requireVersion }, { versionFiles }, { datasetRelation }] = await Promise.all([
-    import('../state/store.js'),
+  return { name, version: version === undefined ? undefined : Number(version) };
+}
+
+/** Opening the state would make one, in whatever folder a mistyped name was given. */
+export function hasState(project: Project): boolean {
+  return Boolean(process.env.TIDEMARK_DATABASE_URL) || existsSync(project.stateDir);
+}
+
+export async function readState<T>(project: Project, read: (db: Db) => Promise<T>): Promise<T> {
+  const store = await (await import('../state/store.js')).openStore(project, systemClock);
+  return read(store.db).finally(() => store.close());
+}
+
+async function openDataset(reference: string, project: Project): Promise<Relation> {
+  const { name, version } = parseReference(reference);
+  if (!hasState(project)) throw new NotFoundError(`There is no dataset "${name}": no job has run in ${project.root}.`);
+  const [{ requireVersion }, { versionFiles }, { datasetRelation }] = await Promise.all([
     import('../state/datasets/versions.js'),
     import('../state/datasets/files.js'),
     import('../datasets/read.js'),
   ]);
-  const store = await openStore(project, systemClock);
-  try {
-    const found = await requireVersion(store.db, name, version === undefined ? undefined : Number(version));
-    const files = await versionFiles(store.db, name, found.version);
-    return await datasetRelation(project.datasetsRoot, files, found.columns);
-  } finally {
-    await store.close();
-  }
+  return readState(project, async (db) => {
+    const found = await requireVersion(db, name, version);
+    return datasetRelation(project.datasetsRoot, await versionFiles(db, name, found.version), found.columns);
+  });
 }

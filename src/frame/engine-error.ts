@@ -22,6 +22,8 @@ export class EngineError extends TidemarkError {
   statementLine?: number;
   /** What it says without the values in it, and so the same for every row that fails alike. */
   pattern = '';
+  /** The end of the message that advises a job's author. */
+  remedy?: string;
 }
 
 /** The engine's message without its excerpt of generated SQL and its advice on settings that users cannot reach. */
@@ -39,6 +41,7 @@ export function engineError(error: unknown): EngineError {
     statementLine: Number(/\nLINE (\d+):/.exec(message)?.[1]) || undefined,
     pattern: (gist.split('\n')[0] ?? '').replace(/'.*'|".*"|['"].*|-?\b\d[\w.+-]*/g, '?'),
     missingColumn: missingColumnIn(gist),
+    remedy,
   });
 }
 

@@ -43,7 +43,7 @@ export function sql<Row = Untyped>(text: TemplateStringsArray, ...parameters: un
 }
 
 /** The engine offers candidates for some missing columns only. */
-function withNearest(error: TidemarkError, inputs: Query[]): never {
+export function withNearest(error: TidemarkError, inputs: Pick<Query, 'columns'>[]): never {
   const missing = error.missingColumn;
   if (!missing) throw error;
   if (missing.among.length === 0) missing.among = inputs.flatMap(({ columns }) => columns.map(({ name }) => name));

@@ -43,12 +43,7 @@ it('runs a job whose input, dataset and exports are all in a bucket', async () =
   }
 
   expect(JSON.parse(await command('run', 'orders', '--json')).status).toBe('idle');
-  expect((await command('cat', 'latest', '--format', 'csv')).split('\n').sort()).toEqual([
-    '',
-    '1,north',
-    '2,east',
-    'id,region',
-  ]);
+  expect(await command('sql', 'from latest order by id', '--format', 'csv')).toBe('id,region\n1,north\n2,east\n');
   expect((await storage.list('s3://bucket/out')).map(({ path }) => path)).toEqual([
     'orders.db',
     'regions/region=east/part-tidemark.csv',

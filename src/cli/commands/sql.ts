@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { EngineError } from '../../frame/engine-error.js';
+import { TidemarkError } from '../../support/errors.js';
+import { exitOnSignals } from '../exit-on-signals.js';
+import { addPrintFlags, type PrintOptions, printRows } from '../print-rows.js';
+import { projectOf } from '../project-of.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('sql')
+    .helpGroup('Data:')
+    .summary('query the datasets')
+    .description(
+      "Runs one SELECT in DuckDB's dialect, in which each dataset is a table. It changes nothing and reads no other " +
+        'file. A name with a hyphen or a version goes in double quotes: "daily-sales", "orders@3".',
+    )
+    .argument('<query>')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  tidemark sql "select shop, sum(amount) from orders group by shop"\n' +
+        `  tidemark sql 'from orders except from "orders@3"' --format csv > new.csv`,
+    )
+    .action(sql);
+  addPrintFlags(command);
+}
+
+async function sql(query: string, options: PrintOptions, command: Command): Promise<void> {
+  exitOnSignals();
+  const project = await projectOf(command);
+  const [{ openQuery }, { printable }] = await Promise.all([import('../sql/open-query.js'), import('../table.js')]);
+  await printRows(() => openQuery(query, project), options).catch((error) => {
+    if (error instanceof EngineError && error.remedy) error.message = error.message.replace(` ${error.remedy}`, '');
+    // The engine's errors quote values from the data.
+    if (error instanceof TidemarkError) error.message = error.message.split('\n').map(printable).join('\n');
+    throw error;
+  });
+}
