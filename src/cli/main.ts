@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { codeOf, TidemarkError, UsageError } from '../support/errors.js';
+import { hideOutput } from '../support/hiding/hide-output.js';
 import { buildProgram } from './program.js';
 
 /** Undefined for a fault of Tidemark's own, whose stack is wanted. */
@@ -25,6 +26,8 @@ process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') throw error;
   process.exit(0);
 });
+
+hideOutput(process.stderr);
 
 try {
   const program = await buildProgram(process.argv.slice(2));

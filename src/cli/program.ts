@@ -1,6 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { Command } from 'commander';
+import { loadEnvFile } from '../support/env-file.js';
+import { learnVariables } from '../support/hiding/hide.js';
 import { built, installedVersion } from '../support/install.js';
 
 const COMMANDS = pathToFileURL(built('cli/commands/'));
@@ -20,6 +22,7 @@ export async function buildProgram(args: string[]): Promise<Command> {
     .option('--env <name>', 'the environment (default: TIDEMARK_ENV, or production)')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help for usage.')
+    .hook('preAction', prepare)
     .exitOverride();
 
   const names = readdirSync(COMMANDS).flatMap((file) => file.match(/^([a-z-]+)\.js$/)?.[1] ?? []);
@@ -30,4 +33,11 @@ export async function buildProgram(args: string[]): Promise<Command> {
   }
   (program.commands as Command[]).sort((a, b) => GROUPS.indexOf(a.helpGroup()) - GROUPS.indexOf(b.helpGroup()));
   return program;
+}
+
+function prepare(program: Command, command: Command): void {
+  const root = program.opts<{ project?: string }>().project || process.env.TIDEMARK_PROJECT || '.';
+  // A fixture must give the same result on a machine that has no .env, and must not reach real services.
+  if (command.name() !== 'test') loadEnvFile(root, (text) => console.error(`Warning: ${text}`));
+  learnVariables(process.env);
 }

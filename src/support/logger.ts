@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { type Logger, pino } from 'pino';
 import type { prettyFactory } from 'pino-pretty';
 import { codeOf, found, UsageError } from './errors.js';
+import { hideIn } from './hiding/hide.js';
 import { LogSink } from './log-sink.js';
 
 export type { Logger };
@@ -26,6 +27,11 @@ export function createLogger(options: { level?: string } = {}): Logger {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: describeError },
+      hooks: {
+        logMethod(args, write) {
+          write.apply(this, hideIn(args));
+        },
+      },
     },
     { write: (line) => sink.write(format(line)) },
   );
@@ -44,5 +50,5 @@ function terminalFormat(): (line: string) => string {
 // pino's own serializer copies every property, and a driver's error can carry its connection settings.
 function describeError(error: unknown): unknown {
   if (!(error instanceof Error)) return error;
-  return { type: error.name, message: error.message, code: codeOf(error), stack: error.stack };
+  return hideIn({ type: error.name, message: error.message, code: codeOf(error), stack: error.stack });
 }

@@ -48,6 +48,9 @@ describeWith(POSTGRES_PROGRAMS, 'moving a state to PostgreSQL', () => {
     const next = JSON.parse((await tidemark(root, ['run', 'copy', '--json'], variables)).stdout);
     expect(next).toMatchObject({ runId: 2, status: 'succeeded', stats: { 'rows.records_read': 1 } });
     expect((await tidemark(root, ['cat', 'all', '--format', 'jsonl'], variables)).stdout).toBe('{"n":1}\n{"n":2}\n');
+    writeFiles(root, { '.env': `TIDEMARK_DATABASE_URL=${variables.TIDEMARK_DATABASE_URL}` });
+    const sum = await tidemark(root, ['sql', 'select sum(n) as n from "all"'], { TIDEMARK_DATABASE_URL: undefined });
+    expect(sum.stdout).toBe('n\n3\n');
     expect(await tidemark(root, ['runs'])).toMatchObject({ code: 1, stderr: expect.stringContaining('was moved') });
   });
 

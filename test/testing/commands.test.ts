@@ -33,7 +33,7 @@ it('makes a project whose function and command jobs pass, replacing nothing', as
 
   expect(await run('init')).toMatchObject({ code: 0, stdout: '' });
   expect(['.gitignore', 'tsconfig.json'].map((file) => readFileSync(join(root, file), 'utf8'))).toEqual([
-    'mine\n.tidemark/\n',
+    'mine\n.tidemark/\n.env\n',
     '{}',
   ]);
   expect(await run('new', 'command')).toMatchObject(ended(1, 'stderr', 'exists already'));

@@ -1,0 +1,37 @@
+import { readFileSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { decodeText } from './decode-text.js';
+import { codeOf, TidemarkError } from './errors.js';
+import { learnVariables } from './hiding/hide.js';
+import { type EnvFile, parseEnv } from './parse-env.js';
+
+let loaded: { path: string; added: string[] } | undefined;
+
+function readEnvFile(path: string): EnvFile {
+  try {
+    // A folder of that name is a Python environment.
+    return parseEnv(statSync(path).isFile() ? decodeText(readFileSync(path)) : '');
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? '')) return parseEnv('');
+    throw new TidemarkError(`${path} cannot be read (${codeOf(error)}). Let this user read it, or move it away.`);
+  }
+}
+
+/** Gives this process the variables of a project's `.env` that it does not have. */
+export function loadEnvFile(root: string, warn: (text: string) => void): void {
+  const path = resolve(root, '.env');
+  const { variables, badLines } = readEnvFile(path);
+  // The line itself may hold a secret.
+  for (const line of badLines) warn(`.env: line ${line} is left out. Write NAME=value, and close any quotes.`);
+  loaded = { path, added: [...variables.keys()].filter((name) => process.env[name] === undefined) };
+  for (const name of loaded.added) process.env[name] = variables.get(name);
+  learnVariables(Object.fromEntries(variables));
+}
+
+/** This process's variables as they would be if it had read `.env` just now. */
+export function currentVariables(): NodeJS.ProcessEnv {
+  if (!loaded) return { ...process.env };
+  const { path, added } = loaded;
+  const real = Object.entries(process.env).filter(([name]) => !added.includes(name));
+  return Object.fromEntries([...readEnvFile(path).variables, ...real]);
+}
