@@ -1,3 +1,5 @@
+import { learnSecrets, secretNamesIn } from '../job/project-secrets.js';
+import { hideOutput } from '../support/hiding/hide-output.js';
 import { exitOnSignals } from './exit-on-signals.js';
 
 /**
@@ -7,6 +9,8 @@ import { exitOnSignals } from './exit-on-signals.js';
 export async function hostJobCode(root: string, work: () => Promise<boolean>): Promise<never> {
   exitOnSignals();
   process.chdir(root);
+  learnSecrets(secretNamesIn(root), process.env, root);
+  hideOutput(process.stdout);
   const endedEarly = (code: number): void => {
     console.error('tidemark: the process ended before the job did, so nothing was checked.');
     process.exitCode = code || 1;

@@ -2,6 +2,7 @@ import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { BadRow, LoadedFile, Positions } from '../formats/loaded-file.js';
 import { readBadRows } from '../formats/read-bad-rows.js';
+import { hide } from '../support/hiding/hide.js';
 
 import { FAULT, KEY, SOURCE } from './part.js';
 
@@ -30,7 +31,7 @@ export async function writeRejects(path: string, origins: Origin[], table: strin
   };
   for await (const { source, position, reason, row } of merge(unreadable(origins), ruleBreakers(origins, table))) {
     counts[source] = (counts[source] ?? 0) + 1;
-    pending += `${JSON.stringify({ file: origins[source]?.name, position, reason, row })}\n`;
+    pending += `${JSON.stringify({ file: origins[source]?.name, position, reason: hide(reason), row })}\n`;
     if (pending.length > WRITE_CHARACTERS) flush();
   }
   if (pending) flush();

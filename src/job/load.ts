@@ -2,11 +2,14 @@ import { join } from 'node:path';
 import { resolveSchema } from '../registry/resolve-schema.js';
 import { asWritten } from '../support/as-written.js';
 import { found, messageOf, NotFoundError, TidemarkError } from '../support/errors.js';
+import { hide } from '../support/hiding/hide.js';
+import { recordSecrets } from '../support/secret.js';
 import { addLines } from '../support/user-lines.js';
 import { canaryOf, jobBehind } from './canary.js';
 import { importUserFile } from './import-user-file.js';
 import { listJobFiles } from './job-files.js';
 import type { ProjectJobs } from './manifest.js';
+import { publicManifest, withSecrets } from './manifest-secrets.js';
 import type { Project } from './project.js';
 import { type LoadedJob, resolveJob } from './resolve-job.js';
 
@@ -28,13 +31,15 @@ function describeLoadError(error: unknown, root: string, file: string): string {
 }
 
 async function readJobFile(project: Project, name: string, file: string): Promise<LoadedJob> {
-  const exported = await importUserFile(join(project.root, file), {
-    registeredSchema: (schema, options) => resolveSchema(project, schema, options),
-  }).catch((error) => {
+  const [exported, secrets] = await recordSecrets(() =>
+    importUserFile(join(project.root, file), {
+      registeredSchema: (schema, options) => resolveSchema(project, schema, options),
+    }),
+  ).catch((error) => {
     throw new TidemarkError(`${file}: ${describeLoadError(error, project.root, file)}`);
   });
   const job = resolveJob(exported, file, project);
-  if (job.manifest.name === name) return job;
+  if (job.manifest.name === name) return { ...job, manifest: withSecrets(job.manifest, secrets) };
   throw new TidemarkError(
     `${file}: the job is named "${job.manifest.name}", but its file says "${name}". Make them agree.`,
   );
@@ -64,10 +69,10 @@ export async function describeJobFile(project: Project, name: string): Promise<P
   try {
     const job = await readJobFile(project, name, fileOf(project, name));
     const jobs = whyAbsent(job, project) ? [] : [job, canaryOf(job, project)];
-    return { jobs: jobs.flatMap((each) => each?.manifest ?? []), broken: [] };
+    return { jobs: jobs.flatMap((each) => (each ? publicManifest(each.manifest) : [])), broken: [] };
   } catch (error) {
     const file = listJobFiles(project).find((each) => each.name === name)?.file;
     const gone = file === undefined || project.jobs[name]?.enabled === false;
-    return { jobs: [], broken: gone ? [] : [{ name, file, error: messageOf(error) }] };
+    return { jobs: [], broken: gone ? [] : [{ name, file, error: hide(messageOf(error)) }] };
   }
 }

@@ -4,6 +4,7 @@ import { resolveLocation } from '../storage/location.js';
 import { atPlace } from '../support/at-place.js';
 import { parseDuration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
+import { withoutPassword } from '../support/url-password.js';
 import type { EnvironmentConfig } from './config.js';
 import type { Project } from './project.js';
 
@@ -39,6 +40,7 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
   const env = options.env || variables.TIDEMARK_ENV || 'production';
   const config = await configOf(root, env, options);
   const stateDir = resolve(root, variables.TIDEMARK_STATE_DIR || config.stateDir || '.tidemark');
+  const publicUrl = variables.TIDEMARK_PUBLIC_URL || config.publicUrl;
   return {
     root,
     env,
@@ -52,7 +54,7 @@ export async function openProject(options: ProjectOptions = {}): Promise<Project
         : wholeNumber(variables, 'TIDEMARK_PORT', 0, 65_535)) ??
       config.port ??
       8080,
-    publicUrl: variables.TIDEMARK_PUBLIC_URL || config.publicUrl,
+    publicUrl: publicUrl && withoutPassword(publicUrl),
     timezone: variables.TIDEMARK_TIMEZONE || config.timezone || 'UTC',
     concurrency: wholeNumber(variables, 'TIDEMARK_CONCURRENCY', 1, 10_000) ?? config.concurrency ?? 4,
     settleMs: atPlace('TIDEMARK_SETTLE', () => parseDuration(variables.TIDEMARK_SETTLE || config.settle || '2s')),

@@ -1,10 +1,14 @@
 // The entry point of a run's process. It waits, with its libraries loaded, for the calls in process-protocol.ts.
+
 import { setImmediate } from 'node:timers/promises';
 import { configureEngine } from '../frame/engine.js';
 import { describeJobFile, loadJob } from '../job/load.js';
+import { publicManifest } from '../job/manifest-secrets.js';
 import type { Project } from '../job/project.js';
+import { learnSecrets } from '../job/project-secrets.js';
 import type { LoadedJob } from '../job/resolve-job.js';
 import { systemClock } from '../support/clock.js';
+import { withTestSecrets } from '../support/secret.js';
 import { executeRun, warmUp } from './execute.js';
 import type { ProcessCalls } from './process-protocol.js';
 import { connectSupervisor } from './supervisor-link.js';
@@ -25,6 +29,7 @@ function load(name: string): Promise<LoadedJob> {
 const calls: ProcessCalls = {
   start: async (...given) => {
     [project, scratch] = given;
+    learnSecrets(given[2], process.env, project.root);
     configureEngine({ scratch });
   },
   inspect: async (name) => {
@@ -35,13 +40,13 @@ const calls: ProcessCalls = {
   },
   plan: async (name, inputs) => {
     const { planOutputs } = await import('./plan-outputs.js');
-    return planOutputs(project, await loadJob(project, name), inputs);
+    return withTestSecrets(async () => planOutputs(project, await loadJob(project, name), inputs));
   },
   prepare: async (name) => {
     const job = await load(name);
     // The run meets any fault here again, and reports it.
     warmUp(job).catch(() => {});
-    return job.manifest;
+    return publicManifest(job.manifest);
   },
   run: async (request) => {
     try {

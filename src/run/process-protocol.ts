@@ -5,7 +5,7 @@ import type { RunError, RunHost, RunRequest } from './protocol.js';
 
 /** What the supervisor asks of a run's process. `start` comes first; a process serves at most one `run`. */
 export interface ProcessCalls {
-  start(project: Project, scratch: string): Promise<void>;
+  start(project: Project, scratch: string, secretNames: string[]): Promise<void>;
   inspect(name: string): Promise<ProjectJobs>;
   /** Calls a job's transform on empty frames. */
   plan(job: string, inputs: KnownInputs): Promise<Planned>;
@@ -18,6 +18,8 @@ export interface ProcessCalls {
 export interface SupervisorCalls extends RunHost {
   /** The last words of a process in which an error went uncaught. */
   crashed(error: RunError): Promise<void>;
+  /** A value that is to be hidden. It is sent before the job has had a chance to print it. */
+  learn(value: string, name?: string): Promise<void>;
 }
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error';

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { shareLearning } from '../support/hiding/hide.js';
 import { setBlocking } from '../support/set-blocking.js';
 import { LOG_MARK, type LogLevel, type ProcessCalls, type SupervisorCalls } from './process-protocol.js';
 import type { RunHost } from './protocol.js';
@@ -25,6 +26,7 @@ export function connectSupervisor(calls: ProcessCalls): SupervisorLink {
     send(message, () => exits && process.exit());
   });
   rpc.local = calls;
+  shareLearning((...secret) => void rpc.call('learn', ...secret));
   process.on('message', (message) => rpc.receive(message as RpcMessage));
   process.on('disconnect', () => process.exit(1));
   process.on('uncaughtException', (error) => {

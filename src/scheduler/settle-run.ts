@@ -14,6 +14,7 @@ import { recordStatistics } from '../state/statistics/record-statistics.js';
 import type { Db, Store } from '../state/store.js';
 import { TidemarkError } from '../support/errors.js';
 import type { Claim } from './claim-run.js';
+import { publicReport } from './public-report.js';
 import { queueDownstream } from './queue-downstream.js';
 import { CANCELLED, type Stop } from './stops.js';
 
@@ -25,7 +26,7 @@ type Outcome = Partial<Omit<RunReport, 'status'>> & { status: EndStatus; drift?:
  */
 export async function settleRun(store: Store, claim: Claim, ending: RunReport | Stop): Promise<Run> {
   try {
-    return await store.transaction((tx) => settleIn(tx, claim, ending, store.now()));
+    return await store.transaction((tx) => settleIn(tx, claim, publicReport(ending, claim.manifest), store.now()));
   } catch (error) {
     if (!(error instanceof TidemarkError && 'publication' in ending)) throw error;
     const refused = { message: error.message, permanent: false };

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { hideIn } from '../support/hiding/hide.js';
 import type { ServerContext } from './context.js';
 import { HttpError, problemOf } from './http-error.js';
 import { signInPage } from './pages/sign-in.js';
@@ -8,7 +9,7 @@ import { sendPage } from './view/layout.js';
 
 /** A browser that asked for a page gets one; all else gets the API's one error shape. */
 export function sendError(context: ServerContext, error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const { status, code, message } = problemOf(error);
+  const { status, code, message } = hideIn(problemOf(error));
   if (status === 500 && !(error instanceof HttpError))
     request.log.error({ err: error }, `${request.method} ${request.routeOptions.url} failed`);
   if (status === 401) reply.header('www-authenticate', 'Bearer');

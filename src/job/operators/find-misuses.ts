@@ -1,5 +1,3 @@
-import { realpathSync } from 'node:fs';
-import { join, relative } from 'node:path';
 import { Definitions } from './definitions.js';
 import { Expressions } from './expressions.js';
 import { bare, bindingOf, child, children, memberName, Sources, type Syntax } from './syntax.js';
@@ -39,26 +37,14 @@ const BRANCH = 'when(condition, a).otherwise(b), or filter(condition)';
 export function findMisuses(root: string, files: string[]): Misuse[] {
   const sources = new Sources();
   const expressions = new Expressions(new Definitions(sources));
-  const realRoot = realpathSync(root);
   const misuses = new Map<string, Misuse>();
-  const programs = new Set(files.map((file) => sources.parse(join(realRoot, file))));
-  for (const program of programs) {
-    program?.traverse({
-      enter(syntax) {
-        if (isImportText(syntax)) programs.add(sources.imported(syntax));
-        for (const [{ node }, message] of misusesAt(syntax, expressions)) {
-          const line = `${relative(realRoot, node.loc.filename)}:${node.loc.start.line}`;
-          misuses.set(line + message, { line, message });
-        }
-      },
-    });
-  }
+  sources.visit(root, files, (syntax, lineOf) => {
+    for (const [operand, message] of misusesAt(syntax, expressions)) {
+      const line = lineOf(operand);
+      misuses.set(line + message, { line, message });
+    }
+  });
   return [...misuses.values()];
-}
-
-function isImportText({ type, key, parentPath }: Syntax): boolean {
-  if (type !== 'StringLiteral') return false;
-  return key === 'source' || (parentPath.type === 'CallExpression' && child(parentPath, 'callee').type === 'Import');
 }
 
 type Found = [operand: Syntax, message: string][];

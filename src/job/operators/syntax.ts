@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { createTranspiler, isTypeScript } from '../transpile.js';
 
@@ -71,6 +72,21 @@ export class Sources {
     return this.programs.get(file);
   }
 
+  /** Goes through these files and the project's files that they import. `lineOf` gives `FILE:LINE`. */
+  visit(root: string, files: string[], visitor: (syntax: Syntax, lineOf: (syntax: Syntax) => string) => void): void {
+    const realRoot = realpathSync(root);
+    const lineOf = ({ node }: Syntax): string => `${relative(realRoot, node.loc.filename)}:${node.loc.start.line}`;
+    const programs = new Set(files.map((file) => this.parse(join(realRoot, file))));
+    for (const program of programs) {
+      program?.traverse({
+        enter: (syntax) => {
+          if (isImportText(syntax)) programs.add(this.imported(syntax));
+          visitor(syntax, lineOf);
+        },
+      });
+    }
+  }
+
   /** The user's own file that the text of an import names. */
   imported({ node }: Syntax): Syntax | undefined {
     if (node.value === 'tidemark') return undefined;
@@ -78,6 +94,11 @@ export class Sources {
     const isOwn = /^file:(?!.*\/node_modules\/).*\.[cm]?[jt]s$/.test(url ?? '');
     return url && isOwn ? this.parse(fileURLToPath(url)) : undefined;
   }
+}
+
+function isImportText({ type, key, parentPath }: Syntax): boolean {
+  if (type !== 'StringLiteral') return false;
+  return key === 'source' || (parentPath.type === 'CallExpression' && child(parentPath, 'callee').type === 'Import');
 }
 
 function parse(file: string): Syntax | undefined {

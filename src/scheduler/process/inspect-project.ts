@@ -3,6 +3,7 @@ import type { ProjectJobs } from '../../job/manifest.js';
 import type { Project } from '../../job/project.js';
 import { systemClock } from '../../support/clock.js';
 import { messageOf } from '../../support/errors.js';
+import { hide } from '../../support/hiding/hide.js';
 import { LOAD_LIMIT_MS, limitLoading } from './limit-loading.js';
 import { RunProcess } from './run-process.js';
 
@@ -21,7 +22,7 @@ export async function inspectProject(project: Project, loadLimitMs = LOAD_LIMIT_
       await child.destroy();
       child = new RunProcess(project, systemClock);
       if (mayBeInnocent) return inspect(name, file, true);
-      return { jobs: [], broken: [{ name, file, error: `${file}: ${messageOf(error)}` }] };
+      return { jobs: [], broken: [{ name, file, error: `${file}: ${hide(messageOf(error))}` }] };
     }
   };
 

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { LOG_MARK, type LogLevel } from '../../run/process-protocol.js';
+import { hide } from '../../support/hiding/hide.js';
 
 export interface LogLine {
   time: number;
@@ -35,8 +36,8 @@ export function lastDrawn(text: string): string {
 }
 
 function readable(line: string): string {
-  const text = lastDrawn(line);
+  const text = hide(stripVTControlCharacters(lastDrawn(line).slice(0, 2 * LONGEST_LINE)).replaceAll('\r', ''));
   const cut = text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}…` : text;
   // PostgreSQL cannot store a zero byte in text.
-  return stripVTControlCharacters(cut).replaceAll('\r', '').replaceAll('\0', '\ufffd');
+  return cut.replaceAll('\0', '\ufffd');
 }

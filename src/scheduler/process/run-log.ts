@@ -18,7 +18,7 @@ export class RunLog {
   #headCharacters = 0;
   #tail: RawLine[] = [];
   #dropped = 0;
-  #batch: LogLine[] = [];
+  #batch: (RawLine | LogLine)[] = [];
   #timer: NodeJS.Timeout | undefined;
   #listener: ((lines: LogLine[]) => void) | undefined;
 
@@ -27,7 +27,7 @@ export class RunLog {
   /** What the process wrote before its run began, while loading the job, comes first. */
   listen(listener: (lines: LogLine[]) => void): void {
     this.#listener = listener;
-    this.#deliver();
+    this.#deliverSoon();
   }
 
   write(stream: RawLine['stream'], piece: string): void {
@@ -50,8 +50,10 @@ export class RunLog {
     for (const stream of ['stdout', 'stderr'] as const) if (this.#unfinished[stream]) this.write(stream, '\n');
     if (this.#dropped > 0) this.#addNotice(`${this.#dropped} lines were dropped here.`);
     this.#dropped = 0;
-    this.#batch.push(...this.#tail.splice(0).flatMap(parseLine));
-    this.#deliver();
+    this.#batch.push(...this.#tail.splice(0));
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#deliver(this.#batch.length);
   }
 
   #isHeadFull(): boolean {
@@ -59,20 +61,28 @@ export class RunLog {
   }
 
   #addToHead(line: RawLine): void {
-    this.#batch.push(...parseLine(line));
+    this.#batch.push(line);
     this.#headLines++;
     this.#headCharacters += line.text.length;
     if (this.#isHeadFull()) this.#addNotice(`The log is full. Its last ${TAIL_LINES} lines follow when the run ends.`);
-    this.#timer ??= setTimeout(() => this.#deliver(), BATCH_MS);
+    this.#deliverSoon();
+  }
+
+  /** The process tells of a secret on another channel than it prints on. One more turn of the event loop reads that. */
+  #deliverSoon(): void {
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      const last = this.#batch.at(-1);
+      setImmediate(() => this.#deliver(last ? this.#batch.indexOf(last) + 1 : 0));
+    }, BATCH_MS);
   }
 
   #addNotice(message: string): void {
     this.#batch.push({ time: this.clock.now(), level: 'warn', source: 'log', message });
   }
 
-  #deliver(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    if (this.#listener && this.#batch.length > 0) this.#listener(this.#batch.splice(0));
+  #deliver(count: number): void {
+    if (!this.#listener || count === 0) return;
+    this.#listener(this.#batch.splice(0, count).flatMap((line) => ('text' in line ? parseLine(line) : line)));
   }
 }

@@ -94,7 +94,7 @@ export class RunPool {
 
   #take(job: string): RunProcess {
     const child = this.#takePrepared(job) ?? this.#takeSpare();
-    if (child?.isAlive) return child;
+    if (child?.isAlive && child.isCurrent) return child;
     void this.#discard(child);
     return this.#start();
   }

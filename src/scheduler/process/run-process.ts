@@ -2,12 +2,16 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+import { isDeepStrictEqual } from 'node:util';
 import type { Project } from '../../job/project.js';
+import { learnSecrets, secretNamesIn } from '../../job/project-secrets.js';
 import type { ProcessCalls, SupervisorCalls } from '../../run/process-protocol.js';
 import type { RunHost } from '../../run/protocol.js';
 import { Rpc, type RpcMessage } from '../../run/rpc.js';
 import type { Clock } from '../../support/clock.js';
+import { currentVariables } from '../../support/env-file.js';
 import { TidemarkError } from '../../support/errors.js';
+import { learn } from '../../support/hiding/hide.js';
 import { built } from '../../support/install.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
 import { jobEnvironment } from './job-environment.js';
@@ -33,11 +37,12 @@ export class RunProcess {
   readonly #child: ChildProcess;
   readonly #output: Readable[];
   readonly #scratch: string;
+  readonly #variables = currentVariables();
   readonly #unwatch: (() => void) | undefined;
   #destroyed: Promise<void> | undefined;
 
   constructor(project: Project, clock: Clock, scratch = newScratchPath(project.stateDir)) {
-    const { child, stdout, stderr } = spawnMain(project.root);
+    const { child, stdout, stderr } = spawnMain(project.root, this.#variables);
     this.#child = child;
     this.#unwatch = child.pid ? watchGroup(child.pid) : undefined;
     this.#scratch = scratch;
@@ -51,18 +56,25 @@ export class RunProcess {
     this.serve({});
     this.exited = this.#whenExited();
     this.outputClosed = Promise.allSettled([this.exited, ...this.#output.map((stream) => once(stream, 'close'))]);
-    this.started = this.rpc.call('start', project, this.#scratch).catch(() => {});
+    const secretNames = secretNamesIn(project.root);
+    learnSecrets(secretNames, this.#variables, project.root);
+    this.started = this.rpc.call('start', project, this.#scratch, secretNames).catch(() => {});
   }
 
   get pid(): number | undefined {
     return this.#child.pid;
   }
 
+  /** False once `.env` has been edited. */
+  get isCurrent(): boolean {
+    return isDeepStrictEqual(this.#variables, currentVariables());
+  }
+
   /** Answers the child's calls with the host's methods. */
   serve(host: Partial<RunHost>): void {
     const crashed: SupervisorCalls['crashed'] = async ({ message, stack }) =>
       this.#fail(Object.assign(new Error(message), { stack }));
-    this.rpc.local = { ...host, crashed };
+    this.rpc.local = { ...host, crashed, learn: async (value: string, name?: string) => learn(value, name) };
   }
 
   signalGroup(signal: NodeJS.Signals): void {
@@ -110,12 +122,15 @@ export class RunProcess {
   }
 }
 
-function spawnMain(cwd: string): Pick<ChildProcess, 'stdout' | 'stderr'> & { child: ChildProcess } {
+function spawnMain(
+  cwd: string,
+  variables: NodeJS.ProcessEnv,
+): Pick<ChildProcess, 'stdout' | 'stderr'> & { child: ChildProcess } {
   const [out, err] = openOutputPipes();
   try {
     const child = spawn(process.execPath, [built('run/main.js')], {
       cwd,
-      env: jobEnvironment(process.env),
+      env: jobEnvironment(variables),
       detached: true,
       stdio: ['ignore', out?.writer ?? 'pipe', err?.writer ?? 'pipe', 'ipc'],
       serialization: 'advanced',

@@ -6,6 +6,7 @@ import type { Routes } from '../routes.js';
 import { actionRoutes } from './actions.js';
 import { datasetRoutes } from './datasets.js';
 import { jobRoutes } from './jobs.js';
+import { publicBody } from './public-body.js';
 import { runRoutes } from './runs.js';
 
 export async function api(app: Routes, context: ServerContext): Promise<void> {
@@ -14,6 +15,7 @@ export async function api(app: Routes, context: ServerContext): Promise<void> {
     parseBody(request.headers['content-type'], body),
   );
 
+  app.addHook('preSerialization', async (_request, _reply, body) => publicBody(body));
   addRoutes(app, context);
 
   // The generator is loaded on request, so that a scheduler whose document nobody reads does not hold it.

@@ -4,6 +4,7 @@ import { getRun } from '../../state/runs/read-runs.js';
 import { hasEnded, isFailure, type Run } from '../../state/runs/run.js';
 import { runStatistics } from '../../state/statistics/history.js';
 import { type RunDrift, runDrift } from '../../state/statistics/run-drift.js';
+import { hide } from '../../support/hiding/hide.js';
 import type { ServerContext } from '../context.js';
 import { absoluteTime, relativeTime } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
@@ -71,7 +72,7 @@ function errorText({ message, stack }: RunError): Content {
 
 function runFacts(run: Run, now: number): Html {
   const settings = (values: object): Content =>
-    joined(Object.entries(values).map(([name, value]) => html`<code>${name}=${String(value)}</code>`));
+    joined(Object.entries(values).map(([name, value]) => html`<code>${name}=${hide(String(value))}</code>`));
   return facts({
     Trigger: html`${triggerOf(run)}${run.full && ', full rebuild'}`,
     Slot: absoluteTime(run.slot),

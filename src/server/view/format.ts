@@ -1,4 +1,5 @@
 import { formatDuration } from '../../support/duration.js';
+import { hide, hideInName } from '../../support/hiding/hide.js';
 import { type Html, html } from './html.js';
 
 /** `2026-01-31 09:00:00 UTC` */
@@ -20,10 +21,13 @@ export function relativeTime(at: number, now: number): Html {
 
 /** Lets a path or a dotted name wrap between its parts rather than inside one. */
 export function breakable(text: string): Html {
-  return html`${text.split(/(?<=[/.])/).map((part) => html`${part}<wbr>`)}`;
+  return html`${hideInName(text)
+    .split(/(?<=[/.])/)
+    .map((part) => html`${part}<wbr>`)}`;
 }
 
 /** The start of a text that may be long, for a place where it must stay short. */
 export function clip(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most)}…` : text;
+  const start = hide(text.slice(0, most));
+  return text.length > most ? `${start}…` : start;
 }

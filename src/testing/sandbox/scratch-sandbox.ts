@@ -13,6 +13,8 @@ import { getRun } from '../../state/runs/read-runs.js';
 import { openStore, type Store } from '../../state/store.js';
 import { atPlace } from '../../support/at-place.js';
 import { TidemarkError } from '../../support/errors.js';
+import { hide } from '../../support/hiding/hide.js';
+import { withTestSecrets } from '../../support/secret.js';
 import { Deliveries } from './deliveries.js';
 import { dumpState } from './dump-state.js';
 import type { JobToTest, RunOptions, Sandbox, TestRun } from './model.js';
@@ -48,7 +50,7 @@ export class ScratchSandbox implements Sandbox {
     const clock = new TestClock();
     const sandbox = new ScratchSandbox(root, tested, project, await openStore(project, clock, {}), clock);
     try {
-      return await work(sandbox);
+      return await withTestSecrets(() => work(sandbox));
     } finally {
       await sandbox.close(keep);
     }
@@ -111,7 +113,7 @@ export class ScratchSandbox implements Sandbox {
       project: job.manifest.kind === 'data' ? { ...project, root: this.root } : project,
       clock,
       scratch: join(project.stateDir, 'scratch'),
-      log: (_: string, message: string) => log.push(message),
+      log: (_: string, message: string) => log.push(hide(message)),
     };
     this.runIds.push(runId);
     const exportId = await runInProcess(store, job, runId, around);

@@ -1,0 +1,29 @@
+import { type JobManifest, sourcesOf } from '../job/manifest.js';
+import type { RunDetails, RunReport } from '../run/protocol.js';
+import { hide, hideIn, hideInName } from '../support/hiding/hide.js';
+import type { Stop } from './stops.js';
+
+/** How a run ended, with no secret in what people read. What later runs rely on, such as file names, stays. */
+export function publicReport(ending: RunReport | Stop, manifest: JobManifest): RunReport | Stop {
+  const told = ending.error ? { ...ending, error: hideIn(ending.error) } : ending;
+  if (!('stats' in told)) return told;
+  return { ...told, stats: publicStats(told.stats, manifest), details: publicDetails(told.details) };
+}
+
+function publicDetails(details: RunDetails): RunDetails {
+  for (const column of Object.values(details.profiles).flatMap(({ columns }) => Object.values(columns))) {
+    column.categories &&= [...new Set(column.categories.map(hide))];
+  }
+  return { ...details, rebuild: hideIn(details.rebuild), notes: hideIn(details.notes) };
+}
+
+/** Names that are made of columns stay, and so do those that the drift settings would no longer match. */
+function publicStats(stats: RunReport['stats'], manifest: JobManifest): RunReport['stats'] {
+  const { watch = [], ignore, bounds } = manifest.drift;
+  if ([...watch, ...ignore, ...Object.keys(bounds)].some((name) => hideInName(name) !== name)) return stats;
+  const sources = sourcesOf(manifest);
+  const isOfColumn = (name: string): boolean => sources.some((source) => name.startsWith(`${source}.`));
+  return Object.fromEntries(
+    Object.entries(stats).map(([name, value]) => [isOfColumn(name) ? name : hideInName(name), value]),
+  );
+}
