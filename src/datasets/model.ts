@@ -124,11 +124,18 @@ export interface JobData {
   textColumns: TextColumns;
   /** The newest slot that other jobs have handed to this one, and that it has done. */
   upstreamSlot: number | null;
+  /** By input, the version of its dataset that the run's slot calls for. Other inputs read the latest. */
+  asOf?: Record<string, number>;
   /** In the order consumed. */
   consumed: Consumed[];
   /** Files that are not to be read for as long as they keep this content. */
   setAside: Sighting[];
   exported: Exported[];
+}
+
+/** The version of an input's dataset that the job last read, or 0. */
+export function versionRead({ consumed }: JobData, input: { name: string; source: string }): number {
+  return Number(consumed.find((entry) => entry.input === input.name && entry.name === input.source)?.fingerprint ?? 0);
 }
 
 /** What an export holds. */

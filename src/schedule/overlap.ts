@@ -29,8 +29,8 @@ export function onOverlap(job: Pick<SchedulePolicy, 'overlap' | 'catchUpLimit'>,
 export type TriggerDecision = SlotDecision | { kind: 'covered' } | { kind: 'move'; run: Earlier };
 
 /**
- * What becomes of a slot that upstream hands on, given the job's runs that are about to start by themselves. Any of
- * them will see the new data, so one stands for several slots unless the job wants each. It gets the latest of them.
+ * What becomes of a slot that upstream hands on, given the job's runs that are about to start by themselves. One
+ * that will see the new data stands for several slots, unless the job wants each. It gets the latest of them.
  */
 export function onUpstream(
   job: Pick<SchedulePolicy, 'overlap' | 'catchUp' | 'catchUpLimit'>,
@@ -39,12 +39,18 @@ export function onUpstream(
 ): TriggerDecision {
   if (starting.some((run) => run.slot === slot)) return { kind: 'covered' };
   const isHandedOn = (run: Earlier): boolean => run.trigger === 'upstream' && run.attempt === 1;
-  const wantsEach = job.overlap === 'queue' || job.catchUp === 'all';
-  const waiting = (wantsEach ? starting.filter(isHandedOn) : starting).toSorted((a, b) => b.slot - a.slot);
+  const wantsEach = wantsEachSlot(job);
+  // The retry of a slot that was handed on keeps that slot, and reads nothing later.
+  const willSee = (run: Earlier): boolean => run.trigger !== 'upstream' || isHandedOn(run) || run.slot > slot;
+  const waiting = starting.filter(wantsEach ? isHandedOn : willSee).toSorted((a, b) => b.slot - a.slot);
   const [latest] = waiting;
   if (!latest || (wantsEach && waiting.length < job.catchUpLimit)) return { kind: 'run' };
   if (isHandedOn(latest) && latest.slot < slot) return { kind: 'move', run: latest };
   return { kind: 'skip', reason: standsFor(latest) };
+}
+
+export function wantsEachSlot({ overlap, catchUp }: Pick<SchedulePolicy, 'overlap' | 'catchUp'>): boolean {
+  return overlap === 'queue' || catchUp === 'all';
 }
 
 export function standsFor({ runId }: Earlier): string {

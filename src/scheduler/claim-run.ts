@@ -6,6 +6,7 @@ import { takeLease } from '../state/runs/leases.js';
 import { getRun } from '../state/runs/read-runs.js';
 import type { Run } from '../state/runs/run.js';
 import type { Db, Store } from '../state/store.js';
+import { heldRuns } from './downstream/held-runs.js';
 
 /** A running run, whose lease this process took. */
 export interface Claim {
@@ -13,7 +14,7 @@ export interface Claim {
   manifest: JobManifest;
 }
 
-/** Starts a queued run. Undefined if someone else was first, or its job is busy or cannot run. */
+/** Starts a queued run. Undefined if someone else was first, its job is busy or cannot run, or upstream goes first. */
 export function claimRun(store: Store, runId: number): Promise<Claim | undefined> {
   return store.transaction(async (tx) => claimIn(tx, await getRun(tx, runId), store.holder(), store.now()));
 }
@@ -22,6 +23,8 @@ export async function claimIn(tx: Db, run: Run, holder: string, now: number): Pr
   if (run.status !== 'queued' || run.readyAt > now) return undefined;
   const job = await findJob(tx, run.job);
   if (!job || !isRunnable(job)) return undefined;
+  // A worker may come for a run long after it was found ready.
+  if ((await heldRuns(tx, [run])).size > 0) return undefined;
   if (!(await takeLease(tx, { job: job.name, runId: run.runId, holder }, now))) return undefined;
   await tx.updateTable('runs').set({ status: 'running', started_at: now }).where('id', '=', run.runId).execute();
   await updateJob(tx, job.name, { running_since: now });

@@ -2,7 +2,7 @@ import { type Dirent, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { ProjectJobs } from '../job/manifest.js';
 import type { Project } from '../job/project.js';
-import { registerJobs } from '../state/jobs/register-jobs.js';
+import { adoptJobs } from './adopt-jobs.js';
 import { loadJobs } from './load-jobs.js';
 import type { Services } from './services.js';
 
@@ -27,7 +27,7 @@ export class JobLoader {
     const stamps = stampsOf(project);
     const found = await loadJobs(project);
     await store.transaction(async (tx) => {
-      await registerJobs(tx, found, store.now());
+      await adoptJobs(tx, found, store.now());
       // Mended code may cope with the files that failed before.
       if (stamps !== this.#stamps) await tx.updateTable('jobs').set({ offered_files: null }).execute();
     });

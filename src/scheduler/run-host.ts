@@ -4,11 +4,17 @@ import { pastDeliveries } from '../state/statistics/deliveries.js';
 import { readSensitivity } from '../state/statistics/sensitivity.js';
 import type { Store } from '../state/store.js';
 import type { Claim } from './claim-run.js';
+import { versionsAsOf } from './downstream/versions-as-of.js';
 
 /** All that a claimed run may ask of the state. */
 export function runHost(store: Store, { run, manifest }: Claim, finish: RunHost['finish']): RunHost {
+  const catalog = createCatalog(store, run.job, run.runId);
   return {
-    ...createCatalog(store, run.job, run.runId),
+    ...catalog,
+    jobData: async (other) => {
+      const data = await catalog.jobData(other);
+      return other ? data : { ...data, asOf: await versionsAsOf(store.db, { run, manifest }, data) };
+    },
     pastDeliveries: async (input, lane, near) => ({
       past: await pastDeliveries(store.db, { job: run.job, input, lane }, near),
       sensitivity: await readSensitivity(store.db, manifest),

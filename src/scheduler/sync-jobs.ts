@@ -2,9 +2,10 @@ import { checkGraph } from '../job/check-graph.js';
 import type { JobManifest } from '../job/manifest.js';
 import type { Project } from '../job/project.js';
 import { findJob, listJobs } from '../state/jobs/read-jobs.js';
-import { isRegistered, registerJob, registerJobs } from '../state/jobs/register-jobs.js';
+import { isRegistered } from '../state/jobs/register-jobs.js';
 import type { Store } from '../state/store.js';
 import { TidemarkError } from '../support/errors.js';
+import { adoptJob, adoptJobs } from './adopt-jobs.js';
 import { loadJobs } from './load-jobs.js';
 
 // While a scheduler is up the list of jobs is its own: a command may be seeing another environment's.
@@ -14,7 +15,7 @@ export async function syncJobs(project: Project, store: Store, needed?: string):
   const known = await listJobs(store.db);
   if ((store.isServed() && known.length > 0) || known.some((job) => job.name === needed)) return;
   const found = await loadJobs(project);
-  await store.transaction((tx) => registerJobs(tx, found, store.now()));
+  await store.transaction((tx) => adoptJobs(tx, found, store.now()));
 }
 
 /** Registers one job that is about to run. The other job files are loaded only if it seems to clash with them. */
@@ -29,5 +30,5 @@ export async function syncJob(project: Project, store: Store, manifest: JobManif
     if (broken) throw new TidemarkError(broken.error);
   }
   const isListed = known !== undefined && !known.removed && known.loadError === null;
-  if (!isListed || !store.isServed()) await store.transaction((tx) => registerJob(tx, manifest, store.now()));
+  if (!isListed || !store.isServed()) await store.transaction((tx) => adoptJob(tx, manifest, store.now()));
 }

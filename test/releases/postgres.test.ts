@@ -3,9 +3,13 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { Kysely, PostgresDialect } from 'kysely';
 import pg from 'pg';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { findCommit } from '../../src/state/datasets/job-data.js';
+import { listVersions } from '../../src/state/datasets/versions.js';
+import { openStore } from '../../src/state/store.js';
 import { installRoot } from '../../src/support/install.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
+import { manualClock } from '../support/clock.js';
 import { POSTGRES_PROGRAMS, usePostgres } from '../support/postgres.js';
 import { describeWith } from '../support/system.js';
 
@@ -50,5 +54,24 @@ describeWith(POSTGRES_PROGRAMS, 'a project stored on PostgreSQL', () => {
     writeFiles(root, { 'inbox/9.csv': 'id,region,amount\n1,r1,109.5\n' });
     expect(JSON.parse(await cli('run orders --json')).drift).toContainEqual(expect.stringContaining('records_read'));
     expect((await cli('cat orders --format jsonl')).trimEnd().split('\n')).toHaveLength(81);
+  });
+
+  it.each(['PostgreSQL', 'SQLite'])('in format 4 gains slots and text columns, on %s', async (database) => {
+    const stateDir = scratch();
+    const file = join(stateDir, 'state.db');
+    cpSync(join(import.meta.dirname, '4/state/state.db'), file);
+    const old = new Database(file);
+    old.exec("update runs set slot = 1800000000000 + id; delete from runs where id = 7 and job = 'orders'");
+    old.close();
+    const url = database === 'PostgreSQL' ? await postgres.createDatabase() : undefined;
+    if (url) await storeAsReleased(4, file, url);
+
+    const store = await openStore({ stateDir }, manualClock(), { TIDEMARK_DATABASE_URL: url });
+    onTestFinished(() => store.close());
+    const versions = await listVersions(store.db, 'orders', { limit: 3 });
+    expect(versions.map(({ slot }) => slot)).toEqual([1800000000008, undefined, 1800000000006]);
+    // The first commit too, since a rollback goes back to it.
+    for (const commit of [1, 8]) expect((await findCommit(store.db, 'orders', commit)).textColumns.orders).toEqual(['region']);
+    expect((await findCommit(store.db, 'amounts')).textColumns.orders).toEqual(['region']);
   });
 });

@@ -27,6 +27,7 @@ const drawnJob = fc.record({
   catchUp: fc.constantFrom('latest', 'all', 'none'),
   catchUpLimit: fc.constantFrom(2, 100),
   retries: fc.constantFrom(0, 0, 1),
+  mode: fc.constantFrom('replace', 'append'),
 });
 const step = (weight, kind, fields = {}) => ({
   weight,
@@ -41,7 +42,7 @@ const drawnStep = fc.oneof(
 );
 
 function jobsOf(drawn) {
-  return drawn.map(({ schedule, isScheduled, links, retries, ...policy }, at) => {
+  return drawn.map(({ schedule, isScheduled, links, retries, mode, ...policy }, at) => {
     const linked = (...kinds) => links.slice(0, at).flatMap((link, other) => (kinds.includes(link) ? `j${other}` : []));
     const [after, read] = [linked('after', 'both'), linked('dataset', 'both')];
     return manifestOf(`j${at}`, {
@@ -50,14 +51,20 @@ function jobsOf(drawn) {
       timezone: ZONE,
       retry: { retries, delayMs: 45 * MINUTE, maxDelayMs: HOUR },
       after,
-      inputs: read.map((source) => ({ name: source, kind: 'dataset', source, trigger: true })),
-      outputs: [{ dataset: `j${at}` }],
+      inputs: linked('after', 'dataset', 'both').map((source) => ({
+        name: source,
+        kind: 'dataset',
+        source,
+        trigger: read.includes(source),
+      })),
+      outputs: [{ dataset: `j${at}`, mode }],
       drift: { ...manifestOf('').drift, enabled: false },
     });
   });
 }
 
-const parentsOf = (job) => [...new Set([...job.after, ...job.inputs.map(({ source }) => source)])];
+const parentsOf = (job) => job.inputs.map(({ source }) => source);
+const triggersOf = (job) => job.inputs.filter(({ trigger }) => trigger);
 const liveRuns = (runs, job) => runs.filter((run) => run.job === job && run.trigger !== 'backfill');
 const slotsOf = ({ schedule }, from, to) =>
   nextRuns(schedule, { timezone: ZONE, from: new Date(from), count: Math.ceil((to - from) / HOUR) + 1 })
@@ -73,7 +80,12 @@ async function play(jobs, start, concurrency, steps) {
   let broken = '';
 
   const world = await openWorld(jobs, start, concurrency, async (run, read) => {
-    lastRead.set(run.job, read);
+    const before = lastRead.get(run.job) ?? new Map();
+    if (run.trigger === 'upstream') faults.push(...mixedVersions(run, named(run.job), read, before, published));
+    lastRead.set(
+      run.job,
+      new Map([...read].map(([name, version]) => [name, Math.max(version, before.get(name) ?? 0)])),
+    );
     if (run.trigger !== 'manual' && run.trigger !== 'backfill') {
       faults.push(...mixedStart(run, named, broken, await world.runs()));
     }
@@ -165,7 +177,7 @@ function mixedStart({ job: name, slot, trigger }, named, broken, runs) {
     .filter((other) => liveRuns(runs, other).some((run) => run.slot === slot && !hasEnded(run.status)))
     .map((other) => `${about(name, slot)} started before ${other} had ended`);
   // A slot of the job's own and a new version start it however the others ended.
-  if (trigger !== 'upstream' || job.inputs.length > 0) return early;
+  if (trigger !== 'upstream' || triggersOf(job).length > 0) return early;
 
   const hasDone = (other, from) =>
     liveRuns(runs, other).some((run) => run.slot >= from && run.slot <= slot && isHealthy(run.status));
@@ -181,6 +193,19 @@ function mixedStart({ job: name, slot, trigger }, named, broken, runs) {
   return [...early, ...behind.map((other) => `${about(name, slot)} started on an earlier slot of ${other}`)];
 }
 
+/** A run reads all that was written up to its slot, and no scheduled slot beyond that unless its job has already. */
+function mixedVersions({ slot }, job, read, before, published) {
+  return parentsOf(job).flatMap((source) => {
+    const versions = published.filter((run) => run.job === source);
+    const needed = versions.findLastIndex((run) => run.slot <= slot) + 1;
+    const version = read.get(source) ?? 0;
+    if (version < needed) return `${about(job.name, slot)} left out version ${needed} of ${source}`;
+    const beyond = versions.slice(Math.max(needed, before.get(source) ?? 0, 1), version);
+    const isMixed = beyond.some(({ trigger }) => trigger !== 'manual' && trigger !== 'backfill');
+    return isMixed ? `${about(job.name, slot)} read a later slot of ${source}` : [];
+  });
+}
+
 function droppedSlots(job, runs, from, to) {
   return (job.schedule ? slotsOf(job, from, to) : []).flatMap((slot) => {
     const own = liveRuns(runs, job.name).filter((run) => run.slot === slot);
@@ -192,7 +217,7 @@ function droppedSlots(job, runs, from, to) {
 
 function droppedUpstream(job, runs, published) {
   const own = liveRuns(runs, job.name).map((run) => run.slot);
-  const versions = published.filter((run) => job.inputs.some(({ source }) => source === run.job));
+  const versions = published.filter((run) => triggersOf(job).some(({ source }) => source === run.job));
   const slots = job.after.flatMap((other) => {
     const theirs = liveRuns(runs, other);
     const worked = theirs.filter((run) => run.status === 'succeeded').map((run) => run.slot);
@@ -216,7 +241,7 @@ function unreadVersions(jobs, runs, versions, lastRead) {
   return jobs
     .filter((job) => !liveRuns(runs, job.name).some(isExcused))
     .flatMap((job) =>
-      job.inputs
+      triggersOf(job)
         .filter(({ source }) => versions.get(source) !== lastRead.get(job.name)?.get(source))
         .map(({ source }) => `${job.name} never started on the last version of ${source}`),
     );
@@ -241,5 +266,5 @@ it('ends every slot and version as a run or a record, and starts no job on mixed
       expect(await play(jobsOf(drawn), ...rest)).toEqual([]);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 8 });
+  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 8) });
 });

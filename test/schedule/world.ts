@@ -1,4 +1,5 @@
 import { claimRun } from '../../src/scheduler/claim-run.js';
+import { runHost } from '../../src/scheduler/run-host.js';
 import { takeTurn } from '../../src/scheduler/take-turn.js';
 import { findCommit } from '../../src/state/datasets/job-data.js';
 import { listDatasets } from '../../src/state/datasets/versions.js';
@@ -13,7 +14,7 @@ const logger = createLogger({ level: 'silent' });
 
 /**
  * The scheduler's loop over real state, with runs that end when told to. Each job writes a dataset of its own name,
- * and reads the versions that there were at its start. `onStart` sees each run just after it is claimed.
+ * and reads the versions that its host names at its start. `onStart` sees each run just after it is claimed.
  */
 export async function openWorld(jobs, start, concurrency, onStart) {
   const { store, clock } = await openTestStore(manualClock(start));
@@ -28,7 +29,8 @@ export async function openWorld(jobs, start, concurrency, onStart) {
       for (const { runId } of ready) {
         const claim = running.size < concurrency && (await claimRun(store, runId));
         if (!claim) continue;
-        const read = await versions();
+        const { asOf } = await runHost(store, claim, null).jobData();
+        const read = new Map([...(await versions()), ...Object.entries(asOf)]);
         running.set(runId, { claim, read });
         await onStart(claim.run, read);
       }

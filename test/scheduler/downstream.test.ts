@@ -1,11 +1,13 @@
 import { describe, expect, it } from 'vitest';
+import { claimRun } from '../../src/scheduler/claim-run.js';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
+import { followRename } from '../../src/scheduler/operations/rename.js';
 import { requestRun } from '../../src/scheduler/operations/request-run.js';
 import { settleRun } from '../../src/scheduler/settle-run.js';
 import { listJobs } from '../../src/state/jobs/read-jobs.js';
 import { manifestOf } from '../support/manifest.js';
 import { publicationOf } from '../support/publication.js';
-import { endRun, failure, finishRun, reportOf, startRun } from '../support/runs.js';
+import { endRun, failure, finishRun, register, reportOf, startRun } from '../support/runs.js';
 import { testScheduler } from '../support/scheduler.js';
 
 const REPORTS = { succeeded: {}, idle: { status: 'idle' }, failed: failure() };
@@ -253,5 +255,57 @@ describe('a new version of a dataset', () => {
     await resumeJob(s.store, 'b');
     const queued = (await s.history('b')).filter((line) => line.endsWith('queued'));
     expect(queued).toEqual(Array(count).fill('00:00 upstream queued'));
+  });
+});
+
+describe('changes between a slot and its run', () => {
+  const publish = (s, slot) => finishRun(s.store, 'a', { publication: publicationOf('d') }, { slot });
+  const reader = manifestOf('b', { inputs: reads('d') });
+
+  it('refuses a claim once upstream is at that slot again', async () => {
+    const s = await testScheduler([manifestOf('a'), follower('b', 'a')]);
+    await finishRun(s.store, 'a', {}, { slot: hour(0) });
+    const [{ runId }] = await s.runs('b');
+    const again = await startRun(s.store, 'a', { slot: hour(0) });
+    expect(await claimRun(s.store, runId)).toBeUndefined();
+    await endRun(s.store, again);
+    expect(await claimRun(s.store, runId)).toBeDefined();
+  });
+
+  it.each([
+    ['a new schedule', [hourly('a', { schedule: '30 * * * *' })]],
+    ['a removal', []],
+  ])('passes on the slots that end with %s', async (_, jobs) => {
+    const s = await testScheduler([hourly('a'), follower('b', 'a')]);
+    s.clock.set(hour(2));
+    await register(s.store, [...jobs, follower('b', 'a')]);
+    expect(await s.history('b')).toEqual(['01:00 upstream skipped', '02:00 upstream skipped']);
+  });
+
+  it.each([
+    ['queued', (s, jobs) => followRename(s.store, { jobs, broken: [] }, 'a', 'z')],
+    ['skipped', (s, jobs) => register(s.store, jobs)],
+  ])('has the waiting slot of a job with a new name %s', async (status, change) => {
+    const s = await testScheduler([manifestOf('a'), manifestOf('b'), follower('c', 'a', 'b')]);
+    await finishRun(s.store, 'a', {}, { slot: hour(0) });
+    await change(s, [manifestOf('z'), manifestOf('b'), follower('c', 'z', 'b')]);
+    await finishRun(s.store, 'b', {}, { slot: hour(0) });
+    expect(await s.history('c')).toEqual([`00:00 upstream ${status}`]);
+  });
+
+  it('records a version that came before its reader', async () => {
+    const s = await testScheduler([writer('a', 'd')]);
+    await publish(s, hour(0));
+    await register(s.store, [writer('a', 'd'), reader]);
+    expect(await s.history('b')).toEqual(['00:00 upstream skipped']);
+  });
+
+  it('runs a reader that was broken when its version came', async () => {
+    const s = await testScheduler([writer('a', 'd'), reader]);
+    await register(s.store, [writer('a', 'd')], [{ name: 'b', file: reader.file, error: 'Unexpected token' }]);
+    await publish(s, hour(0));
+    await register(s.store, [writer('a', 'd'), reader]);
+    await s.turn();
+    expect(await s.history('b')).toEqual(['00:00 upstream running']);
   });
 });

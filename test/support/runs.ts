@@ -1,11 +1,11 @@
+import { adoptJobs } from '../../src/scheduler/adopt-jobs.js';
 import { claimRun } from '../../src/scheduler/claim-run.js';
 import { requestRun } from '../../src/scheduler/operations/request-run.js';
 import { releaseRun } from '../../src/scheduler/release-run.js';
 import { settleRun } from '../../src/scheduler/settle-run.js';
-import { registerJobs } from '../../src/state/jobs/register-jobs.js';
 
 export function register(store, jobs, broken = []) {
-  return store.transaction((tx) => registerJobs(tx, { jobs, broken }, store.now()));
+  return store.transaction((tx) => adoptJobs(tx, { jobs, broken }, store.now()));
 }
 
 export function reportOf(overrides = {}) {

@@ -1,4 +1,4 @@
-import type { DataFile, DatasetVersion, JobData } from '../../datasets/model.js';
+import { type DataFile, type DatasetVersion, type JobData, versionRead } from '../../datasets/model.js';
 import { datasetRelation } from '../../datasets/read.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { TidemarkError } from '../../support/errors.js';
@@ -33,17 +33,26 @@ async function addedSince(
   return retained ? added : `the versions of dataset "${dataset}" since the last run have expired`;
 }
 
+async function versionToRead(input: Input, { asOf = {} }: JobData, scope: RunScope): Promise<DatasetVersion | null> {
+  const { host, request, recorder } = scope;
+  if (!Object.hasOwn(asOf, input.name)) return host.version(input.source);
+  const found = (await host.version(input.source, asOf[input.name])) ?? (await host.version(input.source));
+  if (found?.slot !== undefined && found.slot > request.slot) {
+    const slot = new Date(found.slot).toISOString();
+    recorder.note(`input "${input.name}": version ${found.version} has rows of the later slot ${slot}.`);
+  }
+  return found;
+}
+
 export async function planDataset(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
   const { host, project } = scope;
-  const latest = await host.version(input.source);
+  const latest = await versionToRead(input, data, scope);
   if (!latest && isTracked(input))
     scope.recorder.note(`input "${input.name}": there is no dataset "${input.source}" yet.`);
   if (!latest) return { input, select: async () => absent(input) };
 
   const { dataset, version } = latest;
-  const seen = Number(
-    data.consumed.find((entry) => entry.input === input.name && entry.name === dataset)?.fingerprint ?? 0,
-  );
+  const seen = versionRead(data, input);
   const since = isTracked(input) && seen > 0 ? await addedSince(seen, latest, input, scope) : undefined;
   const added = Array.isArray(since) ? since : undefined;
 
@@ -55,11 +64,9 @@ export async function planDataset(input: Input, data: JobData, scope: RunScope):
     input,
     rebuildReason: typeof since === 'string' ? since : undefined,
     select: async (fresh) => ({
-      arrived: added ? added.length > 0 : version !== seen,
+      arrived: added ? added.length > 0 : version > seen,
       consumed:
-        fresh || version !== seen
-          ? [{ input: input.name, name: dataset, stamp: '', fingerprint: String(version) }]
-          : [],
+        fresh || version > seen ? [{ input: input.name, name: dataset, stamp: '', fingerprint: String(version) }] : [],
       restamped: [],
       files: [],
       lineage: { input: input.name, dataset, version },

@@ -14,6 +14,8 @@ export interface Turn {
   usesSlot: boolean;
   /** Its rows are those of its slot: the job looked at that, and was given no parameters or inputs of the run's own. */
   isOfSlot: boolean;
+  /** It read an older version than the job has, so rows that are of no slot count as newer than its own. */
+  isOutdated: boolean;
 }
 
 function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request }: RunScope): boolean {
@@ -34,7 +36,14 @@ export function turnOf({ output }: Target, plan: RunPlan, used: Set<string>, sco
   // A transform that starts from the dataset's rows has decided what becomes of the newer ones.
   const buildsOn = used.has(`previous.${output.name}`);
   const isOfSlot = usesSlot && Object.keys({ ...params, ...inputs }).length === 0;
-  return { slot, goesBack: !buildsOn && goesBack(plan, usesSlot, scope), usesSlot, isOfSlot };
+  const isOutdated = plan.inputs.some(({ selection: { dataset } }) => dataset && dataset.version < dataset.seen);
+  return {
+    slot,
+    goesBack: !buildsOn && (isOutdated || goesBack(plan, usesSlot, scope)),
+    usesSlot,
+    isOfSlot,
+    isOutdated,
+  };
 }
 
 /** The newer slot that has replaced the dataset, if the run must leave it so. */
@@ -50,19 +59,23 @@ export function noteNewer(what: string, slot: number, { recorder }: RunScope): v
 export async function spareNewerPartitions(
   staged: StagedVersion,
   stored: DataFile[],
-  { slot, goesBack, usesSlot }: Turn,
+  { slot, goesBack, usesSlot, isOutdated }: Turn,
   scope: RunScope,
 ): Promise<StagedVersion> {
   const removed = new Set(staged.removed);
-  const newer = stored.filter((file) => removed.has(file.path) && (file.slot ?? slot) > slot);
-  if (!goesBack || !usesSlot || newer.length === 0) return staged;
+  const isLater = (file: DataFile): boolean =>
+    usesSlot && typeof file.slot === 'number' ? file.slot > slot : isOutdated;
+  const newer = stored.filter((file) => removed.has(file.path) && isLater(file));
+  if (!goesBack || newer.length === 0) return staged;
   const all = [...stored, ...staged.added];
   const partitions = await byPartition(all, staged.partitionBy, staged.columns);
   const isNewer = new Set(newer);
   const spared = partitions.filter((files) => files.some((file) => isNewer.has(file)));
   const paths = new Set(spared.flat().map(({ path }) => path));
   const newest = newer.reduce((latest, file) => Math.max(latest, file.slot ?? slot), slot);
-  noteNewer(`In ${plural(spared.length, 'partition')}, dataset "${staged.dataset}" keeps`, newest, scope);
+  const what = `In ${plural(spared.length, 'partition')}, dataset "${staged.dataset}" keeps`;
+  if (newest > slot) noteNewer(what, newest, scope);
+  else scope.recorder.note(`${what} the rows from newer inputs, in place of this run's.`);
   return {
     ...staged,
     added: staged.added.filter(({ path }) => !paths.has(path)),

@@ -30,8 +30,10 @@ export async function joinUpstream(join: Join, job: string, news: EndedSlot[]): 
 
   const stored = await tx.selectFrom('jobs').select('arrivals').where('name', '=', job).executeTakeFirstOrThrow();
   const direct = ended.filter((run) => after.includes(run.job));
+  const waiting: Arrival[] = JSON.parse(stored.arrivals);
+  const dropped = waiting.filter((arrival) => arrival.worked && !after.includes(arrival.job));
   let arrivals: Arrival[] = [
-    ...JSON.parse(stored.arrivals).filter((arrival: Arrival) => after.includes(arrival.job)),
+    ...waiting.filter((arrival) => after.includes(arrival.job)),
     ...direct.filter((run) => isHealthy(run.status)).map(toArrival),
   ];
   const overtaken: Arrival[] = [];
@@ -57,7 +59,7 @@ export async function joinUpstream(join: Join, job: string, news: EndedSlot[]): 
     AUTOMATIC_TRIGGERS.includes(trigger) || arrivals.some((arrival) => arrival.slot === slot);
   const lost = direct.filter((run) => !isHealthy(run.status) && wasAwaited(run) && !isOpen(run));
   const unready = [...[...overtaken, ...passed].filter(({ worked }) => worked).map(whyOvertaken), ...lost.map(whyLost)];
-  return { ready, unready };
+  return { ready, unready: [...unready, ...dropped.map(whyDropped)] };
 }
 
 function toArrival({ job, slot, status }: EndedSlot): Arrival {
@@ -95,6 +97,10 @@ async function judgeRound(
 
 function whyOvertaken({ job, slot }: Arrival): Skip {
   return { slot, trigger: 'upstream', reason: `Job "${job}" ran again before all of the jobs in "after" were ready.` };
+}
+
+function whyDropped({ job, slot }: Arrival): Skip {
+  return { slot, trigger: 'upstream', reason: `Job "${job}" left "after" before the others were ready.` };
 }
 
 function whyLost({ job, slot, status, through }: EndedSlot): Skip {

@@ -1,9 +1,9 @@
 import type { ProjectJobs } from '../../job/manifest.js';
 import { findJob } from '../../state/jobs/read-jobs.js';
-import { registerJob } from '../../state/jobs/register-jobs.js';
 import { renameJob } from '../../state/jobs/rename-job.js';
 import type { Store } from '../../state/store.js';
 import { TidemarkError, UsageError } from '../../support/errors.js';
+import { adoptJob } from '../adopt-jobs.js';
 
 /** Hands a job's history to its new name, once the project's files have only that name. Its canary goes with it. */
 export async function followRename(
@@ -29,7 +29,9 @@ export async function followRename(
       // A scheduler's own manifest stands: this process may be seeing another environment's.
       const manifest = (store.isServed() && (await findJob(tx, loaded.name))?.manifest) || loaded;
       await renameJob(tx, oldName, loaded.name);
-      await registerJob(tx, manifest, store.now());
+      await adoptJob(tx, manifest, store.now());
     }
+    if (store.isServed()) return;
+    for (const job of jobs) if (job.after.includes(to)) await adoptJob(tx, job, store.now());
   });
 }

@@ -1,3 +1,4 @@
+import type { Arrival } from '../../schedule/after-upstream.js';
 import { NotFoundError, TidemarkError } from '../../support/errors.js';
 import { findCommit } from '../datasets/job-data.js';
 import { listLeases } from '../runs/leases.js';
@@ -52,6 +53,13 @@ async function mergeNumbers(tx: Db, old: JobState, interim: JobState): Promise<v
   await tx.deleteFrom('jobs').where('name', '=', interim.name).execute();
 }
 
+async function renameArrivals(tx: Db, from: string, to: string): Promise<void> {
+  for (const row of await tx.selectFrom('jobs').select(['name', 'arrivals']).where('arrivals', '!=', '[]').execute()) {
+    const arrivals = JSON.parse(row.arrivals).map((each: Arrival) => (each.job === from ? { ...each, job: to } : each));
+    await updateJob(tx, row.name, { arrivals: JSON.stringify(arrivals) });
+  }
+}
+
 /** Gives all that the state holds of a job another name. The caller then registers the job under it. */
 export async function renameJob(tx: Db, from: string, to: string): Promise<void> {
   const [old, interim] = [await findJob(tx, from), await findJob(tx, to)];
@@ -63,5 +71,6 @@ export async function renameJob(tx: Db, from: string, to: string): Promise<void>
     if (fate === 'drop') await tx.deleteFrom(table).where('job', '=', to).execute();
     await tx.updateTable(table).set({ job: to }).where('job', '=', from).execute();
   }
+  await renameArrivals(tx, from, to);
   await updateJob(tx, from, { name: to, offered_files: null });
 }

@@ -1,8 +1,16 @@
+import type { JobManifest } from '../../job/manifest.js';
 import { slotForReaders } from '../runs/run.js';
 import type { Db } from '../store.js';
 
-/** The slot of the latest version that triggers the job and that it neither has read nor is reading, if any. */
-export async function unreadSlot(db: Db, job: string): Promise<number | undefined> {
+/** The datasets whose new versions start the job. */
+export function triggersOf(manifest: JobManifest | null): string[] {
+  const inputs = manifest?.inputs.filter((input) => input.kind === 'dataset' && input.trigger) ?? [];
+  return [...new Set(inputs.map((input) => input.source))];
+}
+
+/** The slot of the latest version of these triggers that the job neither has read nor is reading, if any. */
+export async function unreadSlot(db: Db, job: string, triggers: string[]): Promise<number | undefined> {
+  if (triggers.length === 0) return undefined;
   const datasets = await db
     .selectFrom('job_links')
     .leftJoin('consumed', (join) =>
@@ -10,11 +18,12 @@ export async function unreadSlot(db: Db, job: string): Promise<number | undefine
     )
     .select(['source', 'fingerprint'])
     .where('kind', '=', 'dataset')
+    .where('source', 'in', triggers)
     .where('job_links.job', '=', job)
     .execute();
   const reading = await db
     .selectFrom('runs')
-    .select('started_at')
+    .select(['started_at', 'trigger', 'slot'])
     .where((eb) => eb.and({ job, status: 'running' }).and('trigger', '!=', 'export'))
     .executeTakeFirst();
   const slots: number[] = [];
@@ -32,9 +41,11 @@ export async function unreadSlot(db: Db, job: string): Promise<number | undefine
     const latest = unread.findLast(
       ({ change, version }, at) => change !== 'compact' || (at === 0 && version > read + 1),
     );
-    if (!latest || latest.created_at < (reading?.started_at ?? 0)) continue;
+    if (!latest) continue;
     const { trigger, slot, created_at } = latest;
-    slots.push(trigger === null || slot === null ? created_at : slotForReaders({ trigger, slot }, created_at));
+    const due = trigger === null || slot === null ? created_at : slotForReaders({ trigger, slot }, created_at);
+    const isLeftOut = reading?.trigger === 'upstream' && reading.slot < due;
+    if (isLeftOut || created_at >= (reading?.started_at ?? 0)) slots.push(due);
   }
   return slots.length > 0 ? Math.max(...slots) : undefined;
 }
