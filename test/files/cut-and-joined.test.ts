@@ -93,7 +93,7 @@ describe('a line that could be mistaken', () => {
 
   it('has a note for values that no name stands above, and that the schema leaves out', async () => {
     const { notes } = await take({ 'f.csv': 'id,,\n1,x,\n' }, { id: t.int64() });
-    expect(notes).toEqual(['f.csv: column 2 has no name, so that is left out.']);
+    expect(notes).toEqual(['f.csv: column 2 has no name, so its values are left out.']);
   });
 
   it('is no title only because a broken quote rules out the right delimiter', async () => {

@@ -59,7 +59,8 @@ export class TableSurvey {
       const survey = surveys[from];
       if (!survey) {
         if (names[from]) plan.skipped.push(distinct);
-        if (this.unnamed.has(from)) plan.remarks.push({ text: `column ${from + 1} has no name, so that is left out.` });
+        if (this.unnamed.has(from))
+          plan.remarks.push({ text: `column ${from + 1} has no name, so its values are left out.` });
         return;
       }
       const name = survey.declared?.name ?? distinct;
