@@ -9,11 +9,11 @@ import { findCommit } from '../../src/state/datasets/job-data.js';
 import { recordCompaction } from '../../src/state/datasets/record-compaction.js';
 import { rollBack } from '../../src/state/datasets/roll-back.js';
 import { findVersion, listDatasets } from '../../src/state/datasets/versions.js';
+import { draws } from '../support/draws.js';
 import { openPipeline } from '../support/pipeline.js';
 import { CHOICES, exported, jobOf, published, rename } from './edited-job.js';
 
 const HOUR = 3_600_000;
-const settings = (numRuns) => ({ seed: Number(process.env.SEED ?? 23), numRuns: Number(process.env.RUNS ?? numRuns) });
 const text = (rows) => `k,n\n${rows.map((row) => `${row}\n`).join('')}`;
 const fileOf = (day) => `in/2026-01-${String(day + 1).padStart(2, '0')}.csv`;
 
@@ -131,7 +131,7 @@ it('ends equal to a clean build of the final job, whatever was delivered and edi
       expect(await published(p, jobOf(plan))).toEqual(await published(clean, jobOf(plan)));
     },
   );
-  await fc.assert(property, settings(3));
+  await fc.assert(property, draws(23, 3));
 });
 
 it('holds in each partition the rows of its newest slot, however slots are repeated and types widen', async () => {
@@ -175,5 +175,5 @@ it('holds in each partition the rows of its newest slot, however slots are repea
     expect(await idsIn('parts')).toEqual([...partitions.values()].map(({ row }) => row).sort());
     expect(await idsIn('all')).toEqual(whole.rows.sort());
   });
-  await fc.assert(property, settings(3));
+  await fc.assert(property, draws(23, 3));
 });

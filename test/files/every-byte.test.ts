@@ -7,11 +7,10 @@ import { loadFile } from '../../src/formats/load-file.js';
 import { writeParquet } from '../../src/formats/parquet.js';
 import { readBadRows } from '../../src/formats/read-bad-rows.js';
 import { scratch } from '../support/cli.js';
+import { draws } from '../support/draws.js';
 import { contentOf, typedSource } from '../support/reading.js';
 import { cat, PACKINGS } from './packings.js';
 import { workbook } from './workbook.js';
-
-const runs = (numRuns) => ({ seed: Number(process.env.SEED ?? 12), numRuns: numRuns * Number(process.env.TIMES ?? 1) });
 
 // An option that changes nothing here but rules out the engine's scan.
 const SLOWLY = { nullValues: ['no such value'] };
@@ -110,7 +109,7 @@ describe('every line of a text file is data, layout, a rejected row or a refusal
         expect({ rows, rejected }).toEqual({ rows: rowsOf([...file.head, ...rest]), rejected: [] });
         expect(/repeats? the header/.test(notes.join())).toBe(rest.some(({ isHeader }) => isHeader));
       }),
-      runs(40),
+      draws(12, 40),
     );
   });
 
@@ -131,7 +130,7 @@ describe('every line of a text file is data, layout, a rejected row or a refusal
         // A cut within the last field cannot be seen.
         if (last) expect(last).toEqual([...cut.cells.slice(0, -1), last[2] && cut.cells[2].slice(0, last[2].length)]);
       }),
-      runs(50),
+      draws(12, 50),
     );
   });
 
@@ -173,7 +172,7 @@ describe('every line of a text file is data, layout, a rejected row or a refusal
         const lost = keys.filter((key) => lines.join().includes(key) && !seen.includes(key) && !isRejected(key));
         expect([lost, keys.filter((key) => times(key) > 1)]).toEqual([[], []]);
       }),
-      runs(50),
+      draws(12, 50),
     );
   });
 });
@@ -212,7 +211,7 @@ describe('a file that marks its own end gives all of its rows or a refusal', () 
         // An Arrow stream may end after any batch.
         if (!refused && !/no end marker/.test(notes.join())) expect(rows.flat()).toEqual(ids);
       }),
-      runs(20),
+      draws(12, 20),
     );
   });
 });

@@ -9,11 +9,11 @@ import { param, resolveParams } from '../../src/job/params.js';
 import { TidemarkError } from '../../src/support/errors.js';
 import { holds, meaning, nearestFloat, numbers, spell } from '../frame/exact-numbers.js';
 import { scratch } from '../support/cli.js';
+import { draws } from '../support/draws.js';
 import { take, takeSources } from '../support/reading.js';
 import { workbook } from './workbook.js';
 
-const seed = Number(process.env.SEED ?? 12);
-const numRuns = Number(process.env.ROWS ?? 24);
+const { seed, numRuns } = draws(12, 24);
 const sample = (arbitrary) => fc.sample(arbitrary, { seed, numRuns });
 const textsOf = (texts) => frame(texts.map((x, n) => ({ n, x })));
 const values = async (rows, value) => (await rows.withColumns({ value }).collect()).map((row) => row.value);
@@ -242,6 +242,6 @@ it('keeps the spelling of text, however its rows are spread over files', async (
         expect(rows.map(([, key]) => key)).toEqual(all.flat());
       },
     ),
-    { seed, numRuns: numRuns / 4 },
+    { seed, numRuns: Math.ceil(numRuns / 4) },
   );
 });

@@ -13,6 +13,7 @@ import { reading } from '../../src/run/data/select-files.js';
 import { schema } from '../../src/schema/schema.js';
 import { t } from '../../src/schema/t.js';
 import { scratch } from '../support/cli.js';
+import { draws } from '../support/draws.js';
 import { contentOf, takeSources } from '../support/reading.js';
 import { rowsOf } from './rows-of.js';
 
@@ -132,7 +133,7 @@ it.each([
     const expected = (await contentOf(relation)).rows;
     expect([back.rejects, sorted(back.rows)]).toEqual([[], sorted(expected)]);
   });
-  await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
+  await fc.assert(property, { ...draws(1, 5), endOnFailure: true });
 });
 
 it.each(['out.parquet', 'out.arrow', 'out.csv', 'out.tsv.gz', 'out.jsonl', 'out.jsonl.gz'])(

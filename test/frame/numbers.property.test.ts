@@ -4,12 +4,12 @@ import { frameOf } from '../../src/frame/frame.js';
 import { col, greatest, least, lit, when } from '../../src/frame/index.js';
 import { literalRelation } from '../../src/frame/literal-frame.js';
 import { TidemarkError } from '../../src/support/errors.js';
+import { draws } from '../support/draws.js';
 import * as exact from './exact-numbers.js';
 
 const { holds, isExact, isReal, isFloat, meaning, nearest, nearestFloat, ONE, order, spell } = exact;
 
-const seed = Number(process.env.SEED ?? 12);
-const numRuns = Number(process.env.ROWS ?? 24);
+const { seed, numRuns } = draws(12, 24);
 const TYPES = [
   'int32',
   'int64',

@@ -17,6 +17,7 @@ import { files } from 'tidemark';
 import { afterAll, expect, it, vi } from 'vitest';
 import { setAside } from '../../src/state/datasets/set-aside.js';
 import { storageFor } from '../../src/storage/storage.js';
+import { draws } from '../support/draws.js';
 import { openPipeline } from '../support/pipeline.js';
 import { startS3 } from '../support/s3.js';
 import { copyJob, csv, pair } from './jobs.js';
@@ -195,7 +196,7 @@ it.each([
   const property = fc.asyncProperty(fc.array(round, { minLength: 6, maxLength: 6 }), (rounds) =>
     play(open, changes, rounds),
   );
-  await fc.assert(property, { seed: 1, numRuns, unbiased: true, endOnFailure: true });
+  await fc.assert(property, { ...draws(1, numRuns), unbiased: true, endOnFailure: true });
 });
 
 it('in a bucket, rows that come again long after their first file was cleared away are no move', async () => {

@@ -6,6 +6,7 @@ import { cancelRun } from '../../src/scheduler/operations/cancel.js';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
 import { requestRun, rerun } from '../../src/scheduler/operations/request-run.js';
 import { hasEnded, isHealthy } from '../../src/state/runs/run.js';
+import { draws } from '../support/draws.js';
 import { manifestOf } from '../support/manifest.js';
 import { register } from '../support/runs.js';
 import { openWorld } from './world.js';
@@ -266,5 +267,5 @@ it('ends every slot and version as a run or a record, and starts no job on mixed
       expect(await play(jobsOf(drawn), ...rest)).toEqual([]);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 8) });
+  await fc.assert(property, draws(1, 8));
 });
