@@ -158,6 +158,6 @@ export interface Catalog {
   /** The files appended after one version up to another, or null if some of those versions have expired. */
   appendedFiles(dataset: string, after: number, upTo: number): Promise<DataFile[] | null>;
   /** Announces files before they are written, so that they are swept if the run never commits them. */
-  reserve(paths: string[], use: 'data' | 'rejects'): Promise<void>;
+  reserve(paths: string[], use: 'data' | 'rejects' | 'cursor'): Promise<void>;
   markExported(dataset: string, target: string, version: number, stamp?: string): Promise<void>;
 }

@@ -10,7 +10,7 @@ import { withColumns } from './with-columns.js';
 const downloads = new Map<string, string>();
 
 /** Paths that the engine can read. A dataset's files never change, so each is downloaded at most once. */
-export async function localPaths(datasetsRoot: string, files: DataFile[]): Promise<string[]> {
+export async function localPaths(datasetsRoot: string, files: Pick<DataFile, 'path'>[]): Promise<string[]> {
   const [{ scratch }, storage] = await Promise.all([getEngine(), storageFor(datasetsRoot)]);
   const paths: string[] = [];
   for (const file of files) {

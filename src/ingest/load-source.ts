@@ -29,7 +29,9 @@ export async function loadSource(source: IngestSource, index: number, request: L
   const loaded =
     'relation' in source
       ? loadRelation(source.relation)
-      : await loadFile(source.location, name, { ...request, options: { ...source.options, ...options } });
+      : 'loaded' in source
+        ? source.loaded
+        : await loadFile(source.location, name, { ...request, options: { ...source.options, ...options } });
   try {
     const doubt = loaded.remarks.find((remark) => remark.doubt);
     if (doubt) throw new TidemarkError(doubt.text);

@@ -4,6 +4,8 @@ import type { LoadedSource } from './load-source.js';
 import type { Part } from './part.js';
 import { store, unite } from './unite.js';
 
+type Piece = Pick<LoadedSource, 'part' | 'origin'>;
+
 // Every query plans every part anew, so this many are copied into one.
 const MOST_PARTS = 32;
 // However few its rows, each column of a table takes some of the engine's memory, and that cannot be spilled.
@@ -17,15 +19,19 @@ function areTooMany(parts: Part[]): boolean {
 /** The rows of any number of sources. A few are read where they are; many are gathered into tables as they come. */
 export class PartList {
   private stored: Part[] = [];
-  private pending: LoadedSource[] = [];
+  private pending: Piece[] = [];
   private all: Part | undefined;
 
-  async add(source: LoadedSource): Promise<void> {
+  async add(source: Piece): Promise<void> {
     this.pending.push(source);
     if (!areTooMany(this.pending.map(({ part }) => part))) return;
     this.stored.push(await this.withPending([], store));
     this.pending = [];
     if (areTooMany(this.stored)) this.stored = [await store(await unite(this.stored))];
+  }
+
+  isEmpty(): boolean {
+    return this.stored.length + this.pending.length === 0;
   }
 
   tables(): string[] {
@@ -51,7 +57,7 @@ export class PartList {
   }
 }
 
-async function readThrough({ part, origin: { name } }: LoadedSource): Promise<void> {
+async function readThrough({ part, origin: { name } }: Piece): Promise<void> {
   try {
     await (await getEngine()).run(`SELECT max(hash(COLUMNS(*))) FROM (${part.sql(false)})`);
   } catch (error) {

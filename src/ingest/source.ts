@@ -1,3 +1,4 @@
+import type { LoadedFile } from '../formats/loaded-file.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import type { Relation } from '../frame/relation.js';
 import type { Column } from '../schema/spec.js';
@@ -11,4 +12,5 @@ export interface ConstantColumn extends Column {
 export type IngestSource = { name: string; columns?: ConstantColumn[] } & (
   | { location: string /** What is known of its layout. The input's own options beat these. */; options?: ReadOptions }
   | { relation: Relation }
+  | { loaded: LoadedFile }
 );

@@ -3,6 +3,9 @@ import { parsePattern } from '../datasets/pattern.js';
 import { type ExportOptions, planExport } from '../formats/export-options.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import { parseDuration } from '../support/duration.js';
+import { UsageError } from '../support/errors.js';
+import type { Cursor } from './inputs/cursor-options.js';
+import type { Generate } from './inputs/source.js';
 import { inputKind } from './inputs/table.js';
 import type { InputManifest, OutputManifest } from './manifest.js';
 import type { DatasetSource, InputOptions, InputView, Source } from './sources.js';
@@ -13,6 +16,8 @@ export interface Input extends InputManifest {
   skipDuplicates: boolean;
   readOptions: ReadOptions;
   query?: string;
+  generate?: Generate;
+  cursor?: Cursor;
   /** The only files that are seen, by name, while old deliveries are replayed one by one. */
   only?: Set<string>;
 }
@@ -35,6 +40,9 @@ export function swapSource(input: Input, source: string | undefined): Input {
 export function resolveInput(name: string, input: Source, incremental: boolean, settleMs: number): Input {
   const { schema, maxRejected = 0, read = 'added', trigger = false, expectEvery }: InputOptions = input.options;
   const { view = read, source, ...own } = inputKind(input).resolve(input);
+  if (own.cursor && !incremental)
+    throw new UsageError('a cursor reads only what was added, so the job needs incremental: { version: 1 }.');
+  if (own.cursor && view !== 'added') throw new UsageError(`a cursor does not go with read: '${view}'. Remove one.`);
   return {
     name,
     kind: input.kind,

@@ -3,6 +3,7 @@ import type { ExportOptions } from '../formats/export-options.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import type { Untyped } from '../schema/row-types.js';
 import type { Schema } from '../schema/schema.js';
+import type { GeneratorSource } from './inputs/source.js';
 
 /**
  * What an input gives an incremental job: what was `added` since the last run, all that is `current`, what was
@@ -70,7 +71,7 @@ export interface SqliteSource<Row = Untyped> {
   options: Validated<Row>;
 }
 
-export type Source<Row = Untyped> = FilesSource<Row> | DatasetSource<Row> | SqliteSource<Row>;
+export type Source<Row = Untyped> = FilesSource<Row> | DatasetSource<Row> | SqliteSource<Row> | GeneratorSource<Row>;
 
 type PartValue<Format> = Format extends 'int'
   ? bigint

@@ -54,13 +54,15 @@ export class Recorder {
     else notes[MOST_NOTES] = 'Further notes are in the log.';
   }
 
-  /** Adds the time that the work takes to a stage's total. */
+  /** Adds the time that the work takes to a stage's total, less that of any stage within it. */
   async stage<T>(name: string, work: () => T | Promise<T>): Promise<T> {
-    const start = performance.now();
+    const uncounted = (): number =>
+      Object.values(this.details.stages).reduce((left, seconds) => left - seconds, performance.now() / 1000);
+    const start = uncounted();
     try {
       return await work();
     } finally {
-      this.details.stages[name] = (this.details.stages[name] ?? 0) + (performance.now() - start) / 1000;
+      this.details.stages[name] = (this.details.stages[name] ?? 0) + uncounted() - start;
     }
   }
 }

@@ -1,3 +1,4 @@
+import { forgetCursors } from '../state/datasets/cursor-files.js';
 import { expireVersions } from '../state/datasets/expire-versions.js';
 import { sweepFiles } from '../state/datasets/loose-files.js';
 import { listJobs } from '../state/jobs/read-jobs.js';
@@ -11,5 +12,6 @@ export async function keepHouse({ store, project }: Pick<Services, 'store' | 'pr
   const retention = new Map(outputs.map((output) => [output.dataset, output.retentionMs]));
   const retentionOf = (dataset: string): number => retention.get(dataset) ?? project.retention.versionsMs;
   await store.transaction((tx) => expireVersions(tx, retentionOf, store.now()));
+  await store.transaction(forgetCursors);
   await sweepFiles(store, project.datasetsRoot);
 }

@@ -102,8 +102,17 @@ export function packList(values: List): List {
 }
 
 export function bytesOfTexts(texts: string[], nulls?: Uint8Array): Bytes {
-  const sizes = Int32Array.from(texts, (text) => Buffer.byteLength(text));
-  const data = Buffer.from(texts.join(''));
+  const joined = texts.join('');
+  const data = Buffer.from(joined);
+  const sizes = new Int32Array(texts.length);
+  const sizeOf = data.length === joined.length ? (text = '') => text.length : (text = '') => Buffer.byteLength(text);
+  for (let at = 0; at < texts.length; at++) sizes[at] = sizeOf(texts[at]);
+  // Half of a surrogate pair at the end of one text has met the other half at the start of the next.
+  if (totalSize({ sizes }) !== data.length)
+    return bytesOfTexts(
+      texts.map((text) => String(Buffer.from(text))),
+      nulls,
+    );
   return { kind: 'bytes', length: texts.length, nulls, data, starts: startsOf(sizes), sizes };
 }
 

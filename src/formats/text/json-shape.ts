@@ -1,13 +1,15 @@
-import { structType } from '../../schema/column-type.js';
+import { fitsInteger, structType } from '../../schema/column-type.js';
 import type { ColumnType } from '../../schema/spec.js';
 import { distinctNames } from '../distinct-names.js';
 
 // More keys than this are data, such as ids, and not the names of fields.
 const MOST_FIELDS = 500;
 
-/** What the JSON values at one place have been. Where they disagree, the place holds their text. */
+/** What the values at one place have been, in JSON or from a source. Where they disagree, the place holds their text. */
 export class JsonShape {
-  private readonly kinds = new Set<'boolean' | 'integer' | 'long' | 'fraction' | 'list' | 'object' | 'text'>();
+  private readonly kinds = new Set<
+    'boolean' | 'integer' | 'long' | 'fraction' | 'time' | 'bytes' | 'list' | 'object' | 'text'
+  >();
   private readonly fields = new Map<string, JsonShape>();
   private items?: JsonShape;
   private hasNumber = false;
@@ -16,6 +18,9 @@ export class JsonShape {
     this.hasNumber ||= typeof value === 'number';
     if (value === null || this.kinds.has('text')) return;
     if (typeof value === 'number') this.addNumber(value);
+    else if (typeof value === 'bigint') this.addNumber(Number(value), fitsInteger(value, 'int64'));
+    else if (value instanceof Date) this.kinds.add('time');
+    else if (value instanceof Uint8Array) this.kinds.add('bytes');
     else if (Array.isArray(value)) this.addList(value);
     else if (typeof value === 'object') this.addObject(value);
     else this.kinds.add(typeof value === 'boolean' ? 'boolean' : 'text');
@@ -25,6 +30,8 @@ export class JsonShape {
     const only = (...kinds: string[]): boolean =>
       this.kinds.size > 0 && [...this.kinds].every((kind) => kinds.includes(kind));
     if (only('boolean')) return 'boolean';
+    if (only('time')) return 'timestamp';
+    if (only('bytes')) return 'binary';
     if (only('integer', 'long')) return 'int64';
     if (only('integer', 'fraction')) return 'float64';
     if (only('list')) return `list<${this.items?.type()}>`;
@@ -41,10 +48,10 @@ export class JsonShape {
     return [this.items, ...this.fields.values()].some((shape) => shape?.mixesNumbers());
   }
 
-  private addNumber(value: number): void {
+  private addNumber(value: number, fits = Math.abs(value) < 2 ** 63): void {
     if (Number.isSafeInteger(value)) this.kinds.add('integer');
     else if (!Number.isInteger(value)) this.kinds.add('fraction');
-    else this.kinds.add(Math.abs(value) < 2 ** 63 ? 'long' : 'text');
+    else this.kinds.add(fits ? 'long' : 'text');
   }
 
   private addList(values: unknown[]): void {

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { IngestSource } from '../../ingest/source.js';
+import type { LoadedFile } from '../../formats/loaded-file.js';
 import type { RunContext } from '../context.js';
 import type { Input } from '../resolve-sources.js';
 
@@ -7,7 +7,12 @@ import type { Input } from '../resolve-sources.js';
 export interface FetchRequest {
   /** The project's folder. */
   root: string;
-  context: Pick<RunContext, 'slot' | 'params' | 'signal'>;
+  /** Read only the parameters that are needed: a cursor holds for the values that those had. */
+  context: RunContext;
+  /** With a cursor: fetch the rows from this value on, and those that have none. It is exact text. */
+  from?: string | undefined;
+  /** The columns that earlier runs found to be text. */
+  textColumns?: string[] | undefined;
 }
 
 interface Declares<Declared> {
@@ -24,7 +29,7 @@ export interface Fetches {
    * rows stand in for the whole input. Either is stored, so it holds no secret.
    */
   source: 'file' | 'label';
-  fetch(input: Input, request: FetchRequest): Promise<IngestSource[]>;
+  fetch(input: Input, request: FetchRequest): Promise<LoadedFile>;
   /** Fills a baseline's folder with files that stand in for the input. */
   freeze(input: Input, folder: string, request: FetchRequest): Promise<void>;
 }

@@ -17,9 +17,9 @@ export const sqliteKind: InputKind<SqliteSource> = {
   resolve: ({ source, query }) => ({ source, query, tables: tablesIn(query), view: 'snapshot' }),
 
   async fetch({ source, query = '' }, { root, context }) {
-    const { readSqlite } = await reader();
+    const [{ readSqlite }, { loadRelation }] = await Promise.all([reader(), import('../../formats/load-file.js')]);
     const values = { slot: context.slot.toISOString(), ...context.params };
-    return [{ name: source, relation: await readSqlite(resolveLocation(root, source), query, values) }];
+    return loadRelation(await readSqlite(resolveLocation(root, source), query, values));
   },
 
   /** The whole database, since the query is part of the code under test. */

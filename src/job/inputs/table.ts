@@ -5,6 +5,7 @@ import type { Source } from '../sources.js';
 import { datasetKind } from './dataset.js';
 import { filesKind } from './files.js';
 import type { InputKind } from './kind.js';
+import { sourceKind } from './source.js';
 import { sqliteKind } from './sqlite.js';
 
 /** Every kind of input, by the name of the function that declares it. */
@@ -12,6 +13,7 @@ export const INPUT_KINDS: { [Kind in Source['kind']]: InputKind<Extract<Source, 
   files: filesKind,
   dataset: datasetKind,
   sqlite: sqliteKind,
+  source: sourceKind,
 };
 
 type Kinded = Pick<InputManifest, 'kind'>;

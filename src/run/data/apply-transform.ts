@@ -3,6 +3,7 @@ import { deferredFrame, type Frame, frameOf, isFrame } from '../../frame/frame.j
 import { emptyRelation, type Relation } from '../../frame/relation.js';
 import type { DataJob } from '../../job/define-job.js';
 import { found, PermanentError } from '../../support/errors.js';
+import { watched } from '../../support/watched.js';
 import type { RunScope } from '../scope.js';
 import type { ReadInput } from './read-input.js';
 import type { Target } from './write-output.js';
@@ -14,15 +15,6 @@ async function previousRows({ output, latest, fresh }: Target, { host, project }
   const columns = output.schema?.columns ?? latest?.columns;
   if (columns) return emptyRelation(columns);
   throw new PermanentError(`ctx.previous.${output.name} has no columns on a first run. Give that output a schema.`);
-}
-
-function watched<T extends object>(object: T, onRead: (name: string) => void): T {
-  return new Proxy(object, {
-    get(target, name) {
-      onRead(String(name));
-      return Reflect.get(target, name);
-    },
-  });
 }
 
 /** Calls the job's transform, and pairs each output with its frame. `used` names what it read of its context. */

@@ -1,6 +1,7 @@
 import type { Consumed, InputLineage, Restamp } from '../../datasets/model.js';
 import type { IngestSource } from '../../ingest/source.js';
 import type { Input } from '../../job/resolve-sources.js';
+import type { Span } from '../../stats/deliveries/model.js';
 import type { ReadFile } from '../deliveries/model.js';
 
 /** What a run reads of one input, and what it then records as consumed. */
@@ -18,6 +19,10 @@ export interface Selection {
   delivered?: { files: ReadFile[]; isFirst: boolean };
   /** Of an input that is a dataset. `seen` is the version that the job last published from. */
   dataset?: { version: number; seen: number; rewrittenIn: number; isWhole: boolean };
+  /** Of an input with a cursor: the span of each source that `open` gives. Each is a delivery. */
+  spans?: Span[];
+  /** It is a delivery even if nothing has arrived, since an empty or repeated one may be a drift. */
+  isJudgedAnyway?: boolean;
   open(): Promise<IngestSource[]>;
   /** Something to learn the columns from when there is nothing to read. */
   sample?(): Promise<IngestSource[]>;
@@ -29,8 +34,8 @@ export interface Selection {
 export interface InputPlan {
   input: Input;
   rebuildReason?: string;
-  /** With `fresh`, as if nothing had been consumed. */
-  select(fresh: boolean): Promise<Selection>;
+  /** With `fresh`, as if nothing had been consumed. Earlier runs found the `textColumns` to be text. */
+  select(fresh: boolean, textColumns: string[]): Promise<Selection>;
 }
 
 /** Whether the job remembers what it read of this input, and is idle when there is nothing new. */

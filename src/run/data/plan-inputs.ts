@@ -11,7 +11,7 @@ import { planFiles } from './plan-files.js';
 
 function planInput(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
   const kind = inputKind(input);
-  if ('fetch' in kind) return planFetched(input, kind, scope);
+  if ('fetch' in kind) return planFetched(input, kind, data, scope);
   return { pattern: planFiles, dataset: planDataset }[kind.source](input, data, scope);
 }
 

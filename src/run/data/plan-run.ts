@@ -8,6 +8,7 @@ import { planInputs } from './plan-inputs.js';
 import { type Rebuild, rebuildDue } from './rebuild-reason.js';
 import { recipeOf } from './recipe-of.js';
 import { refuseHistoryLoss, refuseTakeover, refuseUntrackedLoss } from './refuse-loss.js';
+import { knownText } from './text-columns.js';
 import type { Target } from './write-output.js';
 
 export interface RunPlan {
@@ -31,17 +32,23 @@ export async function offeringToKeep<T>(rebuild: Rebuild | undefined, { job }: R
   }
 }
 
-async function selectInputs(plans: InputPlan[], fresh: boolean, { recorder }: RunScope): Promise<RunPlan['inputs']> {
+async function selectInputs(
+  plans: InputPlan[],
+  run: Omit<RunPlan, 'inputs'>,
+  { recorder }: RunScope,
+): Promise<RunPlan['inputs']> {
   const inputs: RunPlan['inputs'] = [];
   for (const plan of plans) {
-    const selection = await atPlace(`input "${plan.input.name}"`, () => plan.select(fresh));
+    const selection = await atPlace(`input "${plan.input.name}"`, () =>
+      plan.select(run.fresh, knownText(run, plan.input.name)),
+    );
     if (selection.arrived) recorder.arrived.push(plan.input.name);
     inputs.push({ ...plan, selection });
   }
   return inputs;
 }
 
-/** Decides whether a run goes on from its datasets or starts again, and what it reads. It reads no rows. */
+/** Decides whether a run goes on from its datasets or starts again, and what it reads. It opens no file. */
 export async function planRun(scope: RunScope): Promise<RunPlan> {
   const { job, request, recorder, host } = scope;
   const { name, incrementalVersion } = job.manifest;
@@ -68,6 +75,7 @@ export async function planRun(scope: RunScope): Promise<RunPlan> {
   const retyped = edits.some(({ retypes }) => retypes);
   const targets = outputs.map((each) => ({ ...each, fresh, mayBreak, retyped }));
 
+  const run = { data, fresh, rebuild, edits, targets };
   const inputs = await offeringToKeep(rebuild, scope, async () => {
     if (rebuild) {
       recorder.details.rebuild = rebuild.reason;
@@ -75,7 +83,7 @@ export async function planRun(scope: RunScope): Promise<RunPlan> {
       refuseHistoryLoss(targets, scope);
       await refuseUntrackedLoss(versions, data, scope);
     }
-    return selectInputs(plans, fresh, scope);
+    return selectInputs(plans, run, scope);
   });
-  return { data, fresh, rebuild, edits, inputs, targets };
+  return { ...run, inputs };
 }

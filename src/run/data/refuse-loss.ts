@@ -47,6 +47,17 @@ export function refuseHistoryLoss(targets: Target[], { job, recorder }: RunScope
   );
 }
 
+/** Stops a rebuild that nobody asked for, where a fetched input cannot give the rows that it gave. */
+export function refuseFetchedLoss(why: string, data: JobData, { job, request, recorder }: RunScope): void {
+  const { name, incrementalVersion, outputs } = job.manifest;
+  const isAskedFor = request.full || (data.incrementalVersion ?? undefined) !== incrementalVersion;
+  if (isAskedFor || outputs.length === 0 || !recorder.details.rebuild) return;
+  throw new PermanentError(
+    `a rebuild is due (${recorder.details.rebuild}), but it could lose rows: ${why}. ` +
+      `To start again from what it gives now: tidemark run ${name} --full`,
+  );
+}
+
 /** Lets a job replace another's dataset only in a full run, and only if that job's files could still be read. */
 export async function refuseTakeover(
   version: DatasetVersion,

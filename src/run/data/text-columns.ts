@@ -1,10 +1,10 @@
 import type { StagedVersion, TextColumns } from '../../datasets/model.js';
-import { readsFiles } from '../../job/inputs/table.js';
+import { readsDataset } from '../../job/inputs/table.js';
 import type { RunScope } from '../scope.js';
 import type { RunPlan } from './plan-run.js';
 
 /** The columns of an input that earlier runs found to be text. A new start forgets them, as does another way to read it. */
-export function knownText({ data, targets, edits }: RunPlan, input: string): string[] {
+export function knownText({ data, targets, edits }: Omit<RunPlan, 'inputs'>, input: string): string[] {
   if (edits.some((edit) => edit.retypes && edit.input === input)) return [];
   const isKnown = Object.hasOwn(data.textColumns, input) && !targets.some(({ mayBreak }) => mayBreak);
   return (isKnown && data.textColumns[input]) || [];
@@ -18,7 +18,7 @@ export function textColumnsAfter(plan: RunPlan, versions: StagedVersion[], { job
   const keepsRows = job.manifest.incrementalVersion !== undefined || job.outputs.some(({ mode }) => mode !== 'replace');
   const written = versions.flatMap(({ columns }) => columns);
   const published = new Set(written.filter(({ type }) => type === 'string').map(({ name }) => name));
-  const untyped = plan.inputs.filter(({ input }) => readsFiles(input) && !input.schema);
+  const untyped = plan.inputs.filter(({ input }) => !readsDataset(input) && !input.schema);
   const entries = untyped.map(({ input }) => {
     const { rows = 0, columns = {} } = recorder.details.profiles[input.name] ?? {};
     const seen = Object.entries(columns).flatMap(([name, { type, count }]) =>

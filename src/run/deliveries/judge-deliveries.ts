@@ -16,7 +16,7 @@ import { findDeliveries } from './find-deliveries.js';
 import { deliveryMeter } from './measure-delivery.js';
 import type { Delivery } from './model.js';
 import { keyOf } from './usual.js';
-import { datasetDelivery, queryDelivery } from './whole-delivery.js';
+import { datasetDelivery, queryDelivery, spanDeliveries } from './whole-delivery.js';
 
 function deliveriesOf(
   input: Input,
@@ -25,6 +25,7 @@ function deliveriesOf(
   { request, job }: RunScope,
 ): Delivery[] {
   if (selection.dataset) return input.view === 'previous' ? [] : [datasetDelivery(selection.dataset, past, request)];
+  if (selection.spans) return spanDeliveries(selection.spans, past, request);
   if (!selection.delivered) return [queryDelivery(past, request)];
   const { schedule, timezone } = job.manifest;
   const slots = schedule === undefined ? undefined : parseSchedule(schedule, timezone);
@@ -65,13 +66,14 @@ export async function judgeDeliveries(
   const { drift } = job.manifest;
   const { delivered } = selection;
   const ownLane = laneOf(request.trigger, recorder.details.rebuild);
-  const lane = delivered || selection.dataset ? 'ordinary' : ownLane;
+  const lane = delivered || selection.dataset || (selection.spans && ownLane !== 'rebuild') ? 'ordinary' : ownLane;
   const transform = keyOf([String((job.definition as DataJob).transform)]);
   const addsUp = input.view === 'added';
   const intake: Intake = { input: input.name, lane, addsUp, stretch: 1, deliveries: [], transform };
   const hasBounds = Object.keys(drift.bounds).some((name) => name.startsWith(`${input.name}.`));
   // A file that is sent again unchanged is no arrival, but may be a repeat.
-  const isSent = selection.arrived || delivered?.files.some(({ state }) => state !== 'known');
+  const isSent =
+    selection.arrived || selection.isJudgedAnyway || delivered?.files.some(({ state }) => state !== 'known');
   if (!isSent || !(drift.enabled || hasBounds)) return intake;
 
   const near = delivered?.files.at(-1)?.date ?? request.slot;
@@ -91,7 +93,7 @@ export async function judgeDeliveries(
   let past = remembered;
   for (const each of wanted) {
     scope.signal.throwIfAborted();
-    const { stats, sample, isAll } = await measure(each.files);
+    const { stats, sample, isAll } = await measure(each);
     const isSame = ({ portrait }: PastDelivery): boolean => portrait.fingerprint === sample.fingerprint;
     const { key, at } = each.mayBe && isSame(each.mayBe) ? each.mayBe : each;
     const before = past.find((other) => other.key === key);
@@ -110,7 +112,7 @@ export async function judgeDeliveries(
       rows: stats[`${input.name}.records_read`] ?? 0,
       worth: each.worth,
       isDated: each.isDated,
-      stats: (addsUp ? delivered : !isAll) ? stats : undefined,
+      stats: (addsUp && delivered) || !isAll ? stats : undefined,
       isOld: isFirst && each !== wanted.at(-1) && !before?.heldFor,
       isResent: each.isResent || (before !== undefined && !before.held),
       follows: each.follows?.key,

@@ -14,7 +14,7 @@ import { drawSample, type SampleRequest } from '../../stats/deliveries/sample.js
 import { profileRelation } from '../../stats/profile.js';
 import { inputStats } from '../../stats/run-stats.js';
 import { FEW_ROWS } from '../../stats/table/events.js';
-import type { ReadFile } from './model.js';
+import type { Delivery, ReadFile } from './model.js';
 
 const MOST_SKIMMED = 8;
 
@@ -26,17 +26,17 @@ export interface Measured {
   isAll: boolean;
 }
 
-/** Measures the rows of some of the files that were read, or with none named, all the rows. */
+/** Measures the rows of a delivery: those of its files or its position, or else all. */
 export function deliveryMeter(
   input: Input,
   ingested: Ingested,
   isSensitive: SampleRequest['isSensitive'],
-): (files: ReadFile[]) => Promise<Measured> {
+): (delivery: Delivery) => Promise<Measured> {
   const positionOf = new Map(ingested.sources.map(({ name }, at) => [name, at]));
   const fromNames = columnsFromNames(input);
-  return async (files) => {
-    const positions =
-      files.length > 0 ? files.flatMap(({ name }) => positionOf.get(name) ?? []) : [...positionOf.values()];
+  return async ({ files, position }) => {
+    const unnamed = position === undefined ? [...positionOf.values()] : [position];
+    const positions = files.length > 0 ? files.flatMap(({ name }) => positionOf.get(name) ?? []) : unnamed;
     const sources = positions.flatMap((at) => ingested.sources[at] ?? []);
     const isAll = positions.length === ingested.sources.length;
     const own = ownColumns(sources, fromNames);

@@ -11,8 +11,11 @@ export interface ReadFile extends DeliveredFile {
   copyOf?: string;
 }
 
-export interface Delivery extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'untimed' | 'dataset' | 'rewrites'> {
+export interface Delivery
+  extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'untimed' | 'dataset' | 'span' | 'rewrites'> {
   files: ReadFile[];
+  /** Of rows that are in no file: which of the sources that were read holds them, if not all do. */
+  position?: number;
   /** Whether the date tells when its rows are from. A month's folder of daily files has one date for all of them. */
   isDated: boolean;
   /** Its date has been delivered before. */

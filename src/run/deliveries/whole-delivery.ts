@@ -1,5 +1,5 @@
 import { gapOf } from '../../stats/deliveries/history.js';
-import type { PastDelivery } from '../../stats/deliveries/model.js';
+import type { PastDelivery, Span } from '../../stats/deliveries/model.js';
 import type { Selection } from '../data/input-plan.js';
 import type { RunRequest } from '../protocol.js';
 import type { Delivery } from './model.js';
@@ -26,6 +26,19 @@ export function datasetDelivery(
     worth: isWhole ? 1 : deliveriesDue(earlier, slot),
     follows: mayHold ? follows : undefined,
   };
+}
+
+/** The rows of a blocked run stay a delivery of their own, and all later ones are another. */
+export function spanDeliveries(spans: Span[], past: PastDelivery[], { slot, runId }: RunRequest): Delivery[] {
+  return spans.map((span, position) => {
+    const held = past.find((each) => each.held && each.span?.commit === span.commit && each.span.upTo === span.upTo);
+    const { key, at } = held ?? { key: keyOf([`run ${runId}`]), at: slot };
+    const worth = deliveriesDue(
+      past.filter((each) => each.at < at),
+      at,
+    );
+    return { ...OF_NO_FILES, key, at, span, position, worth, follows: held?.decision ? held : undefined };
+  });
 }
 
 /** A query has no versions. What it gives soon after the last run is that run's delivery if the rows are the same. */

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
+import { cursorFiles } from '../datasets/cursor-files.js';
 import type { Db } from '../store.js';
 
 export interface Copied {
@@ -19,7 +20,11 @@ export async function copyDatasets(db: Db, from: string, to: string, scratch: st
   const data = await db.selectFrom('dataset_files').select(['path', 'bytes']).distinct().execute();
   const rejects = await db.selectFrom('loose_files').select('path').where('use', '=', 'rejects').execute();
   const copied: Copied = { files: 0, bytes: 0, missing: [] };
-  for (const { path, bytes } of [...data, ...rejects.map(({ path }) => ({ path, bytes: undefined }))]) {
+  for (const { path, bytes } of [
+    ...data,
+    ...(await cursorFiles(db)),
+    ...rejects.map(({ path }) => ({ path, bytes: undefined })),
+  ]) {
     const size = await copyFile(joinLocation(from, path), joinLocation(to, path), bytes, scratch);
     // A rejects file is announced before it is known whether any row goes there.
     if (bytes !== undefined && size === undefined) copied.missing.push(path);

@@ -2,6 +2,8 @@ import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { chunks } from '../../support/chunks.js';
 import type { Db, Store } from '../store.js';
+import { cursorFiles } from './cursor-files.js';
+import type { DatasetTables } from './tables.js';
 
 // Work that is no run has no lease to tell that it died.
 const LONGEST_COMPACTION_MS = 24 * 3_600_000;
@@ -9,7 +11,7 @@ const LONGEST_COMPACTION_MS = 24 * 3_600_000;
 export async function reserveFiles(
   tx: Db,
   paths: string[],
-  use: 'data' | 'rejects',
+  use: DatasetTables['loose_files']['use'],
   runId: number | null,
   now: number,
 ): Promise<void> {
@@ -27,15 +29,21 @@ export async function releaseFiles(tx: Db, paths: string[]): Promise<void> {
   for (const batch of chunks(paths)) await tx.deleteFrom('loose_files').where('path', 'in', batch).execute();
 }
 
-/** Removes expired files, the data that ended runs never committed, and the rejects of runs that left the history. */
+/**
+ * Removes expired files, the data that ended runs never committed, the files that no cursor needs, and the rejects of
+ * runs that left the history.
+ */
 export async function sweepFiles(store: Store, datasetsRoot: string): Promise<number> {
-  const due = await store.db
+  const ended = await store.db
     .selectFrom('loose_files')
     .leftJoin('runs', 'runs.id', 'loose_files.run_id')
     .select('path')
     .where('sweep_at', '<=', store.now())
-    .where((eb) => eb.or([eb('runs.id', 'is', null), eb('use', '=', 'data').and('runs.status', '!=', 'running')]))
+    .where((eb) => eb.or([eb('runs.id', 'is', null), eb('use', '!=', 'rejects').and('runs.status', '!=', 'running')]))
     .execute();
+  // Read second: a run that was seen to have ended has committed its cursor by then.
+  const needed = new Set((await cursorFiles(store.db)).map(({ path }) => path));
+  const due = ended.filter(({ path }) => !needed.has(path));
   for (const batch of chunks(due.map(({ path }) => path))) {
     const storage = await storageFor(datasetsRoot);
     for (const path of batch) await storage.remove(joinLocation(datasetsRoot, path));

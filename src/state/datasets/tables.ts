@@ -51,5 +51,5 @@ export interface DatasetTables {
   set_aside: { job: string; name: string; stamp: string; fingerprint: string };
   exports: { job: string } & Exported;
   /** Files that no version holds. Only these are ever swept, so a file that Tidemark did not write is safe. */
-  loose_files: { path: string; use: 'data' | 'rejects'; run_id: number | null; sweep_at: number };
+  loose_files: { path: string; use: 'data' | 'rejects' | 'cursor'; run_id: number | null; sweep_at: number };
 }

@@ -78,7 +78,7 @@ export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report:
 
   const { findings, notes } = gatherFindings(report.intake ?? [], ranged, job.drift);
   const drift = findings.map(({ words }) => words);
-  const blocked = job.drift.block && findings.length > 0 ? whyBlocked(job.name, run.id, findings) : undefined;
+  const blocked = job.drift.block && findings.length > 0 ? whyBlocked(job.name, run.id, findings, report) : undefined;
   const timing = await judgeDuration(job, run, lane, baselines);
   return { ...unjudged, drift, notes, blocked, measured: { ...timing, ranged, findings, silent, baselines } };
 }
@@ -117,7 +117,7 @@ async function judgeDuration(
   };
 }
 
-function whyBlocked(job: string, runId: number, findings: Finding[]): string {
+function whyBlocked(job: string, runId: number, findings: Finding[], { intake = [] }: RunReport): string {
   const named = findings.slice(0, MOST_NAMED).map(({ words }) => words);
   const more = findings.length > MOST_NAMED ? ` ${findings.length - MOST_NAMED} more drifted.` : '';
   const earlier = findings.some(({ isCarried }) => isCarried)
@@ -126,10 +126,16 @@ function whyBlocked(job: string, runId: number, findings: Finding[]): string {
   const ifRight = findings.some(({ isFixed }) => isFixed)
     ? "change the job's fixed bounds"
     : `run "tidemark accept ${job}", with --once if it is not to be the new normal`;
-  const ifWrong = findings.some(({ delivery }) => delivery)
-    ? ` If it is wrong, have it sent again or run "tidemark set-aside ${job} --run ${runId}".`
-    : '';
-  const deliveries = new Set(findings.flatMap(({ delivery }) => delivery ?? [])).size;
+  const ofFiles = intake
+    .flatMap(({ deliveries }) => deliveries)
+    .filter(({ delivery: { key, fileCount } }) => fileCount > 0 && findings.some(({ delivery }) => delivery === key));
+  const deliveries = ofFiles.length;
+  const ifWrong =
+    deliveries > 0
+      ? ` If it is wrong, have it sent again or run "tidemark set-aside ${job} --run ${runId}".`
+      : findings.some(({ delivery }) => delivery)
+        ? ' If it is wrong, mend it where it comes from.'
+        : '';
   const several =
     deliveries > 1
       ? `\n${deliveries} deliveries drifted, and each of these commands decides on all of them. If only some are wrong, ` +

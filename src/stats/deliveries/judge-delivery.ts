@@ -19,7 +19,7 @@ const MOST_FINDINGS = 30;
 const EVENT_SCORE = 3;
 
 export interface Arrival
-  extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files' | 'untimed' | 'rewrites' | 'dataset'> {
+  extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files' | 'untimed' | 'rewrites' | 'dataset' | 'span'> {
   input: string;
   sample: Sample;
   /** How many usual deliveries it may hold: more in a catch-up, less if it is only a late part of one. */
@@ -40,7 +40,7 @@ export interface Verdict {
 
 /** Compares a delivery with the earlier ones of its input. `inputs` is how many inputs the run judges. */
 export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: DriftSettings, inputs = 1): Verdict {
-  const { key, at, date, files, untimed, rewrites, dataset, sample, follows, worth = 1 } = arrival;
+  const { key, at, date, files, untimed, rewrites, dataset, span, sample, follows, worth = 1 } = arrival;
   const portrait = portray(sample);
   const replaces = follows ? [key, follows.key] : [key];
   const past = inOrderFor(
@@ -56,6 +56,7 @@ export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: Drif
     untimed,
     rewrites,
     dataset,
+    span,
     fileCount: files.length,
     partial: worth < 1 || undefined,
   };
@@ -64,7 +65,7 @@ export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: Drif
   const decided = decidedAlike(all, delivery);
   if (decided) {
     return {
-      delivery: { ...decided, key, files, dataset, held: undefined, heldFor: undefined },
+      delivery: { ...decided, key, files, dataset, span, held: undefined, heldFor: undefined },
       replaces: [...replaces, decided.key],
       findings: [],
       judged: true,

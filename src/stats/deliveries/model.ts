@@ -104,6 +104,12 @@ export interface DeliveredFile {
   fingerprint?: string;
 }
 
+/** Which rows of an input with a cursor a delivery is: those that were new after a commit, up to a value. */
+export interface Span {
+  commit: number;
+  upTo?: string;
+}
+
 /** A delivery as later ones are compared with it. */
 export interface PastDelivery {
   /** The same for a delivery that is read again, or sent again for the same date. */
@@ -123,6 +129,7 @@ export interface PastDelivery {
   rewrites?: number;
   /** Of a dataset: its version, and whether it was read whole. That is not compared with rows that were added. */
   dataset?: { version: number; isWhole: boolean };
+  span?: Span;
   portrait: Portrait;
   /** How unusual it was. Above 1 it drifted. */
   score: number;

@@ -10,6 +10,7 @@ import { resolveParams } from '../../job/params.js';
 import type { Project } from '../../job/project.js';
 import type { LoadedJob } from '../../job/resolve-job.js';
 import type { Input } from '../../job/resolve-sources.js';
+import { Recorder } from '../../run/recorder.js';
 import { versionFiles } from '../../state/datasets/files.js';
 import { readJobData } from '../../state/datasets/job-data.js';
 import { findVersion } from '../../state/datasets/versions.js';
@@ -36,7 +37,14 @@ export async function freezeInputs(
   { now, params }: Pick<Baseline, 'now' | 'params'>,
 ): Promise<void> {
   const context = {
+    runId: 0,
+    attempt: 1,
     slot: new Date(now),
+    now: new Date(now),
+    env: project.env,
+    settings: project.settings,
+    log: new Recorder((_, message) => console.error(message)).log,
+    stat: () => {},
     params: resolveParams(job.manifest.params, params),
     signal: new AbortController().signal,
   };

@@ -7,7 +7,7 @@ import { readOptionsSchema } from '../../formats/read-options.js';
 import { isFrame } from '../../frame/frame.js';
 import { columnsFromNames, inputKind, readsFiles } from '../../job/inputs/table.js';
 import { parseOptions } from '../../job/options.js';
-import type { Input } from '../../job/resolve-sources.js';
+import { type Input, swapSource } from '../../job/resolve-sources.js';
 import type { SchemaSpec } from '../../schema/spec.js';
 import { TidemarkError } from '../../support/errors.js';
 import { type Rows, relationOfRows } from '../rows.js';
@@ -40,8 +40,10 @@ export class Deliveries {
 
   /** The input as the sandbox reads it. With no delivery and no `inPlace` location, it finds nothing. */
   inputFor(job: string, input: Input, inPlace?: string): Input {
+    const key = `${job}/${input.name}`;
+    const { form, ...redirect } = this.redirects.get(key) ?? {};
+    if (!form && inputKind(input).source === 'label') return swapSource(input, inPlace ?? `given/${key}/**`);
     const source = hasPath(input) ? relocate(input.source) : input.source;
-    const { form, ...redirect } = this.redirects.get(`${job}/${input.name}`) ?? {};
     return { ...input, source: form ? source : (inPlace ?? source), ...redirect };
   }
 

@@ -1,0 +1,70 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import type { LoadedFile } from '../../formats/loaded-file.js';
+import type { Untyped } from '../../schema/row-types.js';
+import type { RunContext } from '../context.js';
+import { duration } from '../options.js';
+import type { Input } from '../resolve-sources.js';
+import type { InputOptions } from '../sources.js';
+import { type CursorOptions, cursorShape, resolveCursor } from './cursor-options.js';
+import type { FetchRequest, InputKind } from './kind.js';
+import { validated } from './shapes.js';
+
+export interface SourceContext extends RunContext {
+  /**
+   * Ask for the rows from this value on, itself included. It is the highest that was consumed, less any `lookback`, as
+   * exact text. Undefined when all rows are wanted.
+   */
+  cursor: string | undefined;
+}
+
+/** An array of rows, or an Arrow table. */
+type SourcePage = readonly unknown[] | { numRows: number; schema: object };
+
+export type Generate = (ctx: SourceContext) => AsyncIterable<SourcePage> | Iterable<SourcePage>;
+
+interface SourceOptions<Row> extends Pick<InputOptions<Row>, 'schema' | 'maxRejected' | 'expectEvery'>, CursorOptions {
+  /** What it gives an incremental job: rows that are `added`, as by default, or a `snapshot` such as a look-up table. */
+  read?: 'added' | 'snapshot';
+}
+
+export interface GeneratorSource<Row = Untyped> {
+  kind: 'source';
+  generate: Generate;
+  options: SourceOptions<Row>;
+}
+
+/** An input of the rows that a generator yields, a page at a time: from an API, another database or anywhere else. */
+export function source<Row = Untyped>(generate: Generate, options: SourceOptions<Row> = {}): GeneratorSource<Row> {
+  return { kind: 'source', generate, options };
+}
+
+async function load(input: Input, { context, from, textColumns }: FetchRequest): Promise<LoadedFile> {
+  const [{ loadPages }, { pullPages }] = await Promise.all([
+    import('../../ingest/load-pages.js'),
+    import('./pull-pages.js'),
+  ]);
+  const pages = pullPages(() => input.generate?.({ ...context, cursor: from }), input.name, context.signal);
+  return loadPages(pages, input.source, { declared: input.schema?.columns, cursor: input.cursor?.column, textColumns });
+}
+
+export const sourceKind: InputKind<GeneratorSource> = {
+  source: 'label',
+  shape: z.object({
+    kind: z.literal('source'),
+    generate: z.custom((value) => typeof value === 'function', 'expected a generator: async function* (ctx) { … }'),
+    options: validated.extend({
+      ...cursorShape,
+      expectEvery: duration.optional(),
+      read: z.enum(['added', 'snapshot']).optional(),
+    }),
+  }),
+  resolve: ({ generate, options }) => ({ source: 'source()', generate, cursor: resolveCursor(options) }),
+
+  fetch: load,
+
+  async freeze(input, folder, request) {
+    const { freezeRows } = await import('../../formats/freeze-rows.js');
+    await freezeRows(await load(input, request), join(folder, input.name));
+  },
+};

@@ -1,0 +1,73 @@
+import type { Memory } from '../../../datasets/cursor-state.js';
+import { getEngine } from '../../../frame/engine.js';
+import type { RunScope } from '../../scope.js';
+import type { CursorOrder } from './cursor-order.js';
+import { alignHashes, pairOff } from './match-rows.js';
+import type { PlacedRows } from './placed-rows.js';
+import { filesKept, readMemory, writeMemory } from './row-memory.js';
+
+export interface Sifting {
+  rows: PlacedRows;
+  /** Those that tell one row from another. */
+  columns: Memory['columns'];
+  order: CursorOrder;
+  memory: Memory;
+  /** Where the rows were asked from, and where the next run will ask from. */
+  from: string | undefined;
+  next: string | undefined;
+}
+
+export interface Sifted {
+  /** A table of the keys of the rows that are remembered as consumed. */
+  repeats: string;
+  count: number;
+  /** Writes what the next run must know, given how many rows were new. */
+  remember(added: number): Promise<Memory>;
+}
+
+/**
+ * Finds the fetched rows that were consumed before. Each value is hashed by itself, so that a row is still known when
+ * the source has gained or lost a column.
+ */
+export async function sift({ rows, columns, order, memory, from, next }: Sifting, scope: RunScope): Promise<Sifted> {
+  const engine = await getEngine();
+  const hashes = alignHashes(memory.columns, columns);
+  const recall = async (files: Memory['files']): Promise<string> => {
+    const place = order.placeOf('place', order.type);
+    const stored = `SELECT ${place} AS place, ${hashes.select} FROM (${await readMemory(files, scope)})`;
+    return `SELECT * FROM (${stored}) WHERE ${order.reaches('place', from)}`;
+  };
+  const known = memory.files.length > 0 ? await recall(memory.files) : undefined;
+
+  // The rows between the last that is remembered and the first that will be are new, and need no hash.
+  const [last] = known ? await engine.rows(`SELECT ${order.text('max(place)')} AS place FROM (${known})`) : [];
+  const mayRepeat = `place <= ${order.literal(last?.place as string | undefined)}`;
+  const isWanted = `${order.reaches('place', from)} AND (${mayRepeat} OR ${order.reaches('place', next)})`;
+  const hashed = engine.uniqueName('hashed');
+  await engine.run(`CREATE TABLE ${hashed} AS SELECT * FROM (${rows.select(columns)}) WHERE ${isWanted}`);
+
+  const withId = (select: string): string => `SELECT *, hash(${hashes.shared.join(', ')}) AS id FROM (${select})`;
+  const fetched = withId(`FROM ${hashed}`);
+  const remembered = withId(known ?? `FROM ${hashed} WHERE FALSE`);
+  // Of two rows that differ only in a new column, the one that was consumed is the one without it.
+  const lacksNew = [...hashes.added.map((name) => `${name} IS NOT NULL`), 'key'].join(', ');
+  const repeats = await pairOff(fetched, remembered, lacksNew);
+  const [counted] = await engine.rows<{ n: bigint }>(`SELECT count(*) AS n FROM ${repeats}`);
+
+  const write = (selects: string[]): Promise<Memory['files']> =>
+    writeMemory(`SELECT * FROM (${selects.join(' UNION ALL ')}) WHERE ${order.reaches('place', next)}`, scope);
+  const remember = async (added: number): Promise<Memory> => {
+    const own = `SELECT * EXCLUDE (key) FROM ${hashed}`;
+    if (known && (hashes.added.length > 0 || columns.length !== memory.columns.length)) {
+      const numbered = `SELECT *, row_number() OVER () AS key FROM (${known})`;
+      const resent = await pairOff(withId(numbered), fetched);
+      const others = `SELECT * EXCLUDE (key) FROM (${numbered}) ANTI JOIN ${resent} USING (key)`;
+      return { columns, files: await write([own, others]) };
+    }
+    const kept = filesKept(memory.files, added);
+    const merged = kept < memory.files.length ? [await recall(memory.files.slice(kept))] : [];
+    const written = await write([`${own} ANTI JOIN ${repeats} USING (key)`, ...merged]);
+    return { columns, files: [...memory.files.slice(0, kept), ...written] };
+  };
+  return { repeats, count: Number(counted?.n), remember };
+}
