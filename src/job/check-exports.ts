@@ -48,8 +48,9 @@ function placeOf(root: string, path: string): string {
 
 function placesOf({ name: job, outputs }: JobManifest, root: string): Place[] {
   return outputs.flatMap(({ name: output, exports, exportOptions }) =>
-    (exportOptions ? exports : []).map((path, at) => {
-      return { ...planExport(path, exportOptions?.[at]), job, output, path, location: placeOf(root, path) };
+    exports.flatMap((path, at) => {
+      const options = exportOptions?.[at];
+      return options ? { ...planExport(path, options), job, output, path, location: placeOf(root, path) } : [];
     }),
   );
 }

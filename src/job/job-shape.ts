@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { exportOptionsSchema } from '../formats/export-options.js';
 import { checkZone } from '../support/time-zone.js';
+import { exportsShape } from './exports/table.js';
 import { name, schema, text } from './inputs/shapes.js';
 import { INPUT_KINDS } from './inputs/table.js';
 import { parseMemory } from './memory.js';
@@ -84,11 +84,6 @@ const input = z.discriminatedUnion(
   `expected ${declarers.slice(0, -1).join(', ')} or ${declarers.at(-1)}`,
 );
 
-const exports = z.preprocess(
-  (value) => [value].flat().map((each) => (typeof each === 'string' ? { path: each } : each)),
-  z.array(exportOptionsSchema.extend({ path: text })),
-);
-
 const outputOptions = z
   .strictObject({
     schema,
@@ -96,7 +91,7 @@ const outputOptions = z
     key: z.array(text).min(1),
     orderBy: text,
     partitionBy: z.array(text).min(1),
-    export: exports,
+    export: exportsShape,
     retention: duration,
   })
   .partial()

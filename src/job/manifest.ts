@@ -55,10 +55,10 @@ export interface OutputManifest {
   dataset: string;
   mode: WriteMode;
   schema?: SchemaSpec;
-  /** The paths that the dataset is exported to. */
+  /** The paths and other places that the dataset is exported to. */
   exports: string[];
-  /** The options of each. Absent where an earlier release loaded the job. */
-  exportOptions?: ExportOptions[];
+  /** The options of each, or null if it is not files. Absent where an earlier release loaded the job. */
+  exportOptions?: (ExportOptions | null)[];
   /** How long a version is kept after a newer one replaced it. */
   retentionMs: number;
 }

@@ -21,7 +21,7 @@ export const textOrSecret: z.ZodType<string | Secret> = z.custom<string | Secret
   "expected text, or a secret such as secret('SHOP_URL')",
 );
 
-function withKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+export function withKnownKeys(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code !== 'unrecognized_keys' || !(issue.inst instanceof z.ZodObject)) return undefined;
   const unknown = issue.keys.map((key) => `"${key}"`).join(' or ');
   return `there is no option ${unknown} (known: ${Object.keys(issue.inst.shape).sort().join(', ')})`;

@@ -136,8 +136,8 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       inputs: inputs.map(({ view, skipDuplicates, readOptions, query, generate, cursor, ...input }) => input),
       outputs: outputs.map(({ key, orderBy, partitionBy, exports, ...output }) => ({
         ...output,
-        exports: exports.map(({ path }) => path),
-        exportOptions: exports.map(({ options }) => options),
+        exports: exports.map(({ place }) => place),
+        exportOptions: exports.map(({ file }) => file?.options ?? null),
       })),
       drift: driftOf(definition),
     };

@@ -1,9 +1,10 @@
 import type { WriteMode } from '../datasets/model.js';
 import { parsePattern } from '../datasets/pattern.js';
-import { type ExportOptions, planExport } from '../formats/export-options.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import { parseDuration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
+import type { ResolvedExport } from './exports/kind.js';
+import { resolveExports } from './exports/table.js';
 import type { Cursor } from './inputs/cursor-options.js';
 import type { Generate } from './inputs/source.js';
 import { inputKind } from './inputs/table.js';
@@ -26,7 +27,7 @@ export interface Output extends Omit<OutputManifest, 'exports' | 'exportOptions'
   key: string[];
   orderBy?: string;
   partitionBy: string[];
-  exports: { path: string; options: ExportOptions }[];
+  exports: ResolvedExport[];
 }
 
 /** Points an input at another path. Unless that names one file of its own kind, it is then read from files. */
@@ -66,15 +67,6 @@ export interface OutputDefaults {
   exportPaths?: string[];
 }
 
-function resolveExports({ source, options }: DatasetSource, paths?: string[]): Output['exports'] {
-  const own = [options.export ?? []].flat().map((each) => (typeof each === 'string' ? { path: each } : each));
-  const exports = paths?.map((path, at) => ({ ...own[at], path })) ?? own;
-  return exports.map(({ path, ...exportOptions }) => {
-    const { format } = planExport(path, exportOptions);
-    return { path, options: format === 'sqlite' ? { table: source, ...exportOptions } : exportOptions };
-  });
-}
-
 export function resolveOutput(name: string, output: DatasetSource, defaults: OutputDefaults): Output {
   const { schema, mode = defaults.mode, key = [], orderBy, partitionBy = [], retention } = output.options;
   return {
@@ -85,7 +77,7 @@ export function resolveOutput(name: string, output: DatasetSource, defaults: Out
     orderBy,
     partitionBy,
     schema: schema?.spec,
-    exports: resolveExports(output, defaults.exportPaths),
+    exports: resolveExports(output.source, output.options.export ?? [], defaults.exportPaths),
     retentionMs: retention === undefined ? defaults.retentionMs : parseDuration(retention),
   };
 }

@@ -1,8 +1,8 @@
 import type { WriteMode } from '../datasets/model.js';
-import type { ExportOptions } from '../formats/export-options.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import type { Untyped } from '../schema/row-types.js';
 import type { Schema } from '../schema/schema.js';
+import type { Export } from './exports/table.js';
 import type { GeneratorSource } from './inputs/source.js';
 
 /**
@@ -32,10 +32,6 @@ export interface FilesOptions<Row = Untyped> extends InputOptions<Row>, ReadOpti
   settle?: string;
   /** What an incremental job does with known content under a new name. Both choices leave a note on the run. */
   duplicates?: 'read' | 'skip';
-}
-
-export interface Export extends ExportOptions {
-  path: string;
 }
 
 export interface DatasetOptions<Row = Untyped> extends InputOptions<Row> {

@@ -15,6 +15,20 @@ import { exported } from './edited-job.js';
 const byKey = (format, path = 'out') => ({ path, format, partitionBy: ['key'] });
 
 describe('an export', () => {
+  it('to files has the identity that the release stored', async () => {
+    const p = await openPipeline({ 'in/1.csv': csv('a,1') });
+    const exports = ['a.csv', 'b.db', { partitionBy: ['key'], path: 'c', format: 'csv' }];
+    await p.run(
+      copyJob({ outputs: { copy: dataset('copy', { export: exports }) }, transform: ({ rows }) => ({ copy: rows }) }),
+    );
+    const stored = await p.store.db.selectFrom('exports').select('target').orderBy('target').execute();
+    expect(stored.map(({ target }) => target)).toEqual([
+      '["a.csv",{}]',
+      '["b.db",{"table":"copy"}]',
+      '["c",{"partitionBy":["key"],"format":"csv"}]',
+    ]);
+  });
+
   it('whose folder was deleted comes back whole, and is left alone while it is whole', async () => {
     const job = copyJob({ output: { export: byKey('csv') } });
     const p = await openPipeline({ 'in/1.csv': csv('a,1', 'b,1') });

@@ -28,7 +28,10 @@ function publicationOf(
     consumed: selections.flatMap(({ consumed }) => consumed),
     restamped: selections.flatMap(({ restamped }) => restamped),
     lineage: selections.map(({ lineage }) => lineage),
-    exports: exportTargets(job.outputs, plan.data.exported).map(({ dataset, target }) => ({ dataset, target })),
+    exports: exportTargets(job.outputs, plan.data.exported).map(({ dataset, identity }) => ({
+      dataset,
+      target: identity,
+    })),
   };
 }
 

@@ -45,7 +45,7 @@ function rowRules(spec: SchemaSpec): SchemaSpec {
 
 async function validRows(computed: Relation, output: Output): Promise<Relation> {
   const rows = output.schema ? await checkOutput(computed, rowRules(output.schema)) : computed;
-  const exported = output.exports.flatMap(({ options }) => options.partitionBy ?? []);
+  const exported = output.exports.flatMap(({ file }) => file?.options.partitionBy ?? []);
   for (const name of [...output.key, ...output.partitionBy, ...exported]) columnNamed(rows.columns, name);
   if (output.orderBy) columnNamed(rows.columns, output.orderBy);
   return output.mode === 'upsert' ? materialize(latestPerKey(rows, output)) : rows;

@@ -5,6 +5,7 @@ import { readFile } from '../../formats/read-file.js';
 import type { ReadOptions } from '../../formats/read-options.js';
 import { checkOptions } from '../../frame/arguments.js';
 import type { Frame } from '../../frame/frame.js';
+import { exportToFile } from '../../job/exports/file.js';
 import type { Project } from '../../job/project.js';
 import { checkOverrides, type LoadedJob } from '../../job/resolve-job.js';
 import { requestRun } from '../../scheduler/operations/request-run.js';
@@ -92,7 +93,7 @@ export class ScratchSandbox implements Sandbox {
     if (previous) await seedOutputs(this.store, this.project.datasetsRoot, job, previous);
   }
 
-  /** The job with its inputs and exports moved into the sandbox. */
+  /** The job with its inputs and exports moved into the sandbox. An export that cannot be moved is left out. */
   private confined(job: LoadedJob): LoadedJob {
     const { name } = job.manifest;
     return {
@@ -100,7 +101,7 @@ export class ScratchSandbox implements Sandbox {
       inputs: job.inputs.map((input) => this.deliveries.inputFor(name, input, this.tested.standIn(name, input.name))),
       outputs: job.outputs.map((output) => ({
         ...output,
-        exports: output.exports.map((each) => ({ ...each, path: relocate(each.path) })),
+        exports: output.exports.flatMap(({ file }) => (file ? exportToFile(relocate(file.path), file.options) : [])),
       })),
     };
   }
