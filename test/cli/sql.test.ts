@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { dataset, defineJob, files } from 'tidemark';
 import { expect, it } from 'vitest';
+import { droppedOffsets } from '../../src/cli/sql/dropped-offsets.js';
 import { findTables } from '../../src/cli/sql/find-tables.js';
 import { parseQuery } from '../../src/cli/sql/parse-query.js';
 import { scratch, tidemark } from '../support/cli.js';
@@ -23,7 +24,7 @@ async function shop() {
 
 it('joins current and named versions, and prints as cat does', async () => {
   const { sql } = await shop();
-  const query = `with orders as (from orders except from "orders@1")
+  const query = `with orders as (from orders except from orders@1)
     select o.id, d.id, sum(d.id) over () as total from ORDERS o, "daily-sales" d order by d.id desc; -- done`;
   expect(await sql(query, '--format', 'csv')).toEqual({ code: 0, stdout: 'id,id_1,total\n2,2,3\n2,1,3\n', stderr: '' });
   expect((await sql('select note from "orders@v1"')).stdout).toBe('note\na\\u001b[2Jb\n');
@@ -60,6 +61,18 @@ it('refuses all but one SELECT over datasets that exist', async () => {
     const finding = parseQuery(query).then((names) => findTables(project, names));
     await expect(finding, query).rejects.toThrow(message);
   }
+});
+
+it('takes NAME@VERSION for a name, but not inside a text', async () => {
+  const { text } = await parseQuery(`select '😀 a@1' from a@1 x, "b-c"@v2 -- a@1`);
+  expect(text).toBe(`select '😀 a@1' from "a@1" x, "b-c@v2" -- a@1`);
+});
+
+it('warns of an offset that the engine would ignore', () => {
+  const time = "'2026-01-31T09:00:00+01:00'";
+  expect(droppedOffsets(`where at > ${time}`)).toEqual([expect.stringContaining(`Write TIMESTAMPTZ ${time}`)]);
+  const kept = [`timestamptz ${time}`, `${time}::TIMESTAMPTZ`, "'2026-01-31 09:00:00+00:00'", "'2026-01-31'"];
+  expect(kept.flatMap(droppedOffsets)).toEqual([]);
 });
 
 it('makes no state, and streams a result', async () => {

@@ -4,6 +4,7 @@ import { TidemarkError } from '../../support/errors.js';
 import { exitOnSignals } from '../exit-on-signals.js';
 import { addPrintFlags, type PrintOptions, printRows } from '../print-rows.js';
 import { projectOf } from '../project-of.js';
+import { droppedOffsets } from '../sql/dropped-offsets.js';
 
 export function register(program: Command): void {
   const command = program
@@ -12,13 +13,13 @@ export function register(program: Command): void {
     .summary('query the datasets')
     .description(
       "Runs one SELECT in DuckDB's dialect, in which each dataset is a table. It changes nothing and reads no other " +
-        'file. A name with a hyphen or a version goes in double quotes: "daily-sales", "orders@3".',
+        'file. orders@3 is a version. A name with a hyphen goes in double quotes: "daily-sales".',
     )
     .argument('<query>')
     .addHelpText(
       'after',
       '\nExamples:\n  tidemark sql "select shop, sum(amount) from orders group by shop"\n' +
-        `  tidemark sql 'from orders except from "orders@3"' --format csv > new.csv`,
+        '  tidemark sql "from orders except from orders@3" --format csv > new.csv',
     )
     .action(sql);
   addPrintFlags(command);
@@ -28,6 +29,7 @@ async function sql(query: string, options: PrintOptions, command: Command): Prom
   exitOnSignals();
   const project = await projectOf(command);
   const [{ openQuery }, { printable }] = await Promise.all([import('../sql/open-query.js'), import('../table.js')]);
+  for (const warning of droppedOffsets(query)) console.error(`Warning: ${warning}`);
   await printRows(() => openQuery(query, project), options).catch((error) => {
     if (error instanceof EngineError && error.remedy) error.message = error.message.replace(` ${error.remedy}`, '');
     // The engine's errors quote values from the data.

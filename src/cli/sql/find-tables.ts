@@ -7,7 +7,7 @@ import { versionFiles } from '../../state/datasets/files.js';
 import { listDatasets, requireVersion, type StoredVersion } from '../../state/datasets/versions.js';
 import { found, NotFoundError, UsageError } from '../../support/errors.js';
 import { hasState, parseReference, readState } from '../source.js';
-import type { QueryNames } from './parse-query.js';
+import type { ParsedQuery } from './parse-query.js';
 
 interface Table {
   name: string;
@@ -16,7 +16,7 @@ interface Table {
 }
 
 /** The versions that a query's tables stand for. The current ones are those of one moment. */
-export async function findTables(project: Project, names: QueryNames): Promise<Table[]> {
+export async function findTables(project: Project, names: ParsedQuery): Promise<Table[]> {
   if (!hasState(project)) {
     matchTables(names, []);
     return [];
@@ -32,7 +32,7 @@ export async function findTables(project: Project, names: QueryNames): Promise<T
 }
 
 /** Throws for a table that is neither a dataset nor the query's own. SQL ignores case, and datasets' names do not. */
-function matchTables({ tables, own }: QueryNames, latest: StoredVersion[]) {
+function matchTables({ tables, own }: ParsedQuery, latest: StoredVersion[]) {
   const all = latest.map(({ dataset }) => dataset);
   const matches = new Map<string, { name: string; dataset: string; version: number }>();
   for (const table of tables) {

@@ -19,16 +19,20 @@ interface Parsed {
   statements?: unknown[];
   error_type?: string;
   error_message?: string;
+  /** Of a syntax error, in code points. */
+  position?: string;
 }
 
-export interface QueryNames {
+export interface ParsedQuery {
+  /** As the engine reads it. */
+  text: string;
   tables: string[];
   /** The names that its WITH clauses define. */
   own: string[];
 }
 
 /** The tables that a query names. Refuses all but one SELECT that reads nothing else. */
-export async function parseQuery(query: string): Promise<QueryNames> {
+export async function parseQuery(query: string): Promise<ParsedQuery> {
   const engine = await getEngine();
   const [[tree = '{}'] = []] = await engine.columns<string>(`SELECT json_serialize_sql(${quoteValue(query)})::VARCHAR`);
   const nodes: Node[] = [];
@@ -37,7 +41,9 @@ export async function parseQuery(query: string): Promise<QueryNames> {
     return value;
   });
   if (parsed.error_type === 'parser') {
-    const hint = /[-@]/.test(query) ? ' A name with a hyphen or a version goes in double quotes: "orders@3".' : '';
+    const mended = quoteVersionAt(query, Number(parsed.position));
+    if (mended) return parseQuery(mended);
+    const hint = /\w-\w/.test(query) ? ' A name with a hyphen goes in double quotes: "daily-sales".' : '';
     throw new UsageError(`The query cannot be read: ${parsed.error_message}.${hint}`);
   }
   if (parsed.statements?.length !== 1) {
@@ -46,9 +52,19 @@ export async function parseQuery(query: string): Promise<QueryNames> {
   nodes.forEach(checkNode);
   const tables = nodes.filter(({ type }) => type === 'BASE_TABLE');
   return {
+    text: query,
     tables: [...new Set(tables.map(({ schema_name, table_name }) => [schema_name || [], table_name].flat().join('.')))],
     own: nodes.flatMap(({ cte_map }) => cte_map?.map.map(({ key }) => key) ?? []),
   };
+}
+
+/** Makes one name of `orders@3`, if that is what the parser stopped at. Only it knows what is inside a text. */
+function quoteVersionAt(query: string, position: number): string | undefined {
+  const before = [...query].slice(0, position).join('');
+  const name = /(?:"([\w.-]+)"|(\w+))$/.exec(before);
+  const [version] = /^@v?\d+\b/.exec(query.slice(before.length)) ?? [];
+  if (!name || !version) return undefined;
+  return `${before.slice(0, name.index)}"${name[1] ?? name[2]}${version}"${query.slice(before.length + version.length)}`;
 }
 
 function checkNode({ type, table_name, function: called }: Node): void {
