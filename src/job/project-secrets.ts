@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { learnEnvFile } from '../support/env-file.js';
 import { learnVariables } from '../support/hiding/hide.js';
 import { lookUpSecret } from '../support/secret.js';
 import { sourceFilesIn } from './source-files.js';
@@ -15,10 +16,11 @@ export function secretNamesIn(root: string): string[] {
   return [...new Set(code.flatMap((path) => [...textOf(path).matchAll(CALL)].map(([, name = '']) => name)))];
 }
 
-/** Has this process hide those secrets, and the variables that look like one. */
+/** Has this process hide those secrets, the variables that look like one, and the values of `.env`. */
 export function learnSecrets(names: string[], variables: NodeJS.ProcessEnv, root: string): void {
   for (const name of names) lookUpSecret(name, variables, root);
   learnVariables(variables);
+  learnEnvFile(root);
 }
 
 /** Loading reports a file that cannot be read. */

@@ -4,10 +4,11 @@ import { parsePattern } from '../datasets/pattern.js';
 import { isRemote } from '../storage/location.js';
 import { inputKind, readsDataset, readsFiles } from './inputs/table.js';
 import type { JobManifest, ProjectJobs } from './manifest.js';
+import { secretsInPaths } from './manifest-secrets.js';
 import type { Project } from './project.js';
 
 function reviewJob(job: JobManifest, written: Set<string> | undefined, root: string): string[] {
-  const warnings: string[] = [];
+  const warnings = secretsInPaths(job);
   for (const input of job.inputs) {
     const { name, source } = input;
     if (readsDataset(input) && written && !written.has(source))

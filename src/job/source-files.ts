@@ -13,7 +13,7 @@ export function sourceFilesIn(folder: string, depth = 5): string[] {
   });
 }
 
-/** Loading reports a folder that is missing or unreadable; here it is only one more state that may change. */
+/** Loading reports a folder that is missing or unreadable. */
 function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });

@@ -1,7 +1,8 @@
-import { type Dirent, readdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { ProjectJobs } from '../job/manifest.js';
 import type { Project } from '../job/project.js';
+import { sourceFilesIn } from '../job/source-files.js';
 import { adoptJobs } from './adopt-jobs.js';
 import { loadJobs } from './load-jobs.js';
 import type { Services } from './services.js';
@@ -12,7 +13,6 @@ const MOST_LOAD = 0.002;
 const LONGEST_PAUSE_MS = 15_000;
 /** The cause of a broken job may lie in a file that is not watched, or may pass. */
 const RETRY_BROKEN_MS = 60_000;
-const SOURCE = /\.([cm]?[jt]s|json)$/;
 
 /** Keeps the state's jobs in step with the project's files. It polls: mounted folders often send no events. */
 export class JobLoader {
@@ -52,24 +52,12 @@ export class JobLoader {
 }
 
 function stampsOf({ root, registry }: Project): string {
-  return [join(root, 'jobs'), resolve(root, registry.path)].flatMap((folder) => stampsIn(folder, 5)).join('\n');
+  const sources = [join(root, 'jobs'), resolve(root, registry.path)].flatMap((folder) => sourceFilesIn(folder));
+  // A job's file may read variables as it loads.
+  return [...sources, join(root, '.env')].map(stampOf).join('\n');
 }
 
-function stampsIn(folder: string, depth: number): string[] {
-  return entriesOf(folder).flatMap((entry) => {
-    const path = join(folder, entry.name);
-    if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
-    if (!SOURCE.test(entry.name)) return entry.isFile() || depth === 0 ? [] : stampsIn(path, depth - 1);
-    const file = statSync(path, { throwIfNoEntry: false });
-    return [`${path} ${file?.size} ${file?.mtimeMs} ${file?.ctimeMs}`];
-  });
-}
-
-/** Loading reports a folder that is missing or unreadable; here it is only one more state that may change. */
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
+function stampOf(path: string): string {
+  const file = statSync(path, { throwIfNoEntry: false });
+  return `${path} ${file?.size} ${file?.mtimeMs} ${file?.ctimeMs}`;
 }

@@ -1,6 +1,6 @@
 import { type JobManifest, sourcesOf } from '../job/manifest.js';
 import type { RunDetails, RunReport } from '../run/protocol.js';
-import { hide, hideIn, hideInName } from '../support/hiding/hide.js';
+import { hideIn, hideInName, hideInValue } from '../support/hiding/hide.js';
 import type { Stop } from './stops.js';
 
 /** How a run ended, with no secret in what people read. What later runs rely on, such as file names, stays. */
@@ -12,7 +12,7 @@ export function publicReport(ending: RunReport | Stop, manifest: JobManifest): R
 
 function publicDetails(details: RunDetails): RunDetails {
   for (const column of Object.values(details.profiles).flatMap(({ columns }) => Object.values(columns))) {
-    column.categories &&= [...new Set(column.categories.map(hide))];
+    column.categories &&= [...new Set(column.categories.map(hideInValue))];
   }
   return { ...details, rebuild: hideIn(details.rebuild), notes: hideIn(details.notes) };
 }

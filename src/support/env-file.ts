@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { decodeText } from './decode-text.js';
 import { codeOf, TidemarkError } from './errors.js';
-import { learnVariables } from './hiding/hide.js';
+import { learnFileVariables } from './hiding/hide.js';
 import { type EnvFile, parseEnv } from './parse-env.js';
 
 let loaded: { path: string; added: string[] } | undefined;
@@ -25,13 +25,22 @@ export function loadEnvFile(root: string, warn: (text: string) => void): void {
   for (const line of badLines) warn(`.env: line ${line} is left out. Write NAME=value, and close any quotes.`);
   loaded = { path, added: [...variables.keys()].filter((name) => process.env[name] === undefined) };
   for (const name of loaded.added) process.env[name] = variables.get(name);
-  learnVariables(Object.fromEntries(variables));
+  learnFileVariables(variables);
+}
+
+/** Hides the values that `.env` has now, without taking them. A process that cannot read them cannot leak them. */
+export function learnEnvFile(root: string): void {
+  try {
+    learnFileVariables(readEnvFile(resolve(root, '.env')).variables);
+  } catch {}
+}
+
+/** This process's variables without those that `.env` gave it. */
+export function realVariables(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !loaded?.added.includes(name)));
 }
 
 /** This process's variables as they would be if it had read `.env` just now. */
 export function currentVariables(): NodeJS.ProcessEnv {
-  if (!loaded) return { ...process.env };
-  const { path, added } = loaded;
-  const real = Object.entries(process.env).filter(([name]) => !added.includes(name));
-  return Object.fromEntries([...readEnvFile(path).variables, ...real]);
+  return { ...Object.fromEntries(loaded ? readEnvFile(loaded.path).variables : []), ...realVariables() };
 }

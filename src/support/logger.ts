@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { type Logger, pino } from 'pino';
 import type { prettyFactory } from 'pino-pretty';
 import { codeOf, found, UsageError } from './errors.js';
-import { hideIn } from './hiding/hide.js';
+import { hideIn, hideInValue } from './hiding/hide.js';
 import { LogSink } from './log-sink.js';
 
 export type { Logger };
@@ -29,7 +29,7 @@ export function createLogger(options: { level?: string } = {}): Logger {
       serializers: { err: describeError },
       hooks: {
         logMethod(args, write) {
-          write.apply(this, hideIn(args));
+          write.apply(this, hideIn(args, hideInValue));
         },
       },
     },

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { realVariables } from './env-file.js';
 import { codeOf, PermanentError, TidemarkError } from './errors.js';
 import { learn } from './hiding/hide.js';
 import { withoutPassword } from './url-password.js';
@@ -28,7 +29,8 @@ class NamedSecret implements Secret {
   constructor(readonly name: string) {}
 
   get value(): string {
-    const value = lookUpSecret(this.name);
+    // A baseline that is recorded beside a `.env` must hold on a machine that has none.
+    const value = lookUpSecret(this.name, testsUnderWay > 0 ? realVariables() : process.env);
     if (typeof value !== 'string') {
       if (testsUnderWay > 0) return `test-${this.name}`;
       throw value;
@@ -105,7 +107,7 @@ export async function recordSecrets<T>(work: () => Promise<T>): Promise<[result:
   }
 }
 
-/** During the work, a secret that is not set has the value `test-NAME`. */
+/** During the work, a secret that the real environment does not set has the value `test-NAME`. */
 export async function withTestSecrets<T>(work: () => Promise<T>): Promise<T> {
   testsUnderWay++;
   try {

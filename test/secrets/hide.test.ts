@@ -2,7 +2,14 @@ import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { secret } from 'tidemark';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { hide, hideInName, learn, learnVariables } from '../../src/support/hiding/hide.js';
+import {
+  hide,
+  hideInName,
+  hideInValue,
+  learn,
+  learnFileVariables,
+  learnVariables,
+} from '../../src/support/hiding/hide.js';
 import { parseEnv } from '../../src/support/parse-env.js';
 import { isSecret, lookUpSecret, shown } from '../../src/support/secret.js';
 import { scratch } from '../support/cli.js';
@@ -88,6 +95,17 @@ describe('hiding', () => {
     expect(hide('eight888 seven77 not-at-the-end h@ddock db.example postgres')).toBe(
       '[A_TOKEN] seven77 not-at-the-end *** db.example postgres',
     );
+  });
+
+  it('hides the other long values of .env from people, but not in labels or in what drift compares', () => {
+    const variables = { LOGIN: 'plain-looking', AREA: 'emea', TIDEMARK_ENV: 'development', CA_FILE: 'certs/ca.pem' };
+    learnFileVariables(new Map(Object.entries(variables)));
+    const text = Object.values(variables).join(' ');
+    expect([hide(text), hideInName(text), hideInValue(text)]).toEqual([
+      '[LOGIN] emea development certs/ca.pem',
+      text,
+      text,
+    ]);
   });
 
   it.each([

@@ -4,6 +4,7 @@ import { dataset, defineJob, files, secret } from 'tidemark';
 import { runJob } from 'tidemark/testing';
 import { afterEach, expect, it, vi } from 'vitest';
 import { learnVariables } from '../../src/support/hiding/hide.js';
+import { baselineFolder } from '../../src/testing/baseline/baseline-files.js';
 import { startServe } from '../support/background.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { openPipeline } from '../support/pipeline.js';
@@ -17,9 +18,10 @@ const ENV = `PIN='${PIN}'
 VENDOR_TOKEN=zq7tokzq7tokzq7
 SHOP=postgres://ann:zq7pw%21zq7@db/shop
 CERT_FILE=cert.pem
-LATE_1=zq7latezq7late
+LATE_1_FILE=late
 REGION=from-the-file
-PLAIN=in-plain-view
+PLAIN=shown
+LOGIN=zq7loginzq7
 `;
 
 const job = (name, body, top = '') => ({
@@ -31,6 +33,8 @@ export default defineJob({ name: '${name}', ${body} });`,
 
 const LEAKY = {
   '.env': ENV,
+  // No file spells out this one's name, so only a run that reads it can know.
+  late: 'zq7latezq7late',
   'cert.pem': 'zq7-first-line\nzq7-second-line\n',
   'inbox/1.csv': `id,note\n1,see zq7tokzq7tokzq7\n${'x'.repeat(52)}zq7tokzq7tokzq7,bad\n`,
   ...job(
@@ -51,7 +55,7 @@ const LEAKY = {
     }`,
     `const pin = secret('PIN').value; console.log('loading', pin);`,
   ),
-  ...job('shell', `command: ['sh', '-c', 'env; cat cert.pem >&2; echo "rows $PIN" > $TIDEMARK_STATS']`),
+  ...job('shell', `command: ['sh', '-c', 'env | grep -e zq7 -e ^PLAIN -e ^REGION; cat cert.pem >&2; echo "rows $PIN" > $TIDEMARK_STATS']`),
   ...job(
     'crashes',
     `run: () => new Promise(() => setTimeout(() => JSON.parse(process.env.VENDOR_TOKEN + 'x'.repeat(99))))`,
@@ -74,9 +78,8 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
   const alone = await tidemark(root, ['run', 'shell'], { REGION: 'real' });
   expect(alone.stderr).toMatch(/ PIN=\[PIN\]\n/);
   expect(alone.stderr).toMatch(/ REGION=real\n/);
-  expect(alone.stderr).toMatch(/ PLAIN=in-plain-view\n/);
-  // No file spells out this one's name, so only a run that reads it can know.
-  const seen = { run: (alone.stdout + alone.stderr).replace(/LATE_1=.*/, '') };
+  expect(alone.stderr).toMatch(/ PLAIN=shown\n/);
+  const seen = { run: alone.stdout + alone.stderr };
 
   const stateDir = join(scratch(), 'state');
   const serve = await startServe(root, [], { TIDEMARK_STATE_DIR: stateDir });
@@ -106,7 +109,7 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
   expect(leaks).toEqual([]);
   const shownIn = (where, ...texts) => texts.map((text) => expect(seen[where]).toContain(text));
   shownIn('/api/v1/runs/1/logs?limit=500', 'loading [PIN]', 'the default is whole', '[LATE_1]', 'bob:***@host');
-  shownIn('/api/v1/runs/5/logs?limit=500', 'PLAIN=edited', 'ann:***@db', '[CERT]');
+  shownIn('/api/v1/runs/5/logs?limit=500', 'PLAIN=edited', 'LOGIN=[LOGIN]', '[CERT]');
   shownIn('/api/v1/runs', 'refused [PIN]', 'Nothing caught this error');
   shownIn('/api/v1/jobs', 'Uses [PIN]', 'no [CERT]', 'holds the value of the secret VENDOR_TOKEN');
   shownIn('/api/v1/runs/4/rejects', 'x[VENDOR_TOKEN]');
@@ -155,6 +158,22 @@ it('has check name the secrets that are not set', async () => {
     'jobs/_api.ts:3: the secret IN_HELPER is not set',
   ]);
   expect(stderr).not.toContain(TRACE);
+});
+
+it('records a baseline that holds without .env', async () => {
+  const root = scratch({
+    '.env': 'SALT=zq7saltzq7\n',
+    'in.csv': 'id\n1\n',
+    ...job(
+      'a',
+      `inputs: { rows: files('in.csv') }, outputs: { a: dataset('a') },
+      transform: ({ rows }) => ({ a: rows.withColumns({ salt: lit(secret('SALT').value) }) })`,
+      `import { lit } from 'tidemark';`,
+    ),
+  });
+  expect(await tidemark(root, ['regress', 'a', '--update'])).toMatchObject({ code: 0 });
+  const recorded = await tidemark(root, ['cat', join(baselineFolder('a'), 'outputs/a.parquet'), '--format', 'csv']);
+  expect(recorded.stdout).toBe('id,salt\n1,test-SALT\n');
 });
 
 it('runs a test without its secrets, and hides those that it has', async () => {

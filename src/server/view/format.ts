@@ -1,5 +1,5 @@
 import { formatDuration } from '../../support/duration.js';
-import { hide, hideInName } from '../../support/hiding/hide.js';
+import { hideInName, hideInValue } from '../../support/hiding/hide.js';
 import { type Html, html } from './html.js';
 
 /** `2026-01-31 09:00:00 UTC` */
@@ -28,6 +28,6 @@ export function breakable(text: string): Html {
 
 /** The start of a text that may be long, for a place where it must stay short. */
 export function clip(text: string, most: number): string {
-  const start = hide(text.slice(0, most));
+  const start = hideInValue(text.slice(0, most));
   return text.length > most ? `${start}…` : start;
 }

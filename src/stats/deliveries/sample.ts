@@ -5,7 +5,7 @@ import { runSkimming } from '../../frame/skim.js';
 import { kindOf } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
 import type { Column } from '../../schema/spec.js';
-import { hideIn } from '../../support/hiding/hide.js';
+import { hideIn, hideInValue } from '../../support/hiding/hide.js';
 import { clamp } from '../baseline/arithmetic.js';
 import type { Profile } from '../profile-model.js';
 import { namesNoQuantity } from '../table/roles.js';
@@ -58,7 +58,7 @@ export async function drawSample(request: SampleRequest): Promise<Omit<Sample, '
     const [values = [], lengths] = cells[at] ?? [];
     const sensitive = isSensitive(name, family);
     // What is remembered of a sample, and said about it, is in the state.
-    const safe = family === 'text' ? hideIn(values) : values;
+    const safe = family === 'text' ? hideIn(values, hideInValue) : values;
     return { name, family, sensitive, cells: safe, lengths: lengths as number[], repeated: repeated?.get(name) };
   });
   const fingerprint = fingerprintOf(hashes, profile, relation.columns);

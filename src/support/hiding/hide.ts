@@ -13,7 +13,12 @@ const PASSWORD_MASK = '***';
 /** The token of the shipped compose file, and a word in most messages and paths. */
 const PUBLIC = 'tidemark';
 
+/** What `.env` may hold for Tidemark, Node.js and the system. */
+const SETTING_NAME = /^(TIDEMARK_|LC_|(NODE_ENV|TZ|LANG|PATH|HOME)$)/;
+
 const finder = new ValueFinder();
+/** The other values of `.env`. Many are a region or a folder, so they are hidden only in text for people. */
+const doubtful = new ValueFinder();
 const known = new Set<string>();
 let onLearned: ((value: string, name?: string) => void) | undefined;
 
@@ -38,13 +43,17 @@ export function learn(value: string, name?: string): void {
 /** A URL's host stays readable, since errors are about it. Logs are read a line at a time. */
 function secretParts(value: string, hasPassword: boolean): string[] {
   const [isUrl, user = '', rest = ''] = URL_PARTS.exec(value) ?? [];
-  if (!isUrl) {
-    const lines = value.split(/[\r\n]+/).map((line) => line.trim());
-    return lines.filter(({ length }) => length >= SHORTEST.line);
-  }
+  if (!isUrl) return linesOf(value, SHORTEST.line);
   const keys = [...new URLSearchParams(rest.split('?')[1])].filter(([name, each]) => looksSecret(name, each));
   const parts = hasPassword ? [] : [user, rest].filter(({ length }) => length >= SHORTEST.urlPart);
   return [...parts, ...keys.map(([, each]) => each)];
+}
+
+function linesOf(value: string, shortest: number): string[] {
+  return value
+    .split(/[\r\n]+/)
+    .map((line) => line.trim())
+    .filter(({ length }) => length >= shortest);
 }
 
 function looksSecret(name: string, value: string): boolean {
@@ -55,6 +64,15 @@ export function learnVariables(variables: NodeJS.ProcessEnv): void {
   for (const [name, value = ''] of Object.entries(variables)) learn(value, looksSecret(name, value) ? name : undefined);
 }
 
+/** Any variable of `.env` may be a secret, whatever its name. */
+export function learnFileVariables(variables: Map<string, string>): void {
+  learnVariables(Object.fromEntries(variables));
+  for (const [name, value] of variables) {
+    if (SETTING_NAME.test(name) || name.endsWith('_FILE') || value === PUBLIC) continue;
+    for (const line of linesOf(value, SHORTEST_GUESSED)) doubtful.addWhole(line, `[${name}]`);
+  }
+}
+
 /** For a run's process, whose supervisor must know all that it does. */
 export function shareLearning(listener: typeof onLearned): void {
   onLearned = listener;
@@ -62,7 +80,12 @@ export function shareLearning(listener: typeof onLearned): void {
 
 /** Text for people, without any secret or any long piece of one. */
 export function hide(text: string): string {
-  return masked(text, (each) => [...finder.wholesIn(each), ...finder.piecesIn(each), ...passwordsIn(each)]);
+  return masked(text, (each) => [...secretsIn(each), ...doubtful.wholesIn(each)]);
+}
+
+/** For a value of the data that is remembered or shown. Drift must not see it change when `.env` gains a region. */
+export function hideInValue(text: string): string {
+  return masked(text, secretsIn);
 }
 
 /** For a name that programs read, which must not change because it has some words in common with a secret. */
@@ -71,11 +94,15 @@ export function hideInName(name: string): string {
 }
 
 /** Hides in every text of some plain data. Its keys stay. */
-export function hideIn<Data>(data: Data): Data {
-  if (typeof data === 'string') return hide(data) as Data;
-  if (Array.isArray(data)) return data.map(hideIn) as Data;
+export function hideIn<Data>(data: Data, hideText = hide): Data {
+  if (typeof data === 'string') return hideText(data) as Data;
+  if (Array.isArray(data)) return data.map((each) => hideIn(each, hideText)) as Data;
   if (typeof data !== 'object' || data === null || Object.getPrototypeOf(data) !== Object.prototype) return data;
-  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, hideIn(value)])) as Data;
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, hideIn(value, hideText)])) as Data;
+}
+
+function secretsIn(text: string): Span[] {
+  return [...finder.wholesIn(text), ...finder.piecesIn(text), ...passwordsIn(text)];
 }
 
 function passwordsIn(text: string): Span[] {

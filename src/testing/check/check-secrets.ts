@@ -1,6 +1,7 @@
 import type { JobManifest } from '../../job/manifest.js';
 import { Definitions } from '../../job/operators/definitions.js';
 import { child, children, Sources, type Syntax } from '../../job/operators/syntax.js';
+import { jobEnvironment } from '../../scheduler/process/job-environment.js';
 import { lookUpSecret } from '../../support/secret.js';
 
 /** A sentence for each secret that is not set: those named while a job loads, and those spelled out in its functions. */
@@ -14,8 +15,11 @@ export function unsetSecrets(root: string, jobs: JobManifest[]): string[] {
     if (name) places.set(name, lineOf(syntax));
   });
   return [...places].flatMap(([name, place]) => {
-    const value = lookUpSecret(name, process.env, root);
-    return typeof value === 'string' ? [] : `${place}: ${value.message}`;
+    const value = lookUpSecret(name, jobEnvironment(process.env), root);
+    if (typeof value === 'string') return [];
+    if (process.env[name])
+      return `${place}: the secret ${name} is not set for jobs, since it is the runner's own. Use another name.`;
+    return `${place}: ${value.message}`;
   });
 }
 
