@@ -7,7 +7,7 @@ import type { Stop } from './stops.js';
 export function publicReport(ending: RunReport | Stop, manifest: JobManifest): RunReport | Stop {
   const told = ending.error ? { ...ending, error: hideIn(ending.error) } : ending;
   if (!('stats' in told)) return told;
-  return { ...told, stats: publicStats(told.stats, manifest), details: publicDetails(told.details) };
+  return { ...told, stats: publicStats(told, manifest), details: publicDetails(told.details) };
 }
 
 function publicDetails(details: RunDetails): RunDetails {
@@ -17,13 +17,16 @@ function publicDetails(details: RunDetails): RunDetails {
   return { ...details, rebuild: hideIn(details.rebuild), notes: hideIn(details.notes) };
 }
 
-/** Names that are made of columns stay, and so do those that the drift settings would no longer match. */
-function publicStats(stats: RunReport['stats'], manifest: JobManifest): RunReport['stats'] {
+/** The names of inputs, outputs and columns stay, and so does one that the drift settings would no longer match. */
+function publicStats({ stats, details }: RunReport, manifest: JobManifest): RunReport['stats'] {
   const { watch = [], ignore, bounds } = manifest.drift;
   if ([...watch, ...ignore, ...Object.keys(bounds)].some((name) => hideInName(name) !== name)) return stats;
-  const sources = sourcesOf(manifest);
-  const isOfColumn = (name: string): boolean => sources.some((source) => name.startsWith(`${source}.`));
-  return Object.fromEntries(
-    Object.entries(stats).map(([name, value]) => [isOfColumn(name) ? name : hideInName(name), value]),
-  );
+  const publicName = (name: string): string => {
+    const source = sourcesOf(manifest).find((each) => name.startsWith(`${each}.`));
+    if (!source) return hideInName(name);
+    const rest = name.slice(source.length + 1);
+    const isOfColumn = Object.hasOwn(details.profiles[source]?.columns ?? {}, rest.slice(0, rest.lastIndexOf('.')));
+    return isOfColumn ? name : `${source}.${hideInName(rest)}`;
+  };
+  return Object.fromEntries(Object.entries(stats).map(([name, value]) => [publicName(name), value]));
 }

@@ -125,7 +125,8 @@ describe('hiding', () => {
     expect(hide('hooks.example.org refused /services/T0123/B4567: 42 of 1420')).toBe(
       'hooks.example.org refused [HOOK]: [SHORT] of 1420',
     );
-    expect(hideInName('daily_revenue')).toBe('daily_revenue');
+    learn('lates', 'WEAK');
+    expect(['daily_revenue', 'latest_rows'].map(hideInName)).toEqual(['daily_revenue', 'latest_rows']);
   });
 });
 

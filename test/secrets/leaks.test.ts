@@ -69,7 +69,8 @@ const LEAKY = {
   ...job(
     'data',
     `inputs: { rows: files('inbox/*.csv', { schema: schema({ id: t.int32(), note: t.string() }), maxRejected: 1 }) },
-    outputs: { notes: dataset('notes') }, transform: ({ rows }) => ({ notes: rows })`,
+    outputs: { notes: dataset('notes') },
+    transform: ({ rows }, ctx) => (ctx.stat('rows.via_' + process.env.VENDOR_TOKEN, 1), { notes: rows })`,
   ),
 };
 

@@ -90,7 +90,7 @@ export function hideInValue(text: string): string {
 
 /** For a name that programs read, which must not change because it has some words in common with a secret. */
 export function hideInName(name: string): string {
-  return masked(name, (each) => [...finder.wholesIn(each), ...passwordsIn(each)]);
+  return masked(name, (each) => [...finder.wholesIn(each, SHORTEST_GUESSED), ...passwordsIn(each)]);
 }
 
 /** Hides in every text of some plain data. Its keys stay. */

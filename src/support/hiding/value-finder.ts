@@ -38,12 +38,13 @@ export class ValueFinder {
     }
   }
 
-  wholesIn(text: string): Span[] {
+  /** A value shorter than `short` must stand as a word. */
+  wholesIn(text: string, short = SHORT): Span[] {
     const spans: Span[] = [];
     for (const [value, mask] of this.#wholes) {
       for (let start = text.indexOf(value); start >= 0; start = text.indexOf(value, start + value.length)) {
         const end = start + value.length;
-        if (value.length >= SHORT || !WORD.test(text.charAt(start - 1) + text.charAt(end)))
+        if (value.length >= short || !WORD.test(text.charAt(start - 1) + text.charAt(end)))
           spans.push({ start, end, mask });
       }
     }
