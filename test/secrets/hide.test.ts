@@ -56,6 +56,7 @@ describe('hiding', () => {
     (text) => encodeURIComponent(text).replace(/%../g, (each) => each.toLowerCase()),
     (text) => new URLSearchParams({ '': text }).toString().slice(1),
     (text) => Buffer.from(text).toString('hex').replace(/../g, '%$&'),
+    (text) => text.replaceAll('&', '&amp;').replaceAll('"', '&#34;').replaceAll("'", '&#x27;'),
     json,
     (text) => json(json(text)),
     (text) => ascii(json(text)).replaceAll('/', '\\/'),

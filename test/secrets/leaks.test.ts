@@ -55,7 +55,10 @@ const LEAKY = {
     }`,
     `const pin = secret('PIN').value; console.log('loading', pin);`,
   ),
-  ...job('shell', `command: ['sh', '-c', 'env | grep -e zq7 -e ^PLAIN -e ^REGION; cat cert.pem >&2; echo "rows $PIN" > $TIDEMARK_STATS']`),
+  ...job(
+    'shell',
+    `command: ['sh', '-c', 'env | grep -e zq7 -e ^PLAIN -e ^REGION; cat cert.pem >&2; echo "rows $PIN" > $TIDEMARK_STATS']`,
+  ),
   ...job(
     'crashes',
     `run: () => new Promise(() => setTimeout(() => JSON.parse(process.env.VENDOR_TOKEN + 'x'.repeat(99))))`,

@@ -8,6 +8,7 @@ interface Encoding {
 }
 
 const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 // Programs differ in which characters they escape, so the text is decoded, and not the value encoded.
 const ENCODINGS: Encoding[] = [
@@ -20,14 +21,18 @@ const ENCODINGS: Encoding[] = [
         ? String.fromCharCode(Number.parseInt(each.slice(2), 16))
         : (CONTROLS[each.charAt(1)] ?? each.charAt(1)),
   },
+  {
+    escapes: /&(?:amp|lt|gt|quot|apos|#\d{1,4}|#x[\da-fA-F]{1,4});/g,
+    decode: (each) => ENTITIES[each.slice(1, -1)] ?? String.fromCharCode(Number(`0${each.slice(2, -1)}`)),
+  },
 ];
 /** Enough for a form's field inside JSON, or for JSON inside JSON. */
 const MOST_LAYERS = 3;
 
-/** What `find` finds in a text, and in what it says once URL encoding and JSON's escapes are undone. */
+/** What `find` finds in a text, and in what it says once the escapes of URLs, JSON and HTML are undone. */
 export function findThroughEncodings(text: string, find: (text: string) => Span[], layers = MOST_LAYERS): Span[] {
   const spans = find(text);
-  if (layers === 0 || !/[%+\\]/.test(text)) return spans;
+  if (layers === 0 || !/[%+\\&]/.test(text)) return spans;
   return spans.concat(
     ENCODINGS.flatMap((encoding) => {
       const plain = text.replace(encoding.escapes, encoding.decode);
