@@ -2,6 +2,7 @@ export * from './frame/index.js';
 export { type Config, defineConfig } from './job/config.js';
 export type { RunContext } from './job/context.js';
 export { defineJob, type Job } from './job/define-job.js';
+export { postgres } from './job/inputs/postgres.js';
 export { type SourceContext, source } from './job/inputs/source.js';
 export { param } from './job/params.js';
 export { registeredSchema } from './job/registered-schema.js';

@@ -20,7 +20,7 @@ export class Project {
 
   /** `options` is the source of the job's options after its name. */
   addJob(name, options) {
-    const imports = "import { col, count, dataset, defineJob, files, schema, t } from 'tidemark';";
+    const imports = "import { col, count, dataset, defineJob, files, postgres, schema, t } from 'tidemark';";
     writeFileSync(
       this.place(`jobs/${name}.ts`),
       `${imports}\nexport default defineJob({ name: '${name}', ${options} });`,

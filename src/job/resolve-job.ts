@@ -133,7 +133,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       labels: definition.labels ?? {},
       params: resolveParamSpecs(definition.params ?? {}, overrides),
       incrementalVersion: data?.incremental?.version,
-      inputs: inputs.map(({ view, skipDuplicates, readOptions, query, generate, cursor, ...input }) => input),
+      inputs: inputs.map(({ view, skipDuplicates, readOptions, query, url, generate, cursor, ...input }) => input),
       outputs: outputs.map(({ key, orderBy, partitionBy, exports, ...output }) => ({
         ...output,
         exports: exports.map(({ place }) => place),

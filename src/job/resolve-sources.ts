@@ -3,6 +3,7 @@ import { parsePattern } from '../datasets/pattern.js';
 import type { ReadOptions } from '../formats/read-options.js';
 import { parseDuration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
+import type { Secret } from '../support/secret.js';
 import type { ResolvedExport } from './exports/kind.js';
 import { resolveExports } from './exports/table.js';
 import type { Cursor } from './inputs/cursor-options.js';
@@ -17,6 +18,7 @@ export interface Input extends InputManifest {
   skipDuplicates: boolean;
   readOptions: ReadOptions;
   query?: string;
+  url?: string | Secret;
   generate?: Generate;
   cursor?: Cursor;
   /** The only files that are seen, by name, while old deliveries are replayed one by one. */

@@ -3,6 +3,7 @@ import type { ReadOptions } from '../formats/read-options.js';
 import type { Untyped } from '../schema/row-types.js';
 import type { Schema } from '../schema/schema.js';
 import type { Export } from './exports/table.js';
+import type { PostgresSource } from './inputs/postgres.js';
 import type { GeneratorSource } from './inputs/source.js';
 
 /**
@@ -67,7 +68,8 @@ export interface SqliteSource<Row = Untyped> {
   options: Validated<Row>;
 }
 
-export type Source<Row = Untyped> = FilesSource<Row> | DatasetSource<Row> | SqliteSource<Row> | GeneratorSource<Row>;
+export type Source<Row = Untyped> =
+  FilesSource<Row> | DatasetSource<Row> | SqliteSource<Row> | PostgresSource<Row> | GeneratorSource<Row>;
 
 type PartValue<Format> = Format extends 'int'
   ? bigint

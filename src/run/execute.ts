@@ -1,4 +1,5 @@
 import type { RunContext } from '../job/context.js';
+import { SharedReads } from '../job/inputs/shared-reads.js';
 import { resolveParams } from '../job/params.js';
 import type { LoadedJob } from '../job/resolve-job.js';
 import { messageOf } from '../support/errors.js';
@@ -32,7 +33,7 @@ function openScope(job: LoadedJob, request: RunRequest, environment: RunEnvironm
     signal: environment.signal,
     stat: (name, value) => recorder.stat(name, value),
   };
-  return { ...environment, job, request, recorder, context };
+  return { ...environment, job, request, recorder, context, shared: new SharedReads() };
 }
 
 async function exportDatasets(scope: RunScope): Promise<void> {
@@ -64,6 +65,7 @@ export async function executeRun(job: LoadedJob, request: RunRequest, environmen
   } catch (error) {
     outcome = { status: 'failed', error: toRunError(error, job.manifest.file) };
   }
+  await scope?.shared.close();
 
   const { stats, arrived, intake, details } = recorder;
   const taken = await environment.host.finish({

@@ -1,4 +1,5 @@
 import type { RunContext } from '../job/context.js';
+import type { SharedReads } from '../job/inputs/shared-reads.js';
 import type { Project } from '../job/project.js';
 import type { LoadedJob } from '../job/resolve-job.js';
 import type { Clock } from '../support/clock.js';
@@ -28,4 +29,5 @@ export interface RunScope extends Omit<RunEnvironment, 'log'> {
   request: RunRequest;
   recorder: Recorder;
   context: RunContext;
+  shared: SharedReads;
 }

@@ -1,12 +1,16 @@
 import type { z } from 'zod';
 import type { LoadedFile } from '../../formats/loaded-file.js';
 import type { RunContext } from '../context.js';
+import type { LoadedJob } from '../resolve-job.js';
 import type { Input } from '../resolve-sources.js';
+import type { SharedReads } from './shared-reads.js';
 
 /** What a kind is handed to get an input's rows. */
 export interface FetchRequest {
   /** The project's folder. */
   root: string;
+  job: Pick<LoadedJob, 'inputs' | 'manifest'>;
+  shared: SharedReads;
   /** Read only the parameters that are needed: a cursor holds for the values that those had. */
   context: RunContext;
   /** With a cursor: fetch the rows from this value on, and those that have none. It is exact text. */

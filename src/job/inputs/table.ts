@@ -5,6 +5,7 @@ import type { Source } from '../sources.js';
 import { datasetKind } from './dataset.js';
 import { filesKind } from './files.js';
 import type { InputKind } from './kind.js';
+import { postgresKind } from './postgres.js';
 import { sourceKind } from './source.js';
 import { sqliteKind } from './sqlite.js';
 
@@ -13,6 +14,7 @@ export const INPUT_KINDS: { [Kind in Source['kind']]: InputKind<Extract<Source, 
   files: filesKind,
   dataset: datasetKind,
   sqlite: sqliteKind,
+  postgres: postgresKind,
   source: sourceKind,
 };
 

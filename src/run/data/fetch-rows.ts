@@ -26,10 +26,16 @@ export async function fetchRows(
   input: Input,
   kind: Fetches,
   asked: Pick<FetchRequest, 'from' | 'textColumns'>,
-  { context, project }: RunScope,
+  { context, project, job, shared }: RunScope,
 ): Promise<Fetched> {
   const used = new Set<string>();
   const params = watched(context.params, (name) => used.add(name));
-  const loaded = await kind.fetch(input, { ...asked, root: project.root, context: { ...context, params } });
+  const loaded = await kind.fetch(input, {
+    ...asked,
+    root: project.root,
+    job,
+    shared,
+    context: { ...context, params },
+  });
   return { loaded, params: Object.fromEntries(Object.entries(context.params).filter(([name]) => used.has(name))) };
 }

@@ -5,6 +5,7 @@ import { listFiles, withoutSetAside } from '../../datasets/listing.js';
 import { datasetRelation } from '../../datasets/read.js';
 import { writeParquet } from '../../formats/parquet.js';
 import type { FetchRequest } from '../../job/inputs/kind.js';
+import { SharedReads } from '../../job/inputs/shared-reads.js';
 import { inputKind } from '../../job/inputs/table.js';
 import { resolveParams } from '../../job/params.js';
 import type { Project } from '../../job/project.js';
@@ -24,7 +25,7 @@ import { type Baseline, inputFolder } from './baseline-files.js';
 interface Origin {
   project: Project;
   job: string;
-  context: FetchRequest['context'];
+  request: FetchRequest;
   /** Absent in a project where no job has run. */
   db?: Db;
 }
@@ -50,7 +51,8 @@ export async function freezeInputs(
   };
   const hasState = process.env.TIDEMARK_DATABASE_URL || existsSync(project.stateDir);
   const store = hasState ? await openStore(project, systemClock) : undefined;
-  const origin = { project, job: job.manifest.name, context, db: store?.db };
+  const request = { root: project.root, job, context, shared: new SharedReads() };
+  const origin = { project, job: job.manifest.name, request, db: store?.db };
   try {
     for (const input of job.inputs) {
       const target = inputFolder(folder, input.name);
@@ -58,13 +60,14 @@ export async function freezeInputs(
       await atPlace(`input "${input.name}"`, () => freeze(input, target, origin));
     }
   } finally {
+    await request.shared.close();
     await store?.close();
   }
 }
 
 function freeze(input: Input, target: string, origin: Origin): Promise<void> {
   const kind = inputKind(input);
-  if ('freeze' in kind) return kind.freeze(input, target, { root: origin.project.root, context: origin.context });
+  if ('freeze' in kind) return kind.freeze(input, target, origin.request);
   return { pattern: freezeFiles, dataset: freezeDataset }[kind.source](input, target, origin);
 }
 
