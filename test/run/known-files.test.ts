@@ -1,7 +1,6 @@
 import {
   appendFileSync,
   chmodSync,
-  readFileSync,
   renameSync,
   rmSync,
   statSync,
@@ -268,8 +267,7 @@ it('what format 4 stored still counts: stamps without a revision, hashes of pack
   expect(unseenFiles(await listFiles(p.root, 'in/**'), 'rows', await readJobData(p.store.db, 'copy'))).toEqual([]);
   const opened = watchOpening();
   p.touch('bad.csv');
-  p.write('d/b.csv.gz', readFileSync(p.at('d/b.csv.gz')));
-  expect((await p.run()).status).toBe('idle');
+  for (const _ of [1, 2]) expect((await p.run()).status).toBe('idle');
   expect(opened()).toEqual(['bad.csv', 'b.csv.gz']);
   rmSync(p.at('d/b.csv.gz'));
   p.write('d/b.csv', csv('b,2'));

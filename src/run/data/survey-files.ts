@@ -6,6 +6,7 @@ import { repeatsAmong, unpackedName } from '../../datasets/recognise.js';
 import { settle } from '../../datasets/settle.js';
 import { isUnchanged, shortStamp } from '../../datasets/stamp.js';
 import type { Input } from '../../job/resolve-sources.js';
+import { isRemote } from '../../storage/location.js';
 import { TidemarkError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 import { findSetAside } from './find-set-aside.js';
@@ -14,6 +15,9 @@ import { isTracked } from './input-plan.js';
 const PATIENCE_MS = 60_000;
 /** A larger file of a snapshot is hashed only where something depends on it, since that is a pass over all of it. */
 const CHEAP_TO_HASH = 16 * 2 ** 20;
+
+/** How much of an archive the first run after an upgrade may read. */
+const MOST_REHASHED = 256 * 2 ** 20;
 
 export interface InputSurvey extends Survey {
   /** No file was left for a later run. */
@@ -46,12 +50,33 @@ function knownFingerprints(listed: MatchedFile[], earlier: Sighting[], published
   return known;
 }
 
+/** Format 4 hashed a packed file as it was. Its content must be learned while it is there, or unpacking would change it. */
+function hashedPacked(files: MatchedFile[], remembered: Sighting[]): MatchedFile[] {
+  const old = remembered.filter(({ name, stamp }) => stamp === shortStamp(stamp) && name !== unpackedName(name));
+  const names = new Set(old.map(({ name }) => name));
+  // A bucket may have moved its old objects to where they cannot be read.
+  const local = files.filter(({ name, location }) => names.has(name) && !isRemote(location));
+  let bytes = 0;
+  return local
+    .sort((a, b) => b.modifiedAt - a.modifiedAt)
+    .filter(({ size }) => {
+      bytes += size;
+      return bytes <= MOST_REHASHED;
+    });
+}
+
 /** Reads the files whose content must be known, and is not. Also gives the content for each hash of packed bytes. */
-async function hashFiles(files: MatchedFile[], known: Map<string, string>, aside: Sighting[], input: Input) {
+async function hashFiles(
+  files: MatchedFile[],
+  known: Map<string, string>,
+  { remembered, aside }: Record<'remembered' | 'aside', Sighting[]>,
+  input: Input,
+) {
   const siblings = [...repeatsAmong(files, ({ name }) => unpackedName(name))];
   const paired = new Set(siblings.flat());
   // The stored hash of such a file may be that of its packed bytes.
-  const newlyPaired = new Set(siblings.filter((pair) => pair.some(({ name }) => !known.has(name))).flat());
+  const newlyPaired = siblings.filter((pair) => pair.some(({ name }) => !known.has(name))).flat();
+  const doubtful = new Set([...newlyPaired, ...(isTracked(input) ? hashedPacked(files, remembered) : [])]);
   const matters = (file: MatchedFile): boolean =>
     isTracked(input) ||
     input.trigger ||
@@ -61,7 +86,7 @@ async function hashFiles(files: MatchedFile[], known: Map<string, string>, aside
     aside.length > 0;
   const hashed = new Map<string, string>();
   const contentOf = new Map<string, string>();
-  for (const file of files.filter((each) => (known.get(each.name) ? newlyPaired.has(each) : matters(each)))) {
+  for (const file of files.filter((each) => (known.get(each.name) ? doubtful.has(each) : matters(each)))) {
     try {
       const { content, bytes } = await fingerprintsOf(file.location, input.readOptions);
       hashed.set(file.name, content);
@@ -103,7 +128,7 @@ export async function surveyFiles(
   const quiet = await settled(unseen, ({ name }) => isTracked(input) && !read.has(name), input, scope);
   const present = listed.flatMap((file) => (known.has(file.name) ? file : (quiet.get(file.name) ?? [])));
 
-  const { hashed, contentOf } = await hashFiles(present, known, aside, input);
+  const { hashed, contentOf } = await hashFiles(present, known, { remembered, aside }, input);
   const unpacked = (fingerprint = ''): string => contentOf.get(fingerprint) ?? fingerprint;
   for (const each of [...remembered, ...aside]) each.fingerprint = unpacked(each.fingerprint);
   // A spread would copy each of what may be many thousands, and into a shape that is slow to read.
