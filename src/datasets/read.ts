@@ -1,6 +1,7 @@
-import { readParquet } from '../formats/parquet.js';
+import { parquetScan, readParquet } from '../formats/parquet.js';
 import { getEngine, makeRoomFor } from '../frame/engine.js';
 import { emptyRelation, type Relation } from '../frame/relation.js';
+import { kindOf } from '../schema/column-type.js';
 import type { Column } from '../schema/spec.js';
 import { joinLocation } from '../storage/location.js';
 import { storageFor } from '../storage/storage.js';
@@ -28,5 +29,9 @@ export async function datasetRelation(datasetsRoot: string, files: DataFile[], c
   if (!first) return emptyRelation(columns);
   await makeRoomFor(columns.length);
   const name = `dataset "${first.path.split('/')[0]}"`;
-  return withColumns(await readParquet(await localPaths(datasetsRoot, files), name), columns);
+  const paths = await localPaths(datasetsRoot, files);
+  const stored = await readParquet(paths, name);
+  const types = new Map(stored.columns.map((column) => [column.name, column.type]));
+  const mayRound = columns.some(({ name, type }) => kindOf(type) === 'decimal' && (types.get(name) ?? type) !== type);
+  return withColumns(mayRound ? { sql: `SELECT * FROM ${parquetScan(paths, columns)}`, columns } : stored, columns);
 }

@@ -2,7 +2,7 @@ import { parquetScan } from '../formats/parquet.js';
 import { getEngine } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
 import { foldName } from '../schema/column-names.js';
-import { toSqlType } from '../schema/column-type.js';
+import { kindOf, toSqlType } from '../schema/column-type.js';
 import { quoteName } from '../schema/quote.js';
 import type { DataFile, DatasetVersion } from './model.js';
 import { localPaths } from './read.js';
@@ -45,15 +45,16 @@ export async function filesWithKeys(
   // A column of that name would hide the engine's own.
   const cannotTell = names.map(foldName).includes('file_index') || !key.every((name) => names.includes(name));
   if (files.length === 0 || cannotTell) return files;
-  const same = rows.columns
-    .filter(({ name }) => key.includes(name))
-    .map(
-      ({ name, type }) =>
-        `CAST(old.${quoteName(name)} AS ${toSqlType(type)}) IS NOT DISTINCT FROM new.${quoteName(name)}`,
-    );
+  const keyColumns = rows.columns.filter(({ name }) => key.includes(name));
+  const same = keyColumns.map(
+    ({ name, type }) =>
+      `CAST(old.${quoteName(name)} AS ${toSqlType(type)}) IS NOT DISTINCT FROM new.${quoteName(name)}`,
+  );
+  const mayRound = keyColumns.some(({ type }) => kindOf(type) === 'decimal');
+  const scan = parquetScan(await localPaths(root, files), mayRound ? keyColumns : undefined);
   const engine = await getEngine();
   const hits = await engine.rows<{ position: bigint }>(
-    `SELECT DISTINCT old.file_index AS position FROM ${parquetScan(await localPaths(root, files))} AS old
+    `SELECT DISTINCT old.file_index AS position FROM ${scan} AS old
      SEMI JOIN (${rows.sql}) AS new ON ${same.join(' AND ')}`,
   );
   const positions = new Set(hits.map(({ position }) => Number(position)));

@@ -1,6 +1,8 @@
 import { getEngine } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
+import { toSqlType } from '../schema/column-type.js';
 import { quoteValue } from '../schema/quote.js';
+import type { Column } from '../schema/spec.js';
 import { blameFile, messageOf, TidemarkError } from '../support/errors.js';
 import { castColumns } from './cast-columns.js';
 import { bytesOf } from './file-bytes.js';
@@ -36,9 +38,19 @@ export async function readParquetFile(path: string, name: string): Promise<Relat
 }
 
 /** The engine takes a path for a pattern, and a `key=value` folder for a column. Here neither is meant. */
-export function parquetScan(paths: string[]): string {
+export function parquetScan(paths: string[], columns?: Column[]): string {
   const literal = paths.map((path) => path.replace(/[*?[]/g, '[$&]'));
-  return `read_parquet(${quoteValue(literal)}, hive_partitioning = false, union_by_name = ${paths.length > 1})`;
+  const layout = columns ? `schema = ${schemaMap(columns)}` : `union_by_name = ${paths.length > 1}`;
+  return `read_parquet(${quoteValue(literal)}, hive_partitioning = false, ${layout})`;
+}
+
+/** Has each file cast straight to these columns. Left to itself, the engine rounds decimals that differ in their places. */
+function schemaMap(columns: Column[]): string {
+  const entries = columns.map(({ name, type }) => {
+    const key = quoteValue(name);
+    return `${key}: {name: ${key}, type: ${quoteValue(toSqlType(type))}, default_value: NULL}`;
+  });
+  return `MAP {${entries.join(', ')}}`;
 }
 
 export async function writeParquet(relation: Relation, path: string): Promise<void> {

@@ -1,26 +1,50 @@
-import { evolve } from '../../datasets/evolve.js';
+import { evolve, type NewColumn } from '../../datasets/evolve.js';
 import type { DatasetVersion } from '../../datasets/model.js';
 import { datasetRelation } from '../../datasets/read.js';
 import { withColumns } from '../../datasets/with-columns.js';
 import { getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
+import { reversibleCast } from '../../frame/values/exact-cast.js';
 import type { Output } from '../../job/resolve-sources.js';
+import { isNumeric, kindOf } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
-import type { Column } from '../../schema/spec.js';
+import type { Column, ColumnType } from '../../schema/spec.js';
+import { widens } from '../../schema/widens.js';
 import type { Profile } from '../../stats/profile-model.js';
 import { PermanentError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 
-/** What is wrong with int64 columns that are to become float64, which is exact only up to 2^53. */
+/** SQL that is true for a number that the other type does not hold. Undefined if it holds them all. */
+function misfit({ name, type }: Column, to: ColumnType): string | undefined {
+  if (!isNumeric(type) || !isNumeric(to)) return undefined;
+  const value = quoteName(name);
+  if (to === 'float64' && /int(64|128)/.test(type)) return `${value} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53}`;
+  if (widens(type, to)) return undefined;
+  return `${value} IS NOT NULL AND (${reversibleCast(value, type, to).exact}) IS NOT TRUE`;
+}
+
 async function lostDigits(from: Column[], to: Column[], rows: () => Promise<Relation>): Promise<string[]> {
-  const floats = new Set(to.filter(({ type }) => type === 'float64').map(({ name }) => name));
+  const types = new Map(to.map(({ name, type }) => [name, type]));
   const problems: string[] = [];
-  for (const { name } of from.filter(({ name, type }) => type === 'int64' && floats.has(name))) {
-    const beyond = `${quoteName(name)} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53}`;
-    const found = await (await getEngine()).rows(`SELECT 1 FROM (${(await rows()).sql}) WHERE ${beyond} LIMIT 1`);
-    if (found.length > 0) problems.push(`column "${name}" would lose digits as float64`);
+  for (const column of from) {
+    const type = types.get(column.name) ?? column.type;
+    const test = misfit(column, type);
+    if (!test) continue;
+    const found = await (await getEngine()).rows(`SELECT 1 FROM (${(await rows()).sql}) WHERE ${test} LIMIT 1`);
+    if (found.length > 0) problems.push(`column "${column.name}" would lose digits as ${type}`);
   }
   return problems;
+}
+
+/** Somebody may have cast the column to a decimal on purpose. */
+function noteFloats(now: NewColumn[], columns: Column[], { dataset }: Output, { recorder, job }: RunScope): void {
+  for (const [at, { name, type, empty }] of now.entries()) {
+    if (empty || kindOf(type) !== 'decimal' || columns[at]?.type !== 'float64') continue;
+    recorder.note(
+      `Column "${name}" of dataset "${dataset}" stays float64, which holds this run's ${type} values. ` +
+        `"tidemark run ${job.manifest.name} --full" replaces the dataset, and changes the type.`,
+    );
+  }
 }
 
 async function problemsOf(rows: Relation, columns: Column[], rule: Output, latest: DatasetVersion, scope: RunScope) {
@@ -47,7 +71,10 @@ export async function keepCompatible(
   const evolution = evolve(latest.columns, now, { declared: retyped || rule.schema !== undefined });
   const problems =
     evolution.kind === 'breaking' ? evolution.problems : await problemsOf(rows, evolution.columns, rule, latest, scope);
-  if (evolution.kind === 'compatible' && problems.length === 0) return withColumns(rows, evolution.columns);
+  if (evolution.kind === 'compatible' && problems.length === 0) {
+    noteFloats(now, evolution.columns, rule, scope);
+    return withColumns(rows, evolution.columns);
+  }
   const { name, incrementalVersion } = scope.job.manifest;
   const raise = incrementalVersion === undefined ? '' : 'raise incremental.version or ';
   const cost = raise || rule.mode === 'replace' ? '' : ", which keeps only that run's rows";
