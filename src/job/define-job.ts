@@ -67,20 +67,34 @@ export interface DataJob<I = Untyped, O = Untyped, P = Untyped> extends JobOptio
   ): Results<O> | Promise<Results<O>>;
 }
 
-export interface FunctionJob<P = Untyped> extends JobOptions<P> {
+/** Validates, measures and judges its inputs, and writes nothing. */
+export interface WatchJob<P = Untyped> extends JobOptions<P> {
+  /** Read only what was added. */
+  incremental?: { version: number };
+  inputs: Inputs;
+  outputs?: never;
+}
+
+interface ProgramOptions<P> extends JobOptions<P> {
+  /** What the job writes. The same run validates, measures and judges it, and fails if it was not written. */
+  produces?: Record<string, Exclude<Source, DatasetSource>>;
+}
+
+export interface FunctionJob<P = Untyped> extends ProgramOptions<P> {
   run(ctx: RunContext<ParamValues<P>>): unknown;
 }
 
-export interface CommandJob<P = Untyped> extends JobOptions<P> {
+export interface CommandJob<P = Untyped> extends ProgramOptions<P> {
   /** A program and its arguments. No shell reads them. */
   command: string[];
 }
 
-export type Job = DataJob | FunctionJob | CommandJob;
+export type Job = DataJob | WatchJob | FunctionJob | CommandJob;
 
 /** Types a job. Its options are checked when it loads. */
 export function defineJob<P extends Params = None>(job: CommandJob<P>): CommandJob<P>;
 export function defineJob<P extends Params = None>(job: FunctionJob<P>): FunctionJob<P>;
+export function defineJob<P extends Params = None>(job: WatchJob<P>): WatchJob<P>;
 export function defineJob<O extends Outputs, I extends Inputs = None, P extends Params = None>(
   job: DataJob<I, O, P>,
 ): DataJob<I, O, P>;

@@ -3,6 +3,7 @@ import { checkZone } from '../support/time-zone.js';
 import { exportsShape } from './exports/table.js';
 import { name, schema, text } from './inputs/shapes.js';
 import { INPUT_KINDS } from './inputs/table.js';
+import type { JobManifest } from './manifest.js';
 import { parseMemory } from './memory.js';
 import { checkedText, duration } from './options.js';
 
@@ -105,14 +106,22 @@ const outputOptions = z
 const NO_OUTPUT = 'expected dataset(…); to write a file, give the dataset an export';
 const output = z.object({ kind: z.literal('dataset', NO_OUTPUT), source: name, options: outputOptions }, NO_OUTPUT);
 
-/** What each kind of job may hold, by the option that makes it that kind. */
-export const JOB_SHAPES: Record<'transform' | 'run' | 'command', z.ZodType> = {
-  transform: common.extend({
+const incremental = z.strictObject({ version: z.int().min(0) }, 'expected { version: 1 }').optional();
+const inputs = z.record(key, input);
+const program = common.extend({ produces: inputs.optional() });
+
+/** What each kind of job may hold. */
+export const JOB_SHAPES: Record<JobManifest['kind'], z.ZodType> = {
+  data: common.extend({
     transform: callable,
-    incremental: z.strictObject({ version: z.int().min(0) }, 'expected { version: 1 }').optional(),
-    inputs: z.record(key, input).optional(),
+    incremental,
+    inputs: inputs.optional(),
     outputs: z.record(key, output),
   }),
-  run: common.extend({ run: callable }),
-  command: common.extend({ command: z.tuple([text], z.string(), 'expected a list such as ["python", "etl.py"]') }),
+  watch: common.extend({
+    incremental,
+    inputs: inputs.refine((all) => Object.keys(all).length > 0, 'there is nothing to watch'),
+  }),
+  function: program.extend({ run: callable }),
+  command: program.extend({ command: z.tuple([text], z.string(), 'expected a list such as ["python", "etl.py"]') }),
 };

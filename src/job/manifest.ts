@@ -12,7 +12,7 @@ export interface JobManifest extends SchedulePolicy {
   /** Relative to the project. */
   file: string;
   description?: string;
-  kind: 'data' | 'function' | 'command';
+  kind: 'data' | 'watch' | 'function' | 'command';
   /** Set on `NAME.canary`, the job that sends a fixture through job NAME's code. */
   canaryOf?: string;
   killGraceMs: number;
@@ -40,6 +40,8 @@ export interface InputManifest {
   source: string;
   /** Of a query: the names that follow its FROMs and JOINs, in lower case. */
   tables?: string[];
+  /** The job itself writes it: an entry of `produces`. */
+  produced?: boolean;
   /** Start a run when a file arrives or the dataset gets a new version. */
   trigger: boolean;
   /** How long a file must stay unchanged before it is read. */

@@ -2,6 +2,7 @@ import { parseSchedule } from '../schedule/cron.js';
 import { atPlace } from '../support/at-place.js';
 import { parseDuration } from '../support/duration.js';
 import { found, TidemarkError } from '../support/errors.js';
+import { declaredInputs, incrementalVersionOf } from './declared-inputs.js';
 import type { DataJob, Job } from './define-job.js';
 import { JOB_SHAPES } from './job-shape.js';
 import type { JobManifest, ParamSpec } from './manifest.js';
@@ -9,13 +10,15 @@ import { parseMemory } from './memory.js';
 import { parseOptions } from './options.js';
 import { convertParams } from './params.js';
 import type { JobOverrides, Project } from './project.js';
-import { type Input, type Output, resolveInput, resolveOutput, swapSource } from './resolve-sources.js';
-import type { DatasetSource, Source } from './sources.js';
+import { type Input, type Output, resolveOutput, swapSource } from './resolve-sources.js';
+import type { DatasetSource } from './sources.js';
 
 /** A checked job with its defaults and the project's overrides applied. */
 export interface LoadedJob {
   manifest: JobManifest;
   definition: Job;
+  /** That of a job with no outputs gives nothing. */
+  transform: DataJob['transform'];
   inputs: Input[];
   outputs: Output[];
 }
@@ -32,10 +35,13 @@ function checkJob(value: unknown, file: string): { definition: Job; kind: JobMan
     );
   }
   const [option, ...others] = (['transform', 'run', 'command'] as const).filter((name) => name in value);
-  if (!option || others.length > 0)
-    throw new TidemarkError(`${file}: a job has exactly one of transform, run and command.`);
-  parseOptions(JOB_SHAPES[option], value, file);
-  return { definition: value as Job, kind: KINDS[option] };
+  if (!option && 'outputs' in value)
+    throw new TidemarkError(`${file}: the job has outputs, but no transform to make them. To only watch, remove them.`);
+  if (others.length > 0 || !(option || 'inputs' in value))
+    throw new TidemarkError(`${file}: a job has exactly one of transform, run and command, or else inputs to watch.`);
+  const kind = option ? KINDS[option] : 'watch';
+  parseOptions(JOB_SHAPES[kind], value, file);
+  return { definition: value as Job, kind };
 }
 
 /** Refuses an override for an input or output that the job does not have. */
@@ -45,19 +51,17 @@ export function checkOverrides(what: string, given: object | undefined, declared
   if (unknown !== undefined) throw new TidemarkError(`There is no ${what} "${unknown}" ${found(names)}.`);
 }
 
-function resolveSources(job: DataJob, project: Project, overrides: JobOverrides): JobSources {
-  const incremental = job.incremental !== undefined;
+function resolveSources(job: Job, project: Project, overrides: JobOverrides): JobSources {
+  const incremental = incrementalVersionOf(job) !== undefined;
   const [sources, exportPaths] = [
     new Map(Object.entries(overrides.inputs ?? {})),
     new Map(Object.entries(overrides.exports ?? {})),
   ];
-  const inputs = Object.entries<Source>(job.inputs ?? {}).map(([name, input]) =>
-    atPlace(`input "${name}"`, () =>
-      swapSource(resolveInput(name, input, incremental, project.settleMs), sources.get(name)),
-    ),
+  const inputs = declaredInputs(job, project.settleMs).map((input) =>
+    atPlace(`input "${input.name}"`, () => swapSource(input, sources.get(input.name))),
   );
   const defaults = { mode: incremental ? 'append' : 'replace', retentionMs: project.retention.versionsMs } as const;
-  const outputs = Object.entries<DatasetSource>(job.outputs).map(([name, output]) =>
+  const outputs = Object.entries<DatasetSource>(('outputs' in job && job.outputs) || {}).map(([name, output]) =>
     atPlace(`output "${name}"`, () => resolveOutput(name, output, { ...defaults, exportPaths: exportPaths.get(name) })),
   );
   return { inputs, outputs };
@@ -117,8 +121,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
   const { definition, kind } = checkJob(value, file);
   const overrides = (Object.hasOwn(project.jobs, definition.name) && project.jobs[definition.name]) || {};
   return atPlace(file, () => {
-    const data = 'transform' in definition ? definition : undefined;
-    const { inputs, outputs } = data ? resolveSources(data, project, overrides) : { inputs: [], outputs: [] };
+    const { inputs, outputs } = resolveSources(definition, project, overrides);
     atPlace('in the config file', () => {
       checkOverrides('input', overrides.inputs, inputs);
       checkOverrides('output', overrides.exports, outputs);
@@ -132,7 +135,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       memoryLimitMb: definition.memoryLimit === undefined ? undefined : parseMemory(definition.memoryLimit),
       labels: definition.labels ?? {},
       params: resolveParamSpecs(definition.params ?? {}, overrides),
-      incrementalVersion: data?.incremental?.version,
+      incrementalVersion: incrementalVersionOf(definition),
       inputs: inputs.map(({ view, skipDuplicates, readOptions, query, url, generate, cursor, ...input }) => input),
       outputs: outputs.map(({ key, orderBy, partitionBy, exports, ...output }) => ({
         ...output,
@@ -141,6 +144,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       })),
       drift: driftOf(definition),
     };
-    return { manifest, definition, inputs, outputs };
+    const transform = 'transform' in definition ? definition.transform : () => ({});
+    return { manifest, definition, transform, inputs, outputs };
   });
 }

@@ -23,6 +23,8 @@ export interface Input extends InputManifest {
   cursor?: Cursor;
   /** The only files that are seen, by name, while old deliveries are replayed one by one. */
   only?: Set<string>;
+  /** Of a produced input: a test has put its files there, in place of the job. */
+  isStoodIn?: boolean;
 }
 
 export interface Output extends Omit<OutputManifest, 'exports' | 'exportOptions'> {

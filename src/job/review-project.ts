@@ -14,7 +14,7 @@ function reviewJob(job: JobManifest, written: Set<string> | undefined, root: str
     if (readsDataset(input) && written && !written.has(source))
       warnings.push(`input "${name}": no job writes "${source}".`);
     const path = readsFiles(input) ? parsePattern(source).base : inputKind(input).source === 'file' && source;
-    if (path && !isRemote(path) && !existsSync(resolve(root, path)))
+    if (path && !input.produced && !isRemote(path) && !existsSync(resolve(root, path)))
       warnings.push(`input "${name}": ${path} does not exist.`);
   }
   const startsByItself = job.schedule || job.after.length > 0 || job.inputs.some((input) => input.trigger);

@@ -1,4 +1,5 @@
 import type { RunContext } from '../job/context.js';
+import type { CommandJob, FunctionJob } from '../job/define-job.js';
 import { SharedReads } from '../job/inputs/shared-reads.js';
 import { resolveParams } from '../job/params.js';
 import type { LoadedJob } from '../job/resolve-job.js';
@@ -9,13 +10,13 @@ import { runCommand } from './run-command.js';
 import { toRunError } from './run-error.js';
 import type { RunEnvironment, RunScope } from './scope.js';
 
-// Loaded only for data jobs: the others start sooner and stay smaller without them.
+// Loaded only for jobs that read data: the others start sooner and stay smaller without them.
 const dataSteps = () => import('./data/run-data-job.js');
 const exportSteps = () => import('./data/write-exports.js');
 
 /** Loads ahead of time what the job's run will need. */
 export async function warmUp({ manifest }: LoadedJob): Promise<void> {
-  if (manifest.kind !== 'data') return;
+  if (manifest.kind !== 'data' && manifest.kind !== 'watch') return;
   const { getEngine } = await import('../frame/engine.js');
   await Promise.all([getEngine(), dataSteps()]);
 }
@@ -40,18 +41,21 @@ async function exportDatasets(scope: RunScope): Promise<void> {
   if (scope.job.outputs.some((output) => output.exports.length > 0)) await (await exportSteps()).writeExports(scope);
 }
 
+async function runProgram(program: FunctionJob | CommandJob, scope: RunScope): Promise<Outcome> {
+  const wasThere = scope.job.inputs.length > 0 && (await (await import('./files-before.js')).filesBefore(scope));
+  if ('run' in program) await program.run(scope.context);
+  else await runCommand(program.command, scope);
+  return wasThere ? (await dataSteps()).runDataJob({ ...scope, wasThere }) : { status: 'succeeded' };
+}
+
 async function work(scope: RunScope): Promise<Outcome> {
   const { definition } = scope.job;
-  if ('transform' in definition) {
-    const { runDataJob, unchangedData } = await dataSteps();
-    const outcome = await (scope.request.trigger === 'export' ? unchangedData(scope) : runDataJob(scope));
-    // With nothing to commit first, an export that cannot be written fails this very run.
-    if (outcome.status === 'idle') await scope.recorder.stage('export', () => exportDatasets(scope));
-    return outcome;
-  }
-  if ('run' in definition) await definition.run(scope.context);
-  else await runCommand(definition.command, scope);
-  return { status: 'succeeded' };
+  if ('run' in definition || 'command' in definition) return runProgram(definition, scope);
+  const { runDataJob, unchangedData } = await dataSteps();
+  const outcome = await (scope.request.trigger === 'export' ? unchangedData(scope) : runDataJob(scope));
+  // With nothing to commit first, an export that cannot be written fails this very run.
+  if (outcome.status === 'idle') await scope.recorder.stage('export', () => exportDatasets(scope));
+  return outcome;
 }
 
 /** Runs a job once and reports to the host. A failure of the job is part of the report, and is not thrown. */

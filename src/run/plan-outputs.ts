@@ -4,7 +4,6 @@ import { deferredFrame, type Frame, isFrame, planOf } from '../frame/frame.js';
 import { emptyRelation } from '../frame/relation.js';
 import { watchRowReads } from '../frame/row-reads.js';
 import type { RunContext } from '../job/context.js';
-import type { DataJob } from '../job/define-job.js';
 import type { ParamSpec } from '../job/manifest.js';
 import type { Project } from '../job/project.js';
 import type { LoadedJob } from '../job/resolve-job.js';
@@ -59,7 +58,7 @@ export async function planOutputs(project: Project, job: LoadedJob, inputs: Know
   const failures: Planned[] = [];
   const fail = (error: unknown): void => void failures.push(judge(error, guessed()));
   try {
-    const results = await (job.definition as DataJob).transform(Object.fromEntries(frames), {
+    const results = await job.transform(Object.fromEntries(frames), {
       ...context,
       params: withStandIns(context.params, (name) => !hasValue(job.manifest.params[name])),
       inputs: withStandIns(

@@ -101,6 +101,8 @@ export type Outcome = Pick<RunReport, 'status' | 'error' | 'publication'>;
 export interface RunHost extends Catalog {
   /** What an input's deliveries at about the time `near` are compared with, in order of arrival. */
   pastDeliveries(input: string, lane: Lane, near: number): Promise<{ past: PastDelivery[]; sensitivity: Sensitivity }>;
+  /** When the first attempt at the run's slot began. */
+  firstAttemptAt(): Promise<number>;
   /**
    * Settles the run in one transaction. Called once. False if the report was not taken as given: the lease was
    * lost, the run was stopped, or drift blocked it.

@@ -1,3 +1,4 @@
+import type { MatchedFile } from '../datasets/listing.js';
 import type { RunContext } from '../job/context.js';
 import type { SharedReads } from '../job/inputs/shared-reads.js';
 import type { Project } from '../job/project.js';
@@ -30,4 +31,6 @@ export interface RunScope extends Omit<RunEnvironment, 'log'> {
   recorder: Recorder;
   context: RunContext;
   shared: SharedReads;
+  /** In a job with `produces`: whether a file was there, as it is now, before the job did its work. */
+  wasThere?(file: MatchedFile): boolean;
 }

@@ -54,6 +54,7 @@ function hostOver(rpc: Rpc<SupervisorCalls>): RunHost {
     reserve: (...args) => rpc.call('reserve', ...args),
     markExported: (...args) => rpc.call('markExported', ...args),
     pastDeliveries: (...args) => rpc.call('pastDeliveries', ...args),
+    firstAttemptAt: () => rpc.call('firstAttemptAt'),
     finish: async (report) => {
       // A rejection that the job left unhandled surfaces now, and so fails the run before it is recorded.
       await setImmediate();

@@ -1,5 +1,6 @@
 import type { RunHost } from '../run/protocol.js';
 import { createCatalog } from '../state/datasets/catalog.js';
+import { firstAttemptAt } from '../state/runs/first-attempt.js';
 import { pastDeliveries } from '../state/statistics/deliveries.js';
 import { readSensitivity } from '../state/statistics/sensitivity.js';
 import type { Store } from '../state/store.js';
@@ -19,6 +20,7 @@ export function runHost(store: Store, { run, manifest }: Claim, finish: RunHost[
       past: await pastDeliveries(store.db, { job: run.job, input, lane }, near),
       sensitivity: await readSensitivity(store.db, manifest),
     }),
+    firstAttemptAt: () => firstAttemptAt(store.db, run),
     finish,
   };
 }

@@ -3,7 +3,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { listFiles, type MatchedFile } from '../datasets/listing.js';
 import { parsePattern } from '../datasets/pattern.js';
-import type { DataJob } from '../job/define-job.js';
 import type { Project } from '../job/project.js';
 import type { LoadedJob } from '../job/resolve-job.js';
 import type { Input } from '../job/resolve-sources.js';
@@ -51,7 +50,7 @@ async function deliveriesIn(root: string, input: Input): Promise<{ at: number; f
 }
 
 /** The job cut down to one input, which it only reads and judges. */
-function watching({ manifest, definition }: LoadedJob, input: Input): LoadedJob {
+function watching({ manifest }: LoadedJob, input: Input): LoadedJob {
   const bounds = Object.entries(manifest.drift.bounds).filter(([name]) => name.startsWith(`${input.name}.`));
   const drift = { ...manifest.drift, block: false, bounds: Object.fromEntries(bounds) };
   const inputs = manifest.inputs.filter(({ name }) => name === input.name);
@@ -65,8 +64,9 @@ function watching({ manifest, definition }: LoadedJob, input: Input): LoadedJob 
       incrementalVersion: 1,
       retry: { ...manifest.retry, retries: 0 },
     },
-    definition: { ...definition, transform: () => ({}) } as DataJob,
-    inputs: [{ ...input, view: 'added', settleMs: 0 }],
+    definition: { name: manifest.name, inputs: {} },
+    transform: () => ({}),
+    inputs: [{ ...input, produced: false, view: 'added', settleMs: 0 }],
     outputs: [],
   };
 }

@@ -56,7 +56,7 @@ function keysOf(node, path) {
   );
   const own = Object.entries(node.properties ?? {}).flatMap(([name, each]) => [
     `${path}.${name}`,
-    ...(name === 'environments' ? [] : keysOf(each, `${path}.${name}`)),
+    ...(['environments', 'produces'].includes(name) ? [] : keysOf(each, `${path}.${name}`)),
   ]);
   return [...own, ...below, ...(node.oneOf ?? []).flatMap((each) => keysOf(each, path))];
 }

@@ -43,13 +43,13 @@ async function regress(name: string, options: RegressOptions, command: Command):
     throw new UsageError('--update compares nothing. Give the options for comparing when you check.');
   }
   const project = await projectOf(command);
-  const [{ loadJob }, { requireDataJob }] = await Promise.all([
+  const [{ loadJob }, { requireInputs }] = await Promise.all([
     import('../../job/load.js'),
     import('../../testing/baseline/replay.js'),
   ]);
   await hostJobCode(project.root, async () => {
     const job = await loadJob(project, name, { anyEnvironment: true });
-    requireDataJob(job);
+    requireInputs(job);
     return options.update ? record(project, job, options) : check(project, name, compare);
   });
 }

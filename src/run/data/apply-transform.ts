@@ -1,7 +1,6 @@
 import { datasetRelation } from '../../datasets/read.js';
 import { deferredFrame, type Frame, frameOf, isFrame } from '../../frame/frame.js';
 import { emptyRelation, type Relation } from '../../frame/relation.js';
-import type { DataJob } from '../../job/define-job.js';
 import { found, PermanentError } from '../../support/errors.js';
 import { watched } from '../../support/watched.js';
 import type { RunScope } from '../scope.js';
@@ -19,7 +18,6 @@ async function previousRows({ output, latest, fresh }: Target, { host, project }
 
 /** Calls the job's transform, and pairs each output with its frame. `used` names what it read of its context. */
 export async function applyTransform(
-  job: DataJob,
   inputs: Map<string, ReadInput>,
   targets: Target[],
   scope: RunScope,
@@ -33,7 +31,7 @@ export async function applyTransform(
     inputs: Object.fromEntries([...inputs].map(([name, { relation, ...summary }]) => [name, summary])),
     previous: watched(Object.fromEntries(previous), (name) => used.add(`previous.${name}`)),
   };
-  const returned = await job.transform(
+  const returned = await scope.job.transform(
     frames,
     watched(context, (name) => used.add(name)),
   );

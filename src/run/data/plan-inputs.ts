@@ -8,10 +8,16 @@ import type { InputPlan } from './input-plan.js';
 import { planDataset } from './plan-dataset.js';
 import { planFetched } from './plan-fetched.js';
 import { planFiles } from './plan-files.js';
+import { planProduced } from './plan-produced.js';
+import { refusingIdle } from './refuse-unproduced.js';
 
-function planInput(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
+async function planInput(input: Input, data: JobData, scope: RunScope): Promise<InputPlan> {
   const kind = inputKind(input);
-  if ('fetch' in kind) return planFetched(input, kind, data, scope);
+  if ('fetch' in kind) {
+    const plan = await planFetched(input, kind, data, scope);
+    return input.produced ? refusingIdle(plan) : plan;
+  }
+  if (input.produced) return planProduced(input, data, scope);
   return { pattern: planFiles, dataset: planDataset }[kind.source](input, data, scope);
 }
 

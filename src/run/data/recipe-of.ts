@@ -1,8 +1,6 @@
 import type { Recipe } from '../../datasets/recipe.js';
-import type { DataJob } from '../../job/define-job.js';
+import { declaredInputs } from '../../job/declared-inputs.js';
 import type { LoadedJob } from '../../job/resolve-job.js';
-import { resolveInput } from '../../job/resolve-sources.js';
-import type { Source } from '../../job/sources.js';
 import type { SchemaSpec } from '../../schema/spec.js';
 
 function columnsOf(schema: SchemaSpec | undefined) {
@@ -11,18 +9,15 @@ function columnsOf(schema: SchemaSpec | undefined) {
 
 /** The inputs are taken as declared: a run or a test that points one elsewhere has not edited the job. */
 export function recipeOf({ definition, outputs }: LoadedJob): Recipe {
-  const { inputs = {}, incremental } = definition as DataJob;
   const recipe: Recipe = {
-    inputs: Object.entries<Source>(inputs)
-      .map(([name, input]) => resolveInput(name, input, incremental !== undefined, 0))
-      .map(({ name, kind, source, view, skipDuplicates, readOptions, schema }) => ({
-        name,
-        kind,
-        source,
-        options: { read: view, duplicates: skipDuplicates ? 'skip' : 'read', ...readOptions },
-        columns: columnsOf(schema),
-        rules: schema && [...schema.rules.map((rule) => rule.name), ...schema.uniqueKeys.map(String)],
-      })),
+    inputs: declaredInputs(definition, 0).map(({ name, kind, source, view, skipDuplicates, readOptions, schema }) => ({
+      name,
+      kind,
+      source,
+      options: { read: view, duplicates: skipDuplicates ? 'skip' : 'read', ...readOptions },
+      columns: columnsOf(schema),
+      rules: schema && [...schema.rules.map((rule) => rule.name), ...schema.uniqueKeys.map(String)],
+    })),
     outputs: outputs.map(({ dataset, mode, key, orderBy, schema }) => ({
       dataset,
       options: { mode, key: key.toSorted(), orderBy },

@@ -12,7 +12,7 @@ const MOST_NAMED = 5;
 export function refuseLoss(missing: Consumed[], data: JobData, { job, recorder }: RunScope, advice = ''): void {
   const setAside = new Set(data.setAside.map(({ name }) => name));
   const names = [...new Set(missing.map(({ name }) => name))].filter((name) => !setAside.has(name));
-  if (names.length === 0) return;
+  if (names.length === 0 || job.outputs.length === 0) return;
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
   throw new PermanentError(
     `a rebuild is due (${recorder.details.rebuild ?? 'a full run was asked for'}), but it would lose the rows of ` +

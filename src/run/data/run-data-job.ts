@@ -1,5 +1,4 @@
 import type { Publication, StagedVersion } from '../../datasets/model.js';
-import type { DataJob } from '../../job/define-job.js';
 import { atPlace } from '../../support/at-place.js';
 import type { Outcome } from '../protocol.js';
 import type { RunScope } from '../scope.js';
@@ -10,6 +9,7 @@ import { isTracked } from './input-plan.js';
 import { offeringToKeep, planRun, type RunPlan } from './plan-run.js';
 import { type ReadInput, readInput } from './read-input.js';
 import { recipeOf } from './recipe-of.js';
+import { refuseNoRows } from './refuse-unproduced.js';
 import { newerSlot, type Turn, turnOf } from './slot-order.js';
 import { knownText, textColumnsAfter } from './text-columns.js';
 import { type Target, writeOutput } from './write-output.js';
@@ -53,7 +53,11 @@ async function readInputs(plan: RunPlan, scope: RunScope): Promise<Map<string, R
     scope.signal.throwIfAborted();
     scope.recorder.details.lineage.push(selection.lineage);
     const text = knownText(plan, input.name);
-    read.set(input.name, await atPlace(`input "${input.name}"`, () => readInput(input, selection, text, scope)));
+    await atPlace(`input "${input.name}"`, async () => {
+      const rows = await readInput(input, selection, text, scope);
+      if (input.produced) refuseNoRows(input, selection, rows, scope);
+      read.set(input.name, rows);
+    });
   }
   return read;
 }
@@ -77,7 +81,9 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   const { job, recorder } = scope;
   const plan = await recorder.stage('resolve', () => planRun(scope));
   const tracked = plan.inputs.filter(({ input }) => isTracked(input));
-  const awaited = tracked.length > 0 ? tracked : falseAlarms(plan, scope);
+  // Beside tracked inputs a snapshot is a look-up table, unless the job is there only to check it.
+  const waits = job.outputs.length > 0 ? tracked.length > 0 : tracked.length === plan.inputs.length;
+  const awaited = waits ? tracked : falseAlarms(plan, scope);
   if (awaited.length > 0 && !awaited.some(({ selection }) => selection.arrived) && !plan.rebuild) {
     recorder.log.info(`Nothing new in ${awaited.map(({ input }) => input.source).join(', ')}.`);
     return nothingNew(plan, scope);
@@ -85,9 +91,7 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   if (tracked.length > 0) noteEdits(plan, scope);
 
   const inputs = await recorder.stage('read', () => offeringToKeep(plan.rebuild, scope, () => readInputs(plan, scope)));
-  const { results, used } = await recorder.stage('transform', () =>
-    applyTransform(job.definition as DataJob, inputs, plan.targets, scope),
-  );
+  const { results, used } = await recorder.stage('transform', () => applyTransform(inputs, plan.targets, scope));
   const turnFor = (target: Target): Turn => turnOf(target, plan, used, scope);
   const reading: RunReading = {
     data: plan.data,
@@ -113,5 +117,5 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   if (plan.targets.some((target) => newerSlot(target, turnFor(target)) !== undefined)) publication.consumed = [];
   // A job that finds its own way through its inputs shows that nothing was new by adding nothing.
   const idle = job.manifest.incrementalVersion !== undefined && tracked.length === 0 && versions.length === 0;
-  return { status: idle ? 'idle' : 'succeeded', publication };
+  return { status: idle && job.outputs.length > 0 ? 'idle' : 'succeeded', publication };
 }

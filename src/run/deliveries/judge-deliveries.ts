@@ -1,5 +1,4 @@
 import type { Ingested } from '../../ingest/ingest.js';
-import type { DataJob } from '../../job/define-job.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { parseSchedule } from '../../schedule/cron.js';
 import { nextSlot } from '../../schedule/next-slot.js';
@@ -16,7 +15,7 @@ import { findDeliveries } from './find-deliveries.js';
 import { deliveryMeter } from './measure-delivery.js';
 import type { Delivery } from './model.js';
 import { keyOf } from './usual.js';
-import { datasetDelivery, queryDelivery, spanDeliveries } from './whole-delivery.js';
+import { datasetDelivery, producedDelivery, queryDelivery, spanDeliveries } from './whole-delivery.js';
 
 function deliveriesOf(
   input: Input,
@@ -31,7 +30,8 @@ function deliveriesOf(
   const slots = schedule === undefined ? undefined : parseSchedule(schedule, timezone);
   const next = slots && nextSlot(slots, request.slot);
   const runEveryMs = input.trigger ? 0 : slots && next && nextSlot(slots, next) - next;
-  return findDeliveries(selection.delivered.files, past, request.slot, runEveryMs);
+  const found = findDeliveries(selection.delivered.files, past, request.slot, runEveryMs);
+  return input.produced ? found.map((each) => producedDelivery(each, past, request)) : found;
 }
 
 /** What an earlier run was blocked for, as far as it still stands. Another transform may have mended an output. */
@@ -67,8 +67,8 @@ export async function judgeDeliveries(
   const { delivered } = selection;
   const ownLane = laneOf(request.trigger, recorder.details.rebuild);
   const lane = delivered || selection.dataset || (selection.spans && ownLane !== 'rebuild') ? 'ordinary' : ownLane;
-  const transform = keyOf([String((job.definition as DataJob).transform)]);
-  const addsUp = input.view === 'added';
+  const transform = keyOf([String(job.transform)]);
+  const addsUp = input.view === 'added' || (input.produced === true && delivered !== undefined);
   const intake: Intake = { input: input.name, lane, addsUp, stretch: 1, deliveries: [], transform };
   const hasBounds = Object.keys(drift.bounds).some((name) => name.startsWith(`${input.name}.`));
   // A file that is sent again unchanged is no arrival, but may be a repeat.

@@ -48,3 +48,13 @@ export function queryDelivery(past: PastDelivery[], { slot, runId }: RunRequest)
   const follows = last?.held && last.decision ? last : undefined;
   return { ...OF_NO_FILES, key: keyOf([`run ${runId}`]), at: slot, follows, mayBe: isSoon ? last : undefined };
 }
+
+/** A program that is run again writes its files anew, so like a query's rows they may be an earlier run's delivery. */
+export function producedDelivery(delivery: Delivery, past: PastDelivery[], request: RunRequest): Delivery {
+  const isLetThrough = (each?: PastDelivery) => each?.held && each.decision && each.decision !== 'set-aside';
+  const own = past.find(({ key }) => key === delivery.key);
+  if (own || delivery.isDated) return { ...delivery, follows: isLetThrough(own) ? own : undefined };
+  const { follows, mayBe } = queryDelivery(past, request);
+  const ofSlot = past.findLast(({ at }) => at === request.slot);
+  return { ...delivery, follows: isLetThrough(follows) ? follows : undefined, mayBe: ofSlot ?? mayBe };
+}

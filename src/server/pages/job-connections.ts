@@ -1,5 +1,5 @@
 import { readsDataset } from '../../job/inputs/table.js';
-import type { JobManifest } from '../../job/manifest.js';
+import type { InputManifest, JobManifest } from '../../job/manifest.js';
 import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import { neighbours } from '../data/neighbours.js';
@@ -37,13 +37,18 @@ function dataConnections(
   written: Set<string>,
 ): Record<'inputs' | 'outputs', Connection[]> {
   const dataset = (name: string): Content => (written.has(name) ? datasetLink(name) : name);
+  const { inputs = [], outputs = [] } = manifest ?? {};
+  const ofInput = (input: InputManifest): Connection => [
+    input.produced ? 'Produces' : 'Input',
+    readsDataset(input) ? dataset(input.source) : html`<code>${breakable(input.source)}</code>`,
+    input.name,
+  ];
   return {
-    inputs: (manifest?.inputs ?? []).map((input) => [
-      'Input',
-      readsDataset(input) ? dataset(input.source) : html`<code>${breakable(input.source)}</code>`,
-      input.name,
-    ]),
-    outputs: (manifest?.outputs ?? []).map((output) => ['Output', dataset(output.dataset), output.mode]),
+    inputs: inputs.filter(({ produced }) => !produced).map(ofInput),
+    outputs: [
+      ...inputs.filter(({ produced }) => produced).map(ofInput),
+      ...outputs.map((output): Connection => ['Output', dataset(output.dataset), output.mode]),
+    ],
   };
 }
 

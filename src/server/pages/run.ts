@@ -47,7 +47,7 @@ function runNotices(run: Run, details: RunDetails | null, explained: RunDrift | 
   const { status, trigger, error, drift } = run;
   const notes = [...(details?.rebuild ? [`Rebuilt: ${details.rebuild}`] : []), ...(details?.notes ?? [])];
   const more = drift.length > MOST_DRIFT_LINES ? [`${drift.length - MOST_DRIFT_LINES} more drifted.`] : [];
-  const blocked = explained?.blocked ? ['Drift blocked this run, and nothing was published.'] : [];
+  const blocked = explained?.blocked ? ['Drift blocked this run, so it published nothing and started no job.'] : [];
   return notices([
     trigger === 'sample' && notice('quiet', 'Sample', paragraphs([SAMPLE])),
     error &&

@@ -31,14 +31,15 @@ async function loosenFiles(tx: Db, dataset: string, oldest: number): Promise<voi
   }
 }
 
-/** Forgets what only a rollback to an expired version would have needed. */
-async function forgetCommits(tx: Db, job: string): Promise<void> {
-  const { first } = await tx
+/** Forgets what no rollback can need. A job that has no version keeps only its `latest` commit. */
+export async function forgetCommits(tx: Db, job: string, latest?: number): Promise<void> {
+  const { oldest } = await tx
     .selectFrom('dataset_versions')
-    .select((eb) => eb.fn.min<number | null>('commit_no').as('first'))
+    .select((eb) => eb.fn.min<number | null>('commit_no').as('oldest'))
     .where('job', '=', job)
     .executeTakeFirstOrThrow();
-  if (first === null) return;
+  const first = oldest ?? latest;
+  if (first === undefined) return;
   await tx.deleteFrom('consumed').where('job', '=', job).where('removed_in', '<=', first).execute();
   await tx.deleteFrom('data_commits').where('job', '=', job).where('commit_no', '<', first).execute();
 }

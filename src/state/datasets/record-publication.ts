@@ -2,6 +2,7 @@ import type { Consumed, Publication } from '../../datasets/model.js';
 import { chunks } from '../../support/chunks.js';
 import { TidemarkError } from '../../support/errors.js';
 import type { Db } from '../store.js';
+import { forgetCommits } from './expire-versions.js';
 import { recordExports } from './exports.js';
 import { findCommit } from './job-data.js';
 import { recordRecipe } from './recipes.js';
@@ -61,6 +62,7 @@ export async function recordPublication(tx: Db, publication: Publication, publis
   if (recipe) await recordRecipe(tx, job, commits ? commit : publication.basedOn, recipe);
   for (const staged of versions) await recordVersion(tx, staged, { ...publisher, commit, lineage });
   await recordConsumed(tx, job, commit, publication);
+  if (commits && versions.length === 0) await forgetCommits(tx, job, commit);
   await recordExports(tx, job, publication.exports);
   return versions.map((staged) => staged.dataset);
 }

@@ -78,7 +78,7 @@ export async function judgeRun(tx: Db, job: JobManifest, run: JudgedRun, report:
 
   const { findings, notes } = gatherFindings(report.intake ?? [], ranged, job.drift);
   const drift = findings.map(({ words }) => words);
-  const blocked = job.drift.block && findings.length > 0 ? whyBlocked(job.name, run.id, findings, report) : undefined;
+  const blocked = job.drift.block && findings.length > 0 ? whyBlocked(job, run.id, findings, report) : undefined;
   const timing = await judgeDuration(job, run, lane, baselines);
   return { ...unjudged, drift, notes, blocked, measured: { ...timing, ranged, findings, silent, baselines } };
 }
@@ -117,7 +117,13 @@ async function judgeDuration(
   };
 }
 
-function whyBlocked(job: string, runId: number, findings: Finding[], { intake = [] }: RunReport): string {
+function whyBlocked(
+  { name: job, outputs }: JobManifest,
+  runId: number,
+  findings: Finding[],
+  { intake = [] }: RunReport,
+): string {
+  const effect = outputs.length > 0 ? 'nothing was published' : 'no job that comes after it starts';
   const named = findings.slice(0, MOST_NAMED).map(({ words }) => words);
   const more = findings.length > MOST_NAMED ? ` ${findings.length - MOST_NAMED} more drifted.` : '';
   const earlier = findings.some(({ isCarried }) => isCarried)
@@ -142,7 +148,7 @@ function whyBlocked(job: string, runId: number, findings: Finding[], { intake = 
         `first run "tidemark set-aside ${job} FILE" for those, and the job again.`
       : '';
   return (
-    `Drift blocked this run, and nothing was published. ${named.join(' ')}${more}${earlier}\n` +
+    `Drift blocked this run, and ${effect}. ${named.join(' ')}${more}${earlier}\n` +
     `If the data is right, ${ifRight}.${ifWrong} Then run the job again.${several}`
   );
 }

@@ -17,6 +17,8 @@ const MOST_REPEATS_KEPT = 10;
 const MOST_FINDINGS = 30;
 /** An event has no degrees. This puts it well past the line. */
 const EVENT_SCORE = 3;
+/** How many times the rows of a delivery that a person let through may come in its place. */
+const SAME_AGAIN = { least: 0.9, most: 1.5 };
 
 export interface Arrival
   extends Pick<PastDelivery, 'key' | 'at' | 'date' | 'files' | 'untimed' | 'rewrites' | 'dataset' | 'span'> {
@@ -77,10 +79,11 @@ export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: Drif
 
   const { score, findings: found } = examine(arrival, delivery, past, drift, inputs);
   // What a person has let through is not held against the same rows with a few more beside them.
-  const excused = follows?.decision ? follows.struck : [];
+  const seen = follows?.decision && isAsSeen(delivery, follows) ? follows : undefined;
+  const excused = seen?.struck ?? [];
   const findings = found.filter(({ column }) => !excused.includes(column ?? WHOLE));
-  if (follows?.decision && findings.length === 0) {
-    const { decision, turn, struck } = follows;
+  if (seen && findings.length === 0) {
+    const { decision, turn, struck } = seen;
     return { delivery: { ...delivery, score, decision, turn, struck }, replaces, findings, judged: true };
   }
   if (findings.length > 0) {
@@ -101,6 +104,11 @@ export function judgeDelivery(arrival: Arrival, all: PastDelivery[], drift: Drif
     findings,
     judged: true,
   };
+}
+
+/** A decision does not cover a table that has since been emptied or doubled. A dataset goes on growing while it waits. */
+function isAsSeen({ portrait: { rows }, dataset }: PastDelivery, { portrait: seen }: PastDelivery): boolean {
+  return rows >= SAME_AGAIN.least * seen.rows && (dataset !== undefined || rows <= SAME_AGAIN.most * seen.rows);
 }
 
 /** The nearest in time last. A late delivery is compared with those before it, if there are enough. */

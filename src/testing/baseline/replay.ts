@@ -7,8 +7,8 @@ import { type Baseline, inputFolder } from './baseline-files.js';
 
 export type Conditions = Pick<Baseline, 'env' | 'now' | 'params' | 'inputs'>;
 
-export function requireDataJob({ manifest }: LoadedJob): void {
-  if (manifest.kind === 'data') return;
+export function requireInputs({ manifest }: LoadedJob): void {
+  if (manifest.kind === 'data' || manifest.inputs.length > 0) return;
   throw new UsageError(
     `"${manifest.name}" is a ${manifest.kind} job, so it has no inputs to freeze. Give it a fixture.`,
   );
@@ -24,7 +24,7 @@ export async function replay(
   const { env, now, params, inputs: frozen } = conditions;
   const tested = await openTestProject({ project: root, env });
   const job = await tested.load(name);
-  requireDataJob(job);
+  requireInputs(job);
   const inputs = job.inputs.map((input) => {
     if (frozen.includes(input.name)) return [input.name, inputFolder(folder, input.name)];
     throw new TidemarkError(

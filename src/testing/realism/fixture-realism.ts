@@ -29,9 +29,7 @@ export class Realism {
    */
   watch(job: LoadedJob, odd: Record<string, OddRows> = {}): { job: LoadedJob; problems: string[] } {
     atPlace('odd', () => checkOverrides('input', odd, job.inputs));
-    const { definition } = job;
     const problems: string[] = [];
-    if (!('transform' in definition)) return { job, problems };
     const exempt = new Map(Object.entries(odd));
     const transform: DataJob['transform'] = async (inputs, context) => {
       for (const [name, frame] of Object.entries(inputs)) {
@@ -39,9 +37,9 @@ export class Realism {
         problems.push(...section(`input "${name}" does not look like ${this.file}`, unlike));
       }
       if (problems.length > 0) problems.push('If a row is odd on purpose, list it under "odd" in the fixture.');
-      return definition.transform(inputs, context);
+      return job.transform(inputs, context);
     };
-    return { job: { ...job, definition: { ...definition, transform } }, problems };
+    return { job: { ...job, transform }, problems };
   }
 
   /** What production has and none of the watched runs had. */

@@ -47,6 +47,10 @@ export class Deliveries {
     return { ...input, source: form ? source : (inPlace ?? source), ...redirect };
   }
 
+  has(job: string, input: Input): boolean {
+    return this.redirects.has(`${job}/${input.name}`);
+  }
+
   /** Relative paths start at `from`. */
   async deliver(job: string, input: Input, data: InputData, from: string): Promise<void> {
     const key = `${job}/${input.name}`;

@@ -74,7 +74,9 @@ export class ScratchSandbox implements Sandbox {
     await this.deliver(job, options, from);
     const slot = options.slot === undefined ? undefined : timeOf('slot', options.slot);
     const { runId } = await requestRun(this.store, name, { params: options.params, full: options.full, slot });
-    const run = await this.execute(this.confined(job), runId);
+    const run = await (this.runsProgram(job)
+      ? this.execute(job, runId, this.project.root)
+      : this.execute(this.confined(job), runId, this.root));
     if (run.error === undefined || options.mayFail) return run;
     throw new TidemarkError(`Job "${name}" failed: ${run.error}`);
   }
@@ -93,12 +95,27 @@ export class ScratchSandbox implements Sandbox {
     if (previous) await seedOutputs(this.store, this.project.datasetsRoot, job, previous);
   }
 
+  /** A program needs the real project, which holds its script. It is not run if the test gives what it produces. */
+  private runsProgram({ manifest: { name, kind }, inputs }: LoadedJob): boolean {
+    if (kind !== 'function' && kind !== 'command') return false;
+    const left = inputs.filter((input) => !this.deliveries.has(name, input));
+    if (left.length === inputs.length) return true;
+    if (left.length === 0) return false;
+    throw new TidemarkError(
+      `Give "${left[0]?.name}" too, to stand in for all that job "${name}" produces, or no input, to have it really run.`,
+    );
+  }
+
   /** The job with its inputs and exports moved into the sandbox. An export that cannot be moved is left out. */
   private confined(job: LoadedJob): LoadedJob {
     const { name } = job.manifest;
     return {
       ...job,
-      inputs: job.inputs.map((input) => this.deliveries.inputFor(name, input, this.tested.standIn(name, input.name))),
+      definition: job.inputs.some(({ produced }) => produced) ? { ...job.definition, run: () => {} } : job.definition,
+      inputs: job.inputs.map((input) => ({
+        ...this.deliveries.inputFor(name, input, this.tested.standIn(name, input.name)),
+        isStoodIn: true,
+      })),
       outputs: job.outputs.map((output) => ({
         ...output,
         exports: output.exports.flatMap(({ file }) => (file ? exportToFile(relocate(file.path), file.options) : [])),
@@ -106,12 +123,11 @@ export class ScratchSandbox implements Sandbox {
     };
   }
 
-  private async execute(job: LoadedJob, runId: number): Promise<TestRun> {
+  private async execute(job: LoadedJob, runId: number, root: string): Promise<TestRun> {
     const { store, clock, project } = this;
     const log: string[] = [];
     const around = {
-      // A command needs the real project, which holds its script.
-      project: job.manifest.kind === 'data' ? { ...project, root: this.root } : project,
+      project: { ...project, root },
       clock,
       scratch: join(project.stateDir, 'scratch'),
       log: (_: string, message: string) => log.push(hide(message)),
