@@ -5,7 +5,18 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { BENCH, CACHE } from './support/places.mjs';
 
-const NAMES = ['csv', 'arrow', 'drift', 'scale', 'postgres-input', 'history', 'latency', 'metrics', 'idle'];
+const NAMES = [
+  'csv',
+  'arrow',
+  'drift',
+  'scale',
+  'postgres-input',
+  'postgres-export',
+  'history',
+  'latency',
+  'metrics',
+  'idle',
+];
 
 function installBaselines() {
   if (['bree', 'nodejs-polars'].every((name) => existsSync(join(BENCH, 'node_modules', name)))) return;

@@ -5,6 +5,7 @@ import { partitionFileName, partitionPath } from '../formats/export/partition-pa
 import { type ExportPlan, planExport } from '../formats/export-options.js';
 import { isRemote, joinLocation, resolveLocation } from '../storage/location.js';
 import { TidemarkError } from '../support/errors.js';
+import { checkClaims } from './check-claims.js';
 import { inputKind } from './inputs/table.js';
 import type { InputManifest, JobManifest } from './manifest.js';
 
@@ -89,6 +90,7 @@ function readBy(input: InputManifest, places: Place[], root: string): Place[] {
 
 export function checkExports(jobs: JobManifest[], root: string): CheckedExports {
   const places = jobs.flatMap((job) => placesOf(job, root));
+  const clashingClaims = checkClaims(jobs, root);
   const describe = ({ output, path }: Place): string => `output "${output}" exports to ${path}`;
   const clashOf = (place: Place): string[] => {
     const other = places.find((each) => each !== place && each.location === place.location && overlap(each, place));
@@ -108,7 +110,7 @@ export function checkExports(jobs: JobManifest[], root: string): CheckedExports 
             'Export elsewhere, or narrow the input; ctx.previous has the earlier rows.',
         ),
       );
-      return [...own.flatMap(clashOf), ...loops];
+      return [...own.flatMap(clashOf), ...clashingClaims(name), ...loops];
     },
     startersOf: ({ inputs }) =>
       inputs.flatMap((input) => (input.trigger ? readBy(input, places, root).map(({ job }) => job) : [])),

@@ -4,6 +4,7 @@ import type { SchedulePolicy } from '../schedule/policy.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import type { DriftSettings } from '../stats/drift-settings.js';
 import type { Json } from '../support/json.js';
+import type { ExportClaim } from './exports/kind.js';
 import type { Source } from './sources.js';
 
 /** All that the scheduler knows of a job: plain data with defaults applied, since it never runs a job's code. */
@@ -61,6 +62,8 @@ export interface OutputManifest {
   exports: string[];
   /** The options of each, or null if it is not files. Absent where an earlier release loaded the job. */
   exportOptions?: (ExportOptions | null)[];
+  /** The claim of each, or null if it is files. */
+  exportClaims?: (ExportClaim | null)[];
   /** How long a version is kept after a newer one replaced it. */
   retentionMs: number;
 }

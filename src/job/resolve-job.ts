@@ -141,6 +141,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
         ...output,
         exports: exports.map(({ place }) => place),
         exportOptions: exports.map(({ file }) => file?.options ?? null),
+        exportClaims: exports.map(({ claim }) => claim ?? null),
       })),
       drift: driftOf(definition),
     };

@@ -44,7 +44,7 @@ export interface DatasetOptions<Row = Untyped> extends InputOptions<Row> {
   orderBy?: string;
   partitionBy?: string[];
   /** Copies of the whole dataset for other tools, rewritten after each new version. */
-  export?: string | Export | (string | Export)[];
+  export?: string | Export<NoInfer<Row>> | (string | Export<NoInfer<Row>>)[];
   /** How long a version is kept after a newer one replaced it. */
   retention?: string;
 }

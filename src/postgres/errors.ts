@@ -16,6 +16,7 @@ const ADVICE: [code: RegExp, what: string, remedy: string][] = [
     'Run the job when that has ended, or wait longer with ?lock_timeout=5m in the URL.',
   ],
   [/^25006$/, 'allows only reading here', "An input's query cannot write, and an export needs the primary server."],
+  [/^22021$/, 'cannot store the text', 'It has no NUL character in text: replace that, or cast the column to binary.'],
   [/^57014$/, 'cancelled the statement', "If it ran out of time, raise the user's statement_timeout."],
   [/^53300$/, 'has no connection free', 'Run the job again, or allow more connections.'],
   [
@@ -45,7 +46,10 @@ export class PostgresError extends TidemarkError {
     const code = codeOf(error);
     const [, what = 'failed', remedy] = ADVICE.find(([pattern]) => pattern.test(code ?? '')) ?? [];
     const said = (messageOf(error) || String(code)).replace(/\.$/, '');
-    super(`PostgreSQL at ${where} ${what}: ${said}.${remedy ? ` ${remedy}` : ''}`);
+    const [, column] = /^COPY .*?, line \d+, column (.*?): /.exec((error as { where?: string }).where ?? '') ?? [];
+    super(
+      `PostgreSQL at ${where} ${what}: ${said}${column ? `, in column "${column}"` : ''}.${remedy ? ` ${remedy}` : ''}`,
+    );
     this.code = code;
     this.position = Number((error as { position?: string }).position) || undefined;
   }

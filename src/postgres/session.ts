@@ -77,7 +77,7 @@ export class Session {
   }
 
   /** Feeds a `COPY … FROM STDIN`, and gives the number of rows that it took. */
-  async copyIn(sql: string, chunks: AsyncIterable<Buffer>): Promise<number> {
+  async copyIn(sql: string, chunks: AsyncIterable<Uint8Array>): Promise<number> {
     const stream = this.client.query(copyStreams.from(sql)).on('error', (error) => this.#fail(error));
     for await (const chunk of chunks) await this.#reply(() => new Promise((resolve) => stream.write(chunk, resolve)));
     await this.#reply(() => finished(stream.end()));

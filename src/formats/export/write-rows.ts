@@ -41,7 +41,8 @@ export async function* encodeRows(
   yield* textOfRows(`SELECT ${csvRow(columns, options)} || chr(10) FROM (${sql})`);
 }
 
-async function* textOfRows(sql: string): AsyncGenerator<Uint8Array> {
+/** The bytes of a query's one column of text. */
+export async function* textOfRows(sql: string): AsyncGenerator<Uint8Array> {
   for await (const { chunk, rowCount } of streamChunks(sql)) {
     yield readBytes(bindings.data_chunk_get_vector(chunk, 0), rowCount).data;
   }

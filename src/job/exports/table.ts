@@ -1,12 +1,15 @@
 import { z } from 'zod';
+import type { Untyped } from '../../schema/row-types.js';
 import { withKnownKeys } from '../options.js';
 import { type FileExport, fileKind } from './file.js';
+import { type FunctionExport, functionKind } from './function.js';
 import type { ExportKind, ResolvedExport } from './kind.js';
+import { type PostgresExport, postgresKind } from './postgres.js';
 
-export type Export = FileExport;
+export type Export<Row = Untyped> = FileExport | PostgresExport | FunctionExport<Row>;
 
 /** Every kind of export. */
-const EXPORT_KINDS: ExportKind<Export>[] = [fileKind];
+const EXPORT_KINDS: ExportKind<Export>[] = [postgresKind, fileKind, functionKind];
 
 type Declared = string | Export | (string | Export)[];
 
@@ -31,9 +34,18 @@ export const exportsShape: z.ZodType = z.preprocess(
   ),
 );
 
-/** `paths` are from the config file, in place of the job's own. */
-export function resolveExports(dataset: string, declared: Declared, paths?: string[]): ResolvedExport[] {
+/**
+ * `chosen` is from the config file, in place of the job's own. It names those exports to keep that are not files, and
+ * its other entries are paths, which take the options of the job's files in turn.
+ */
+export function resolveExports(dataset: string, declared: Declared, chosen?: string[]): ResolvedExport[] {
+  const resolve = (each: Export): ResolvedExport => kindOf(each).resolve(each, dataset);
   const own = listOf(declared);
-  const exports = paths?.map((path, at) => ({ ...own[at], path })) ?? own;
-  return exports.map((each) => kindOf(each).resolve(each, dataset));
+  if (!chosen) return own.map(resolve);
+  const files = own.filter((each) => 'path' in each);
+  const others = own.filter((each) => !('path' in each)).map(resolve);
+  return chosen.flatMap((entry) => {
+    const kept = others.filter(({ name }) => name === entry);
+    return kept.length > 0 ? kept : resolve({ ...files.shift(), path: entry });
+  });
 }

@@ -1,6 +1,6 @@
 import type { ExportScope } from '../../datasets/export/model.js';
 import type { Exported } from '../../datasets/model.js';
-import { messageOf, TidemarkError } from '../../support/errors.js';
+import { messageOf, PermanentError, TidemarkError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 import { type ExportTarget, exportTargets } from './export-targets.js';
 
@@ -23,10 +23,12 @@ function scopeOf({ dataset, identity, place }: ExportTarget, exported: Exported[
 export async function writeExports(scope: RunScope): Promise<void> {
   const { exported } = await scope.host.jobData();
   const failures: string[] = [];
+  let mayPass = false;
   for (const each of exportTargets(scope.job.outputs, exported)) {
     await each.write(scopeOf(each, exported, scope), scope.context).catch((error) => {
       failures.push(`the export of dataset "${each.dataset}" to ${each.place} failed: ${messageOf(error)}`);
+      mayPass ||= !(error instanceof PermanentError);
     });
   }
-  if (failures.length > 0) throw new TidemarkError(failures.join('\n'));
+  if (failures.length > 0) throw new (mayPass ? TidemarkError : PermanentError)(failures.join('\n'));
 }
