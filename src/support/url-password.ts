@@ -2,7 +2,7 @@
 const AFTER_USER = /^([a-z][\w+.-]*:\/\/[^:/?#[]*):(?!\d+\/[^@]*=)(.*)@/is;
 const IN_QUERY = /(?<=[?&])\w*password=([^&]*)&?/gi;
 // Among other text, a URL ends at a blank or a quote.
-const IN_TEXT = /(?<=\w):\/\/[^\s:/?#"[]*:(?!\d+[/?#])([^\s"`<>]+)@|[?&]\w*password=([^\s&"`<>]+)/dgi;
+const IN_TEXT = /(?<=\w):\/\/[^\s:/?#"[]*:(?!\d+[/?#])([^\s"`<>]{1,4096})@|[?&]\w*password=([^\s&"`<>]+)/dgi;
 
 export function withoutPassword(url: string): string {
   const rest = url.replace(AFTER_USER, '$1@');
