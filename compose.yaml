@@ -9,7 +9,6 @@ x-tidemark: &tidemark
   security_opt: ['no-new-privileges:true']
   # Lets the runs in progress finish.
   stop_grace_period: 1m
-  env_file: [{ path: .env, required: false }]
   environment:
     TIDEMARK_ENV: ${TIDEMARK_ENV:-development}
     # The default is for a port that only this machine can reach.
