@@ -7,7 +7,7 @@ import { BENCH, CACHE } from './support/places.mjs';
 
 const NAMES = [
   'csv',
-  'arrow',
+  'arrow', 'source',
   'drift',
   'scale',
   'postgres-input',
