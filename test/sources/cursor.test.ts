@@ -1,5 +1,6 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { tableFromArrays } from 'apache-arrow';
 import fc from 'fast-check';
 import { dataset, param, schema, t } from 'tidemark';
 import { expect, it } from 'vitest';
@@ -11,6 +12,7 @@ import { renameJob } from '../../src/state/jobs/rename-job.js';
 import { decideJobDrift, decideRunDrift } from '../../src/state/statistics/decide-drift.js';
 import { DAY, HOUR } from '../../src/support/duration.js';
 import { scratch } from '../support/cli.js';
+import { draws } from '../support/draws.js';
 import { openPipeline } from '../support/pipeline.js';
 import { sourceJob } from './jobs.js';
 
@@ -82,12 +84,13 @@ it('reads each row once, through ties, late and bad rows, failures, rollbacks an
       }
     },
   );
-  await fc.assert(property, { seed: 13, numRuns: Number(process.env.RUNS ?? 6), endOnFailure: true });
+  await fc.assert(property, { ...draws(13, 4), endOnFailure: true });
 });
 
 it.each([
   [t.timestamp(), '2020-01-31T12:00:00.000001+02:00', undefined, '2020-01-31T10:00:00.000001Z'],
   [t.timestamp(), new Date('2020-01-31T10:00:00Z'), '10m', '2020-01-31T09:50:00.000000Z'],
+  [t.timestamp().format('DD.MM.YYYY HH:mm'), '02.01.2020 10:30', undefined, '2020-01-02T10:30:00.000000Z'],
   [t.date(), '2020-01-31', '1h', '2020-01-30'],
   [t.int64(), 9007199254740995n, 2, '9007199254740993'],
   [t.decimal(30, 10), '12345678901234567890.0000000001', undefined, '12345678901234567890.0000000001'],
@@ -120,6 +123,50 @@ it('knows a row again when other rows change the inferred types, or a field come
   for (const rows of [[known], [other, known], [known], [short, { ...short, at: 1, code: 8 }], []])
     counts.push(await counted(rows));
   expect(counts).toEqual([1, 1, 'idle', 1, 'idle']);
+});
+
+it('is not moved by a value that breaks the rules of its column', async () => {
+  const columns = { at: t.int64().max(100), n: t.int64() };
+  const { counted, asked } = await openFeed({ schema: schema(columns), cursor: 'at', maxRejected: 1 });
+  const rows = [
+    { at: 1, n: 1 },
+    { at: 999, n: 1 },
+    { at: 998, n: 'x' },
+  ];
+  expect([await counted(rows), await counted(rows), await counted([...rows, { at: 2, n: 1 }])]).toEqual([3, 'idle', 1]);
+  expect(asked).toEqual([undefined, '1', '1']);
+});
+
+it('knows a bad row again, whatever fields the schema leaves out and the other rows have', async () => {
+  const columns = { at: t.int64(), n: t.int64(), note: t.string().nullable() };
+  const { counted } = await openFeed({ schema: schema(columns), cursor: 'at', maxRejected: 1 });
+  const bad = (askedAt) => ['x', 2 ** 60].map((n) => ({ at: 1, n, askedAt }));
+  const good = { note: 'a', n: 1, at: 1 };
+  expect([await counted(bad(1)), await counted([good, ...bad(2)]), await counted(bad(3))]).toEqual([2, 1, 'idle']);
+});
+
+it('lets an upsert follow a row that changes and changes back at one value', async () => {
+  const outputs = { all: dataset('all', { mode: 'upsert', key: ['id'] }) };
+  const { counted, lines } = await openFeed({ cursor: 'at' }, { outputs });
+  const counts = [];
+  for (const state of ['open', 'shut', 'open', 'open'])
+    counts.push(
+      await counted([
+        { id: 1, at: 5, state },
+        { id: 2, at: 5, state: 'new' },
+      ]),
+    );
+  expect(counts).toEqual([2, 1, 1, 'idle']);
+  expect((await lines('all')).sort()).toEqual(['1,5,open', '2,5,new']);
+});
+
+it('drops the repeats among Arrow tables and arrays alike', async () => {
+  const { run, lines } = await openPipeline();
+  const table = (...ids) => tableFromArrays({ at: Int32Array.from(ids, () => 1), id: Int32Array.from(ids) });
+  const give = (...pages) => run(sourceJob(() => pages, { cursor: 'at' }));
+  await give(table(1, 3), [{ at: 1, id: 5 }]);
+  await give([{ at: 1, id: 1 }], table(2, 3), [{ at: 1, id: 4 }], table(5, 6));
+  expect(await lines('all')).toEqual(['1,1', '1,3', '1,5', '1,2', '1,4', '1,6']);
 });
 
 it('lets a longer lookback take effect only as far as it remembers', async () => {

@@ -93,6 +93,7 @@ export class RowTable {
     } catch (error) {
       if (!(error instanceof UnfitValue)) throw error;
       this.table.dropRow();
+      for (const key in fields) if (!this.fields.has(key)) this.addField(key);
       const cells = Object.entries(fields).map(([key, value]) => [key, textOf(value)]);
       const reason = name === undefined ? error.message : `${name}: ${error.message}`;
       this.reject({ position, reason, row: Object.fromEntries(cells) });

@@ -80,13 +80,13 @@ export async function advance(
         `the cursor is ${what} in ${plural(Number(count), 'row')}. Such a row is read once, and does not move it.`,
       );
   };
-  tell(tally.unplaced, 'null, infinite or unreadable');
+  tell(tally.unplaced, 'null, infinite or invalid');
   tell(tally.future, 'in the future');
   const hasRisen = isNumeric(order.type) && position.highest !== stored.highest;
   if (hasRisen && (await hasLeapt(places, order.literal(position.highest)))) {
     remarks.push(
       `the cursor leaps to more than ${LEAP} times its next value, and rows below it will not be read. ` +
-        'If that row is a mistake, leave it out and roll back.',
+        'If that row is a mistake, roll back, and give the column a max() in the schema.',
     );
   }
   const [fetched, below] = [Number(tally.fetched), Number(tally.below)];

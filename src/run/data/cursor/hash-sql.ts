@@ -28,6 +28,13 @@ export function hashSql({ name, type }: Column): string {
   return `md5_number_lower(${spelled(quoteName(name), type)})`;
 }
 
+/** The same for a whole `BadRow`'s JSON. Which null fields that has, and their order, depend on the other rows. */
+export function badRowHashSql(json: string, ignored: string[]): string {
+  const fields = `map_entries(from_json(${json}, '"MAP(VARCHAR, VARCHAR)"'))`;
+  const tells = `field.value IS NOT NULL AND NOT list_contains([${ignored.map((name) => quoteValue(name))}], field.key)`;
+  return `md5_number_lower(CAST(to_json(list_sort(list_filter(${fields}, lambda field: ${tells}))) AS VARCHAR))`;
+}
+
 /** Whether a value has the same hash in both types. */
 export function hashAlike(a: ColumnType, b: ColumnType): boolean {
   const family = (type: ColumnType): string => (type === 'float32' ? type : isNumeric(type) ? 'number' : kindOf(type));

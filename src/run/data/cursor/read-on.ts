@@ -1,11 +1,12 @@
 import { type CursorState, cursorEntry, cursorsAmong, type Memory } from '../../../datasets/cursor-state.js';
 import { loadRelation } from '../../../formats/load-file.js';
-import type { LoadedColumn, LoadedFile } from '../../../formats/loaded-file.js';
+import type { LoadedFile } from '../../../formats/loaded-file.js';
 import { matchNames } from '../../../formats/match-names.js';
 import { emptyRelation } from '../../../frame/relation.js';
 import type { Cursor } from '../../../job/inputs/cursor-options.js';
 import type { Input } from '../../../job/resolve-sources.js';
 import { noSuchColumn } from '../../../schema/column-names.js';
+import type { Column } from '../../../schema/spec.js';
 import { plural } from '../../../support/plural.js';
 import type { RunScope } from '../../scope.js';
 import type { Fetching, Reading } from '../fetch-rows.js';
@@ -16,7 +17,7 @@ import { refuseOtherParams, refuseShortRebuild } from './refusals.js';
 import { sift } from './sift.js';
 import { splitHeld } from './split-held.js';
 
-function answering(names: string[], columns: LoadedColumn[]): LoadedColumn[] {
+function answering<Each extends Column>(names: string[], columns: Each[]): Each[] {
   const own = columns.map(({ name }) => name);
   return matchNames(names, own).flatMap(([at = -1]) => columns[at] ?? []);
 }
@@ -52,12 +53,15 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
   if (!column && loaded.columns.length > 0) throw noSuchColumn(cursor.column, loaded.columns);
   const type = cursorType(cursor, column, stored, job.manifest.name);
   const order = new CursorOrder(type ?? 'string');
-  const rows = new PlacedRows(loaded, column, order);
+  const [declared] = answering([cursor.column], input.schema?.columns ?? []);
+  const rows = new PlacedRows(loaded, column, order, declared);
   if (fresh) await refuseShortRebuild({ input, cursor, data }, rows, order, scope);
 
   const moved = await advance(rows.select(), type ? cursor : { column: cursor.column }, order, stored, clock.now());
   const columns = tellingColumns(input, cursor, loaded);
-  const sifted = await sift({ rows, columns, order, memory, from, next: moved.position.from }, scope);
+  const modes = job.outputs.map(({ mode }) => mode);
+  const isUpserted = modes.includes('upsert') && !modes.includes('append');
+  const sifted = await sift({ rows, columns, order, memory, from, next: moved.position.from, isUpserted }, scope);
   const dropped = moved.below + sifted.count;
   const added = moved.fetched - dropped;
   if (dropped > 0) {

@@ -15,10 +15,15 @@ export interface Sifting {
   /** Where the rows were asked from, and where the next run will ask from. */
   from: string | undefined;
   next: string | undefined;
+  /**
+   * The rows replace those of the same key. One that gives way to a new row at its own place is then forgotten: a row may
+   * change and change back within a day, and with a date for a cursor the dataset must follow both times.
+   */
+  isUpserted: boolean;
 }
 
 export interface Sifted {
-  /** A table of the keys of the rows that are remembered as consumed. */
+  /** A table or a subquery of the keys of the rows that are remembered as consumed. */
   repeats: string;
   count: number;
   /** Writes what the next run must know, given how many rows were new. */
@@ -29,7 +34,8 @@ export interface Sifted {
  * Finds the fetched rows that were consumed before. Each value is hashed by itself, so that a row is still known when
  * the source has gained or lost a column.
  */
-export async function sift({ rows, columns, order, memory, from, next }: Sifting, scope: RunScope): Promise<Sifted> {
+export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
+  const { rows, columns, order, memory, from, next, isUpserted } = sifting;
   const engine = await getEngine();
   const hashes = alignHashes(memory.columns, columns);
   const recall = async (files: Memory['files']): Promise<string> => {
@@ -40,34 +46,48 @@ export async function sift({ rows, columns, order, memory, from, next }: Sifting
   const known = memory.files.length > 0 ? await recall(memory.files) : undefined;
 
   // The rows between the last that is remembered and the first that will be are new, and need no hash.
-  const [last] = known ? await engine.rows(`SELECT ${order.text('max(place)')} AS place FROM (${known})`) : [];
-  const mayRepeat = `place <= ${order.literal(last?.place as string | undefined)}`;
+  const [held] = known
+    ? await engine.rows<{ last: string | undefined; n: bigint }>(
+        `SELECT ${order.text('max(place)')} AS last, count(*) AS n FROM (${known})`,
+      )
+    : [];
+  const mayRepeat = `place <= ${order.literal(held?.last)}`;
   const isWanted = `${order.reaches('place', from)} AND (${mayRepeat} OR ${order.reaches('place', next)})`;
-  const hashed = engine.uniqueName('hashed');
-  await engine.run(`CREATE TABLE ${hashed} AS SELECT * FROM (${rows.select(columns)}) WHERE ${isWanted}`);
+  const wanted = `SELECT * FROM (${rows.select(columns)}) WHERE ${isWanted}`;
+  const write = (...selects: string[]): Promise<Memory['files']> =>
+    writeMemory(`SELECT * FROM (${selects.join(' UNION ALL ')}) WHERE ${order.reaches('place', next)}`, scope);
+  if (!known) {
+    const remember = async () => ({ columns, files: await write(`SELECT * EXCLUDE (key) FROM (${wanted})`) });
+    return { repeats: '(SELECT CAST(NULL AS BIGINT) AS key WHERE FALSE)', count: 0, remember };
+  }
 
+  const hashed = engine.uniqueName('hashed');
+  await engine.run(`CREATE TABLE ${hashed} AS ${wanted}`);
   const withId = (select: string): string => `SELECT *, hash(${hashes.shared.join(', ')}) AS id FROM (${select})`;
   const fetched = withId(`FROM ${hashed}`);
-  const remembered = withId(known ?? `FROM ${hashed} WHERE FALSE`);
   // Of two rows that differ only in a new column, the one that was consumed is the one without it.
   const lacksNew = [...hashes.added.map((name) => `${name} IS NOT NULL`), 'key'].join(', ');
-  const repeats = await pairOff(fetched, remembered, lacksNew);
+  const repeats = await pairOff(fetched, withId(known), lacksNew);
   const [counted] = await engine.rows<{ n: bigint }>(`SELECT count(*) AS n FROM ${repeats}`);
+  const count = Number(counted?.n);
 
-  const write = (selects: string[]): Promise<Memory['files']> =>
-    writeMemory(`SELECT * FROM (${selects.join(' UNION ALL ')}) WHERE ${order.reaches('place', next)}`, scope);
   const remember = async (added: number): Promise<Memory> => {
     const own = `SELECT * EXCLUDE (key) FROM ${hashed}`;
-    if (known && (hashes.added.length > 0 || columns.length !== memory.columns.length)) {
+    const unseen = `${own} ANTI JOIN ${repeats} USING (key)`;
+    const besideUnseen = `JOIN (SELECT DISTINCT place AS taken FROM (${unseen})) ON place IS NOT DISTINCT FROM taken`;
+    const areReplaced =
+      isUpserted &&
+      count < Number(held?.n) &&
+      (await engine.rows(`SELECT 1 FROM (${known}) SEMI ${besideUnseen} LIMIT 1`)).length > 0;
+    if (areReplaced || hashes.added.length > 0 || columns.length !== memory.columns.length) {
       const numbered = `SELECT *, row_number() OVER () AS key FROM (${known})`;
       const resent = await pairOff(withId(numbered), fetched);
       const others = `SELECT * EXCLUDE (key) FROM (${numbered}) ANTI JOIN ${resent} USING (key)`;
-      return { columns, files: await write([own, others]) };
+      return { columns, files: await write(own, areReplaced ? `${others} ANTI ${besideUnseen}` : others) };
     }
     const kept = filesKept(memory.files, added);
     const merged = kept < memory.files.length ? [await recall(memory.files.slice(kept))] : [];
-    const written = await write([`${own} ANTI JOIN ${repeats} USING (key)`, ...merged]);
-    return { columns, files: [...memory.files.slice(0, kept), ...written] };
+    return { columns, files: [...memory.files.slice(0, kept), ...(await write(unseen, ...merged))] };
   };
-  return { repeats, count: Number(counted?.n), remember };
+  return { repeats, count, remember };
 }
