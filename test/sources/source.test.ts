@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { tableFromArrays } from 'apache-arrow';
+import { createRequire } from 'node:module';
+import { Table, tableFromArrays } from 'apache-arrow';
 import { dataset, files, PermanentError, schema, source, t } from 'tidemark';
 import { runJob } from 'tidemark/testing';
 import { expect, it, onTestFinished } from 'vitest';
@@ -50,6 +51,7 @@ it.each([
   ['bad rows and an extra field', messy, { schema: order, maxRejected: 1 }],
   ['too many bad rows', messy, { schema: order }],
   ['an empty reply', [], { schema: order }],
+  ['an empty reply with no schema', [], {}],
   ['a missing field', [{ id: 1 }], { schema: order }],
   [
     'no schema',
@@ -115,6 +117,13 @@ it('takes Arrow tables among arrays, in order, and copies a page before it asks 
   expect(rows.map(({ id }) => Number(id))).toEqual([...Array(6071).keys()]);
   expect(rows[6001].name).toBe('b');
   expect(rejects).toMatchObject([{ position: 6071, row: { id: 'x' } }]);
+});
+
+it('takes tables and batches from another copy of the Arrow library', async () => {
+  const rows = [1, 2, 3].map((n) => ({ n, big: BigInt(n), text: n > 2 ? null : `é${n}`, deep: { list: [n] }, at: new Date(n) }));
+  const table = createRequire(import.meta.url)('apache-arrow').tableFromJSON(rows);
+  expect(table).not.toBeInstanceOf(Table);
+  expect((await read([table.slice(1), table.batches[0]])).rows).toEqual([...rows.slice(1), ...rows]);
 });
 
 it('publishes nothing when the connection is cut on page 40, and everything once it holds', async () => {
