@@ -10,5 +10,8 @@ export interface Relation {
 
 export function emptyRelation(columns: Column[]): Relation {
   const nulls = columns.map(({ name, type }) => `CAST(NULL AS ${toSqlType(type)}) AS ${quoteName(name)}`);
-  return { sql: `SELECT ${nulls.join(', ')} WHERE FALSE`, columns: columns.map(({ name, type }) => ({ name, type })) };
+  return {
+    sql: `SELECT ${nulls.join(', ') || 'NULL'} WHERE FALSE`,
+    columns: columns.map(({ name, type }) => ({ name, type })),
+  };
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
-import { Table, tableFromArrays } from 'apache-arrow';
+import { tableFromArrays } from 'apache-arrow';
 import { dataset, files, PermanentError, schema, source, t } from 'tidemark';
 import { runJob } from 'tidemark/testing';
 import { expect, it, onTestFinished } from 'vitest';
@@ -120,9 +120,14 @@ it('takes Arrow tables among arrays, in order, and copies a page before it asks 
 });
 
 it('takes tables and batches from another copy of the Arrow library', async () => {
-  const rows = [1, 2, 3].map((n) => ({ n, big: BigInt(n), text: n > 2 ? null : `é${n}`, deep: { list: [n] }, at: new Date(n) }));
+  const rows = [1, 2, 3].map((n) => ({
+    n,
+    big: BigInt(n),
+    text: n > 2 ? null : `é${n}`,
+    deep: { list: [n] },
+    at: new Date(n),
+  }));
   const table = createRequire(import.meta.url)('apache-arrow').tableFromJSON(rows);
-  expect(table).not.toBeInstanceOf(Table);
   expect((await read([table.slice(1), table.batches[0]])).rows).toEqual([...rows.slice(1), ...rows]);
 });
 
@@ -204,6 +209,26 @@ it('is idle on an empty reply, and then asks a snapshot only for expectEvery', a
     arrivals.push(new Map((await latestStatistics(store.db, 'copy')).arrivals).get('rates') === clock.now());
   }
   expect(arrivals).toEqual([true, false, false, true]);
+});
+
+it('says why an output has no columns', async () => {
+  expect((await read([[]])).error).toContain('An input that is empty has none either, unless you give it a schema');
+});
+
+it('runs beside a cursor that has never had a row or a column', async () => {
+  const { run, lines } = await openPipeline();
+  const inputs = { rows: source(() => [[{ id: 1 }]]), quiet: source(() => [], { cursor: 'id' }) };
+  await run(sourceJob(undefined, {}, { inputs }));
+  expect(await lines('all')).toEqual(['1']);
+});
+
+it('does not let a backfill of an older slot overwrite what a newer slot fetched', async () => {
+  const { run, lines } = await openPipeline();
+  const outputs = { all: dataset('all', { mode: 'overwrite-partitions', partitionBy: ['shop'] }) };
+  const generate = ({ slot }) => [[{ shop: 'a', day: slot.getUTCDate() }]];
+  const job = sourceJob(generate, {}, { outputs, incremental: undefined });
+  for (const day of [2, 1]) await run(job, { trigger: 'backfill', slot: Date.UTC(2026, 0, day) });
+  expect(await lines('all')).toEqual(['a,2']);
 });
 
 it('is never called by a test that stands in for it', async () => {

@@ -11,19 +11,29 @@ function adoptType(type: DataType): DataType {
   return Object.assign(Object.create(DataType.prototype), type, { typeId: type.typeId }, parts);
 }
 
-function adoptData({ type, offset, length, nullCount, buffers, children, dictionary }: Data): Data {
+function adoptData(data: Data): Data {
+  const { type, offset, length, nullCount, buffers, children, dictionary, variadicBuffers } = data;
   const values = dictionary && new Vector(dictionary.data.map(adoptData));
-  return new Data(adoptType(type), offset, length, nullCount, buffers, children.map(adoptData), values);
+  return new Data(
+    adoptType(type),
+    offset,
+    length,
+    nullCount,
+    buffers,
+    children.map(adoptData),
+    values,
+    variadicBuffers,
+  );
 }
 
 /**
  * The same buffers in our own copy of the Arrow library. A job's may be another version, or its CommonJS build, and the
- * writer knows its arguments by `instanceof`.
+ * writer spoils what it does not know for its own.
  */
 export function adoptTable(given: Table | RecordBatch): Table {
-  if (given instanceof Table) return given;
+  if (Object.getPrototypeOf(given) === Table.prototype) return given as Table;
   const schema = new Schema(given.schema.fields.map(adoptField));
-  const batches = 'batches' in given ? (given as unknown as Table).batches : [given];
+  const batches = 'batches' in given ? given.batches : [given];
   return new Table(
     schema,
     batches.map(({ data }) => new RecordBatch(schema, adoptData(data) as Data<Struct>)),

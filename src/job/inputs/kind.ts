@@ -13,6 +13,8 @@ export interface FetchRequest {
   shared: SharedReads;
   /** Read only the parameters that are needed: a cursor holds for the values that those had. */
   context: RunContext;
+  /** To be told what the user's code reads of the context. Rows that depend on the slot belong to it. */
+  onRead?(name: string): void;
   /** With a cursor: fetch the rows from this value on, and those that have none. It is exact text. */
   from?: string | undefined;
   /** The columns that earlier runs found to be text. */

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { LoadedFile } from '../../formats/loaded-file.js';
 import type { Untyped } from '../../schema/row-types.js';
+import { watched } from '../../support/watched.js';
 import type { RunContext } from '../context.js';
 import { duration } from '../options.js';
 import type { Input } from '../resolve-sources.js';
@@ -39,12 +40,14 @@ export function source<Row = Untyped>(generate: Generate, options: SourceOptions
   return { kind: 'source', generate, options };
 }
 
-async function load(input: Input, { context, from, textColumns }: FetchRequest): Promise<LoadedFile> {
+async function load(input: Input, request: FetchRequest): Promise<LoadedFile> {
+  const { context, from, textColumns, onRead = () => {} } = request;
   const [{ loadPages }, { pullPages }] = await Promise.all([
     import('../../ingest/load-pages.js'),
     import('./pull-pages.js'),
   ]);
-  const pages = pullPages(() => input.generate?.({ ...context, cursor: from }), input.name, context.signal);
+  const ctx = watched({ ...context, cursor: from }, onRead);
+  const pages = pullPages(() => input.generate?.(ctx), input.name, context.signal);
   return loadPages(pages, input.source, { declared: input.schema?.columns, cursor: input.cursor?.column, textColumns });
 }
 

@@ -25,7 +25,7 @@ export type Reading = Pick<Selection, 'arrived' | 'consumed' | 'open' | 'spans' 
 export async function fetchRows(
   input: Input,
   kind: Fetches,
-  asked: Pick<FetchRequest, 'from' | 'textColumns'>,
+  asked: Pick<FetchRequest, 'from' | 'textColumns' | 'onRead'>,
   { context, project, job, shared }: RunScope,
 ): Promise<Fetched> {
   const used = new Set<string>();

@@ -23,6 +23,8 @@ export interface Selection {
   spans?: Span[];
   /** It is a delivery even if nothing has arrived, since an empty or repeated one may be a drift. */
   isJudgedAnyway?: boolean;
+  /** What the input's own code has read of the run's context. It is complete once the rows are open. */
+  used?: ReadonlySet<string>;
   open(): Promise<IngestSource[]>;
   /** Something to learn the columns from when there is nothing to read. */
   sample?(): Promise<IngestSource[]>;

@@ -59,9 +59,11 @@ export async function planFetched(input: Input, kind: Fetches, data: JobData, sc
     input,
     rebuildReason: former && former !== cursor?.column ? `the cursor of input "${name}" changed` : undefined,
     async select(fresh, textColumns) {
-      const fetch = (from?: string) => fetchRows(input, kind, { from, textColumns }, scope);
+      const used = new Set<string>();
+      const onRead = (property: string): void => void used.add(property);
+      const fetch = (from?: string) => fetchRows(input, kind, { from, textColumns, onRead }, scope);
       const reading = await scope.recorder.stage('read', () => read({ input, data, fresh, fetch }, scope));
-      return { ...reading, restamped: [], files, lineage: { input: name, files, fileCount: 1 } };
+      return { ...reading, used, restamped: [], files, lineage: { input: name, files, fileCount: 1 } };
     },
   };
 }

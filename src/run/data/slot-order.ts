@@ -32,7 +32,9 @@ function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request
 /** `used` is what the transform read of its context. */
 export function turnOf({ output }: Target, plan: RunPlan, used: Set<string>, scope: RunScope): Turn {
   const { slot, params, inputs } = scope.request;
-  const usesSlot = used.has('slot') || plan.inputs.some(({ input }) => /[:@$]slot\b/.test(input.query ?? ''));
+  const usesSlot =
+    used.has('slot') ||
+    plan.inputs.some(({ input, selection }) => selection.used?.has('slot') || /[:@$]slot\b/.test(input.query ?? ''));
   // A transform that starts from the dataset's rows has decided what becomes of the newer ones.
   const buildsOn = used.has(`previous.${output.name}`);
   const isOfSlot = usesSlot && Object.keys({ ...params, ...inputs }).length === 0;

@@ -14,6 +14,7 @@ import { uniqueKeysOf } from '../../schema/violations.js';
 import { profileRelation } from '../../stats/profile.js';
 import type { Profile } from '../../stats/profile-model.js';
 import { profileStats } from '../../stats/run-stats.js';
+import { TidemarkError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
 import { emptiedFiles, type RunReading } from './emptied-partitions.js';
@@ -41,6 +42,11 @@ interface RunFacts {
 /** Uniqueness is left for later: it is a rule for the whole version, not for one run's rows. */
 function rowRules(spec: SchemaSpec): SchemaSpec {
   return { ...spec, columns: spec.columns.map(({ unique, ...column }) => column), uniqueKeys: [] };
+}
+
+function compute(relation: Relation): Promise<Relation> {
+  if (relation.columns.length > 0) return materialize(relation);
+  throw new TidemarkError('it has no columns. An input that is empty has none either, unless you give it a schema.');
 }
 
 async function validRows(computed: Relation, output: Output): Promise<Relation> {
@@ -99,7 +105,7 @@ export async function writeOutput(
   const { turn } = facts;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
   const computed = await recorder.stage('transform', () =>
-    readFrame(frame, { ordered: output.mode === 'upsert' }, materialize),
+    readFrame(frame, { ordered: output.mode === 'upsert' }, compute),
   );
   const rows = await recorder.stage('validate', () => validRows(computed, output));
   const profile = await recorder.stage('validate', () => profileRelation(rows));
