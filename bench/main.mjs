@@ -7,7 +7,8 @@ import { BENCH, CACHE } from './support/places.mjs';
 
 const NAMES = [
   'csv',
-  'arrow', 'source',
+  'arrow',
+  'source',
   'drift',
   'scale',
   'postgres-input',

@@ -11,7 +11,7 @@ export interface InputRecipe {
   kind: string;
   source: string;
   /** The options that decide which rows the input gives, by the names that users know. */
-  options: ReadOptions & { read: string; duplicates: string };
+  options: ReadOptions & { read: string; duplicates: string; cursor?: string };
   columns?: Declared;
   rules?: string[];
 }

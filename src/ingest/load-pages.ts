@@ -15,9 +15,14 @@ import { writeRejects } from './write-rejects.js';
 /** What a source yields at a time. */
 export type Page = readonly unknown[] | Table;
 
+export interface PagesRequest extends RowsRequest {
+  /** Leave the casts to the declared types, and so the rows that fail one, to a later reading. */
+  uncast?: boolean;
+}
+
 /** The declared columns that a piece has, and the cursor's. Whether any is missing shows only when all have come. */
-function targetsIn({ columns }: LoadedFile, { declared, cursor }: RowsRequest): ColumnSpec[] | undefined {
-  if (!declared) return undefined;
+function targetsIn({ columns }: LoadedFile, { declared, cursor, uncast }: PagesRequest): ColumnSpec[] | undefined {
+  if (!declared || uncast) return undefined;
   const names = columns.map(({ name }) => name);
   const matches = matchNames([...declared.map(({ name }) => name), ...(cursor ? [cursor] : [])], names);
   const [at = -1] = (cursor && matches.pop()) || [];
@@ -37,7 +42,7 @@ async function withoutFaults(all: Part, unread: string | undefined) {
 }
 
 /** Reads a source's pages as one file, in which a row's position is its number. It asks for one page at a time. */
-export async function loadPages(pages: AsyncIterable<Page>, name: string, request: RowsRequest): Promise<LoadedFile> {
+export async function loadPages(pages: AsyncIterable<Page>, name: string, request: PagesRequest): Promise<LoadedFile> {
   const engine = await getEngine();
   const parts = new PartList();
   const [skipped, remarks] = [new Set<string>(), new Set<string>()];

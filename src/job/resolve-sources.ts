@@ -44,7 +44,7 @@ export function swapSource(input: Input, source: string | undefined): Input {
 
 export function resolveInput(name: string, input: Source, incremental: boolean, settleMs: number): Input {
   const { schema, maxRejected = 0, read = 'added', trigger = false, expectEvery }: InputOptions = input.options;
-  const { view = read, source, ...own } = inputKind(input).resolve(input);
+  const { view = read, source, ...own } = inputKind(input).resolve(input, name);
   if (own.cursor && !incremental)
     throw new UsageError('a cursor reads only what was added, so the job needs incremental: { version: 1 }.');
   if (own.cursor && view !== 'added') throw new UsageError(`a cursor does not go with read: '${view}'. Remove one.`);

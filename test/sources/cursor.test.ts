@@ -188,6 +188,16 @@ it('rebuilds for another cursor, unless the source has lost rows', async () => {
   expect(await counted(rows.slice(1), {}, { full: true })).toBe(1);
 });
 
+it('does not add every row again when it is given a cursor', async () => {
+  const { counted, lines } = await openFeed({});
+  const rows = [{ id: 1 }];
+  await counted(rows);
+  expect(await counted(rows, { cursor: 'id' })).toMatch(/option cursor .* changed.* read with no cursor.* --full/);
+  expect(await counted(rows, { cursor: 'id' }, { full: true })).toBe(1);
+  expect(await counted(rows, { cursor: 'id' })).toBe('idle');
+  expect(await lines('all')).toEqual(['1']);
+});
+
 it('refuses a cursor that could skip or repeat rows', async () => {
   const { counted, run } = await openFeed({ cursor: 'at' });
   expect(await counted([{ att: 1 }])).toContain('there is no column "at"');

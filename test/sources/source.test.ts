@@ -65,7 +65,7 @@ it.each([
   const ours = await read([rows.slice(0, 1), [], rows.slice(1)], options);
   const file = await read([], {}, files('in.json', options), { 'in.json': JSON.stringify(rows) });
   const gist = ({ error, types, rows, rejects, notes }) => ({
-    error: error?.split(/The first|\(found/)[0].replace(/in\.json|source\(\)/, ''),
+    error: error?.split(/The first|\(found/)[0].replace(/in\.json|source\(rows\)/, ''),
     extra: notes.some((note) => note.includes('no column "extra"')),
     rejects: rejects.map(({ position, reason }) => [position, /^\w+:/.exec(reason)?.[0]]),
     types,

@@ -25,7 +25,7 @@ interface Declares<Declared> {
   /** What users' function returns. */
   shape: z.ZodObject;
   /** The input's `source`, and whatever else differs from an input that has only the common options. */
-  resolve(declared: Declared): Pick<Input, 'source'> & Partial<Input>;
+  resolve(declared: Declared, name: string): Pick<Input, 'source'> & Partial<Input>;
 }
 
 /** A kind that gets its own rows. Both methods import what they need when called: the scheduler loads this table. */

@@ -40,7 +40,7 @@ export function source<Row = Untyped>(generate: Generate, options: SourceOptions
   return { kind: 'source', generate, options };
 }
 
-async function load(input: Input, request: FetchRequest): Promise<LoadedFile> {
+async function load(input: Input, request: FetchRequest, uncast = false): Promise<LoadedFile> {
   const { context, from, textColumns, onRead = () => {} } = request;
   const [{ loadPages }, { pullPages }] = await Promise.all([
     import('../../ingest/load-pages.js'),
@@ -48,7 +48,12 @@ async function load(input: Input, request: FetchRequest): Promise<LoadedFile> {
   ]);
   const ctx = watched({ ...context, cursor: from }, onRead);
   const pages = pullPages(() => input.generate?.(ctx), input.name, context.signal);
-  return loadPages(pages, input.source, { declared: input.schema?.columns, cursor: input.cursor?.column, textColumns });
+  return loadPages(pages, input.source, {
+    declared: input.schema?.columns,
+    cursor: input.cursor?.column,
+    textColumns,
+    uncast,
+  });
 }
 
 export const sourceKind: InputKind<GeneratorSource> = {
@@ -62,12 +67,12 @@ export const sourceKind: InputKind<GeneratorSource> = {
       read: z.enum(['added', 'snapshot']).optional(),
     }),
   }),
-  resolve: ({ generate, options }) => ({ source: 'source()', generate, cursor: resolveCursor(options) }),
+  resolve: ({ generate, options }, name) => ({ source: `source(${name})`, generate, cursor: resolveCursor(options) }),
 
   fetch: load,
 
   async freeze(input, folder, request) {
     const { freezeRows } = await import('../../formats/freeze-rows.js');
-    await freezeRows(await load(input, request), join(folder, input.name));
+    await freezeRows(await load(input, request, true), join(folder, input.name));
   },
 };

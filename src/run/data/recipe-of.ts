@@ -10,14 +10,16 @@ function columnsOf(schema: SchemaSpec | undefined) {
 /** The inputs are taken as declared: a run or a test that points one elsewhere has not edited the job. */
 export function recipeOf({ definition, outputs }: LoadedJob): Recipe {
   const recipe: Recipe = {
-    inputs: declaredInputs(definition, 0).map(({ name, kind, source, view, skipDuplicates, readOptions, schema }) => ({
-      name,
-      kind,
-      source,
-      options: { read: view, duplicates: skipDuplicates ? 'skip' : 'read', ...readOptions },
-      columns: columnsOf(schema),
-      rules: schema && [...schema.rules.map((rule) => rule.name), ...schema.uniqueKeys.map(String)],
-    })),
+    inputs: declaredInputs(definition, 0).map(
+      ({ name, kind, source, view, skipDuplicates, cursor, readOptions, schema }) => ({
+        name,
+        kind,
+        source,
+        options: { read: view, duplicates: skipDuplicates ? 'skip' : 'read', cursor: cursor?.column, ...readOptions },
+        columns: columnsOf(schema),
+        rules: schema && [...schema.rules.map((rule) => rule.name), ...schema.uniqueKeys.map(String)],
+      }),
+    ),
     outputs: outputs.map(({ dataset, mode, key, orderBy, schema }) => ({
       dataset,
       options: { mode, key: key.toSorted(), orderBy },

@@ -34,6 +34,11 @@ export async function refuseShortRebuild(
   const cursors = cursorsAmong(data.consumed);
   const [renamed] = [...cursors].filter(([name]) => !scope.job.inputs.some((each) => each.name === name));
   const former = cursors.get(input.name) ?? renamed?.[1];
+  const was = data.recipe === 'kept' ? undefined : data.recipe?.inputs.find(({ name }) => name === input.name);
+  if (was?.kind === input.kind && !was.options.cursor && !former) {
+    const why = 'it was read with no cursor, so nothing tells which of the rows that it gives are in the datasets';
+    refuseFetchedLoss(why, data, scope);
+  }
   if (!former) return;
   const highest = order.literal(former.column === cursor.column ? former.highest : undefined);
   const [counted] = await (await getEngine()).rows<{ n: bigint }>(
