@@ -8,9 +8,15 @@ export interface ConstantColumn extends Column {
   value: string | null;
 }
 
+interface FileSource {
+  location: string;
+  /** What is known of its layout. The input's own options beat these. */
+  options?: ReadOptions;
+}
+
 /** A file, or rows that have their types already. Its constant columns are kept even if the schema lacks them. */
 export type IngestSource = { name: string; columns?: ConstantColumn[] } & (
-  | { location: string /** What is known of its layout. The input's own options beat these. */; options?: ReadOptions }
+  | FileSource
   | { relation: Relation }
   | { loaded: LoadedFile }
 );

@@ -45,8 +45,8 @@ function lostFiles(input: Input, { files }: InputSurvey, changes: FileChanges): 
 }
 
 /** It is no use to put back a file that is there, and that the pattern passes over. */
-async function unmatchedAdvice(lost: Consumed[], { source }: Input, { project }: RunScope): Promise<string> {
-  for (const { name } of lost) {
+async function unmatchedAdvice(lost: string[], { source }: Input, { project }: RunScope): Promise<string> {
+  for (const name of lost) {
     if (await findFile(project.root, name))
       return ` ${name} is still there, but ${source} does not read it. To keep its rows, rename it or change the pattern.`;
   }
@@ -123,9 +123,8 @@ export function planTracked(input: Input, survey: InputSurvey, data: JobData, sc
     input,
     rebuildReason: file && `${name} ${name === file.name ? 'changed' : `became ${file.name}`} after it was consumed`,
     async select(fresh) {
-      const givenUp = new Set(data.setAside.map(({ name }) => name));
-      const lost = fresh ? lostFiles(input, survey, changes).filter(({ name }) => !givenUp.has(name)) : [];
-      refuseLoss(lost, data, scope, await unmatchedAdvice(lost, input, scope));
+      const lost = fresh ? lostFiles(input, survey, changes) : [];
+      await refuseLoss(lost, data, scope, (names) => unmatchedAdvice(names, input, scope));
       return selectTracked(input, survey, changes, fresh, scope);
     },
   };

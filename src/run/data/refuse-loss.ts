@@ -9,7 +9,12 @@ import type { Target } from './write-output.js';
 const MOST_NAMED = 5;
 
 /** Stops a rebuild that would drop the rows of consumed files that are gone, unless the user set those aside. */
-export function refuseLoss(missing: Consumed[], data: JobData, { job, recorder }: RunScope, advice = ''): void {
+export async function refuseLoss(
+  missing: Consumed[],
+  data: JobData,
+  { job, recorder }: RunScope,
+  advise: (lost: string[]) => Promise<string> | string = () => '',
+): Promise<void> {
   const setAside = new Set(data.setAside.map(({ name }) => name));
   const names = [...new Set(missing.map(({ name }) => name))].filter((name) => !setAside.has(name));
   if (names.length === 0 || job.outputs.length === 0) return;
@@ -17,7 +22,7 @@ export function refuseLoss(missing: Consumed[], data: JobData, { job, recorder }
   throw new PermanentError(
     `a rebuild is due (${recorder.details.rebuild ?? 'a full run was asked for'}), but it would lose the rows of ` +
       `consumed files that are gone: ${names.slice(0, MOST_NAMED).join(', ')}${more}. Put them back, or give their ` +
-      `rows up with "tidemark set-aside ${job.manifest.name} --missing". Then run the job.${advice}`,
+      `rows up with "tidemark set-aside ${job.manifest.name} --missing". Then run the job.${await advise(names)}`,
   );
 }
 
@@ -33,7 +38,7 @@ export async function refuseUntrackedLoss(versions: DatasetVersion[], data: JobD
   const untracked = filesIn(versions, data).filter(
     (entry) => !(entry.fingerprint && tracking.some(({ name }) => name === entry.input)),
   );
-  refuseLoss(await goneFiles(scope.project.root, untracked), data, scope);
+  await refuseLoss(await goneFiles(scope.project.root, untracked), data, scope);
 }
 
 /** Snapshots and queries give only what they hold today, so what earlier runs added from them cannot be rebuilt. */
@@ -73,5 +78,10 @@ export async function refuseTakeover(
       `${fact} ${rename} To replace it with this job's output, run "tidemark run ${name} --full".`,
     );
   const gone = await goneFiles(scope.project.root, filesIn([version], data));
-  refuseLoss(gone, { ...data, setAside: [...data.setAside, ...own.setAside] }, scope, `\nThe ${fact} ${rename}`);
+  await refuseLoss(
+    gone,
+    { ...data, setAside: [...data.setAside, ...own.setAside] },
+    scope,
+    () => `\nThe ${fact} ${rename}`,
+  );
 }
