@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isSecret } from '../support/secret.js';
 import { checkZone } from '../support/time-zone.js';
 import { exportsShape } from './exports/table.js';
 import { name, schema, text } from './inputs/shapes.js';
@@ -103,6 +104,11 @@ const outputOptions = z
     'this mode needs partitionBy: [...]',
   );
 
+const argument = z.string({
+  error: ({ input }) =>
+    isSecret(input) ? `expected text: write ${input}.value, or let the program read the variable` : undefined,
+});
+
 const NO_OUTPUT = 'expected dataset(…); to write a file, give the dataset an export';
 const output = z.object({ kind: z.literal('dataset', NO_OUTPUT), source: name, options: outputOptions }, NO_OUTPUT);
 
@@ -123,5 +129,5 @@ export const JOB_SHAPES: Record<JobManifest['kind'], z.ZodType> = {
     inputs: inputs.refine((all) => Object.keys(all).length > 0, 'there is nothing to watch'),
   }),
   function: program.extend({ run: callable }),
-  command: program.extend({ command: z.tuple([text], z.string(), 'expected a list such as ["python", "etl.py"]') }),
+  command: program.extend({ command: z.tuple([text], argument, 'expected a list such as ["python", "etl.py"]') }),
 };

@@ -3,8 +3,8 @@ import { hideIn, hideInName } from '../support/hiding/hide.js';
 import type { SecretUses } from '../support/secret.js';
 import type { JobManifest } from './manifest.js';
 
-/** A shorter value may be in a path by chance. */
-const SHORTEST_REFUSED = 6;
+/** Such a value may be in a path by chance, as the password "postgres" is in the name of every query. */
+const COMMON = /^(.{0,5}|[a-z_]{0,10})$/s;
 
 /** The texts that must be stored as they are: runs know by them what has been read and written. */
 function pathsOf({ inputs, outputs }: JobManifest): [place: string, path: string][] {
@@ -18,14 +18,14 @@ function pathsOf({ inputs, outputs }: JobManifest): [place: string, path: string
 export function withSecrets(manifest: JobManifest, uses: SecretUses): JobManifest {
   for (const [name, value = ''] of uses) {
     const holds = (path: string): boolean => path.includes(value) || path.includes(encodeURIComponent(value));
-    const [place] = (value.length >= SHORTEST_REFUSED && pathsOf(manifest).find(([, path]) => holds(path))) || [];
+    const [place] = (!COMMON.test(value) && pathsOf(manifest).find(([, path]) => holds(path))) || [];
     if (!place) continue;
     throw new TidemarkError(
-      `${manifest.file}: ${place} holds the value of the secret ${name}, which would then be stored. For a database, ` +
-        `pass secret('${name}') without .value. For a folder, read or write through a link to it.`,
+      `${manifest.file}: ${place} holds the value of the secret ${name}, which would then be stored. Give a database's ` +
+        'whole URL as secret(…), without .value. For a folder, read or write through a link to it.',
     );
   }
-  return manifest;
+  return uses.size > 0 ? { ...manifest, secrets: [...uses.keys()] } : manifest;
 }
 
 /** A path that holds a variable such as S3_KEY is not refused, since that is seldom a secret. */

@@ -21,6 +21,8 @@ export interface JobManifest extends SchedulePolicy {
   memoryLimitMb?: number;
   labels: Record<string, string>;
   params: Record<string, ParamSpec>;
+  /** The names of the secrets that its file uses as it loads. Absent if there are none. */
+  secrets?: string[];
   incrementalVersion?: number;
   inputs: InputManifest[];
   outputs: OutputManifest[];

@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { dataset, defineJob, files, secret } from 'tidemark';
 import { runJob } from 'tidemark/testing';
@@ -8,6 +7,7 @@ import { baselineFolder } from '../../src/testing/baseline/baseline-files.js';
 import { startServe } from '../support/background.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { openPipeline } from '../support/pipeline.js';
+import { allShown, job, leaksIn } from './support.js';
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -23,13 +23,6 @@ REGION=from-the-file
 PLAIN=shown
 LOGIN=zq7loginzq7
 `;
-
-const job = (name, body, top = '') => ({
-  [`jobs/${name}.ts`]: `import { writeSync } from 'node:fs';
-import { dataset, defineJob, files, param, schema, secret, t } from 'tidemark';
-${top}
-export default defineJob({ name: '${name}', ${body} });`,
-});
 
 const LEAKY = {
   '.env': ENV,
@@ -83,7 +76,6 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
   expect(alone.stderr).toMatch(/ PIN=\[PIN\]\n/);
   expect(alone.stderr).toMatch(/ REGION=real\n/);
   expect(alone.stderr).toMatch(/ PLAIN=shown\n/);
-  const seen = { run: alone.stdout + alone.stderr };
 
   const stateDir = join(scratch(), 'state');
   const serve = await startServe(root, [], { TIDEMARK_STATE_DIR: stateDir });
@@ -93,24 +85,12 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
     await serve.request(`/api/v1/jobs/${name}/runs`, 'POST');
     await serve.said(`"run":${at + 1},"status"`);
   }
-  const jobs = [...new Set([...runs, 'broken', 'path'])];
-  const routes = [
-    ...['/', '/metrics', '/datasets/notes', '/api/v1/jobs', '/api/v1/runs', '/api/v1/datasets'],
-    ...jobs.flatMap((name) => [`/jobs/${name}`, `/api/v1/jobs/${name}`, `/api/v1/jobs/${name}/statistics`]),
-    ...runs.flatMap((_, at) => [
-      `/runs/${at + 1}`,
-      ...['', '/logs?limit=500', '/rejects', '/profiles'].map((part) => `/api/v1/runs/${at + 1}${part}`),
-    ]),
-  ];
-  for (const route of routes) seen[route] = await serve.request(route);
-  seen.log = (await serve.kill('SIGTERM')).stderr;
-  for (const file of readdirSync(stateDir, { withFileTypes: true }).filter((each) => each.isFile()))
-    seen[file.name] = readFileSync(join(stateDir, file.name), 'latin1');
+  const shown = await allShown(serve, stateDir, [...new Set([...runs, 'broken', 'path'])]);
+  const seen = { ...shown, run: alone.stdout + alone.stderr };
 
-  const leaks = Object.entries(seen).flatMap(([where, text]) =>
-    [...text.matchAll(new RegExp(`.{0,40}${TRACE}.{0,20}`, 'g'))].map(([around]) => `${where}: ${around}`),
-  );
-  expect(leaks).toEqual([]);
+  // The delivery itself holds the token. Its rows are kept as they came: the good one, and the rejected one.
+  const isOfRows = /^datasets\/(notes\/.*\.parquet:|_rejects\/.*x{20})/s;
+  expect(leaksIn(seen, TRACE).filter((leak) => !isOfRows.test(leak))).toEqual([]);
   const shownIn = (where, ...texts) => texts.map((text) => expect(seen[where]).toContain(text));
   shownIn('/api/v1/runs/1/logs?limit=500', 'loading [PIN]', 'the default is whole', '[LATE_1]', 'bob:***@host');
   shownIn('/api/v1/runs/5/logs?limit=500', 'PLAIN=edited', 'LOGIN=[LOGIN]', '[CERT]');
@@ -118,6 +98,8 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
   shownIn('/api/v1/jobs', 'Uses [PIN]', 'no [CERT]', 'holds the value of the secret VENDOR_TOKEN');
   shownIn('/api/v1/runs/4/rejects', 'x[VENDOR_TOKEN]');
   shownIn('/metrics', 'calls_[LATE_1]', 'team="[PIN]"');
+  const rejects = Object.keys(seen).find((name) => name.endsWith('.jsonl'));
+  shownIn(rejects, 'x[VENDOR_TOKEN]', 'xzq7tokzq7tokzq7","note":"bad"');
   shownIn('state.db', 'see [VENDOR_TOKEN]');
   const { stdout } = await tidemark(root, ['cat', 'notes', '--format', 'csv'], { TIDEMARK_STATE_DIR: stateDir });
   expect(stdout).toBe('id,note\n1,see zq7tokzq7tokzq7\n');
@@ -158,6 +140,7 @@ it('has check name the secrets that are not set', async () => {
   expect([code, ...stderr.match(/(?<=^Warning: ).*?(is not set|is left out)/gm)]).toEqual([
     0,
     '.env: line 2 is left out',
+    'jobs/a.ts: the secret AT_LOAD is not set',
     'jobs/a.ts:4: the secret INSIDE is not set',
     'jobs/_api.ts:3: the secret IN_HELPER is not set',
   ]);
@@ -172,7 +155,6 @@ it('records a baseline that holds without .env', async () => {
       'a',
       `inputs: { rows: files('in.csv') }, outputs: { a: dataset('a') },
       transform: ({ rows }) => ({ a: rows.withColumns({ salt: lit(secret('SALT').value) }) })`,
-      `import { lit } from 'tidemark';`,
     ),
   });
   expect(await tidemark(root, ['regress', 'a', '--update'])).toMatchObject({ code: 0 });

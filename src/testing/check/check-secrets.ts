@@ -6,7 +6,7 @@ import { lookUpSecret } from '../../support/secret.js';
 
 /** A sentence for each secret that is not set: those named while a job loads, and those spelled out in its functions. */
 export function unsetSecrets(root: string, jobs: JobManifest[]): string[] {
-  const places = new Map<string, string>();
+  const places = new Map(jobs.flatMap(({ file, secrets = [] }) => secrets.map((name) => [name, file])));
   const sources = new Sources();
   const definitions = new Definitions(sources);
   const files = jobs.map(({ file }) => file);
