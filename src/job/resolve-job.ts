@@ -2,6 +2,7 @@ import { parseSchedule } from '../schedule/cron.js';
 import { atPlace } from '../support/at-place.js';
 import { parseDuration } from '../support/duration.js';
 import { found, TidemarkError } from '../support/errors.js';
+import { refuseReadBack } from './check-claims.js';
 import { declaredInputs, incrementalVersionOf } from './declared-inputs.js';
 import type { DataJob, Job } from './define-job.js';
 import { JOB_SHAPES } from './job-shape.js';
@@ -64,6 +65,7 @@ function resolveSources(job: Job, project: Project, overrides: JobOverrides): Jo
   const outputs = Object.entries<DatasetSource>(('outputs' in job && job.outputs) || {}).map(([name, output]) =>
     atPlace(`output "${name}"`, () => resolveOutput(name, output, { ...defaults, exportPaths: exportPaths.get(name) })),
   );
+  refuseReadBack(inputs, outputs, project.root);
   return { inputs, outputs };
 }
 

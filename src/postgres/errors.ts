@@ -16,7 +16,6 @@ const ADVICE: [code: RegExp, what: string, remedy: string][] = [
     'Run the job when that has ended, or wait longer with ?lock_timeout=5m in the URL.',
   ],
   [/^25006$/, 'allows only reading here', "An input's query cannot write, and an export needs the primary server."],
-  [/^22021$/, 'cannot store the text', 'It has no NUL character in text: replace that, or cast the column to binary.'],
   [/^57014$/, 'cancelled the statement', "If it ran out of time, raise the user's statement_timeout."],
   [/^53300$/, 'has no connection free', 'Run the job again, or allow more connections.'],
   [

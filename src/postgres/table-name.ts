@@ -19,7 +19,11 @@ export function checkLength(name: string): string {
   throw new PermanentError(`the name ${quoted(name)} is longer than PostgreSQL's ${LONGEST_NAME} bytes. Shorten it.`);
 }
 
-/** Reads a name as SQL does: a part in double quotes is taken as it is, and any other in lower case. */
+/** As in SQL, a name in double quotes is taken as it is, and any other in lower case. */
+export function readName(text: string): string {
+  return text.startsWith('"') ? text.slice(1, -1).replaceAll('""', '"') : foldName(text);
+}
+
 export function parseTableName(text: string): TableName {
   const [, schema, name] = NAME.exec(text) ?? [];
   if (!name) {
@@ -28,9 +32,7 @@ export function parseTableName(text: string): TableName {
         'part that has capitals, spaces or punctuation.',
     );
   }
-  const read = (part: string): string =>
-    checkLength(part.startsWith('"') ? part.slice(1, -1).replaceAll('""', '"') : foldName(part));
-  return { schema: schema && read(schema), name: read(name) };
+  return { schema: schema && checkLength(readName(schema)), name: checkLength(readName(name)) };
 }
 
 export function tableSql({ schema, name }: TableName): string {

@@ -1,4 +1,4 @@
-import { dataset, PermanentError, secret } from 'tidemark';
+import { dataset, PermanentError, postgres, secret } from 'tidemark';
 import { runJob } from 'tidemark/testing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { checkGraph } from '../../src/job/check-graph.js';
@@ -78,6 +78,20 @@ describe('exports that are not files', () => {
     expect(await broken(...same, ...others)).toEqual(['job0', 'job1']);
     const named = { name: 'a', write };
     expect(await broken(named, named, [named, named])).toEqual(['job2']);
+  });
+
+  it.each([
+    ['select * from Sales', true],
+    ['select * from a join public."sales" using (id)', true],
+    ['select * from raw.sales', false],
+    ['with sales as (select 1) select * from sales', false],
+    ["select extract(year from sales), 'from sales' from a where b is distinct from sales -- from sales", false],
+  ])('may not overwrite a table that the job reads: %s', async (query, isRefused) => {
+    const project = await openProject({ root: scratch(), variables: {} });
+    const job = copyJob({ inputs: { rows: postgres(secret('DW_URL'), query) }, output: { export: to('sales') } });
+    const resolve = expect(() => resolveJob(job, 'jobs/copy.ts', project));
+    if (isRefused) resolve.toThrow('would overwrite what input "rows" reads');
+    else resolve.not.toThrow();
   });
 
   it('are kept by the config file only if it names them', async () => {

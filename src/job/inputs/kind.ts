@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { LoadedFile } from '../../formats/loaded-file.js';
 import type { RunContext } from '../context.js';
+import type { ExportClaim } from '../exports/kind.js';
 import type { LoadedJob } from '../resolve-job.js';
 import type { Input } from '../resolve-sources.js';
 import type { SharedReads } from './shared-reads.js';
@@ -26,6 +27,8 @@ interface Declares<Declared> {
   shape: z.ZodObject;
   /** The input's `source`, and whatever else differs from an input that has only the common options. */
   resolve(declared: Declared, name: string): Pick<Input, 'source'> & Partial<Input>;
+  /** What it reads of the things that an export can claim, as far as that can be told. */
+  reads?(input: Input): ExportClaim[];
 }
 
 /** A kind that gets its own rows. Both methods import what they need when called: the scheduler loads this table. */

@@ -3,8 +3,10 @@ import { z } from 'zod';
 import type { LoadedFile } from '../../formats/loaded-file.js';
 import { describeDatabase } from '../../postgres/database-url.js';
 import { labelOf, parseQuery } from '../../postgres/parse-query.js';
+import { tablesRead } from '../../postgres/tables-read.js';
 import type { Untyped } from '../../schema/row-types.js';
 import { isSecret, type Secret } from '../../support/secret.js';
+import { tableClaim } from '../exports/postgres.js';
 import { duration } from '../options.js';
 import type { Input } from '../resolve-sources.js';
 import type { InputOptions } from '../sources.js';
@@ -59,6 +61,8 @@ export const postgresKind: InputKind<PostgresSource> = {
     const view = options.read ?? (cursor ? 'added' : 'snapshot');
     return { source: `postgres(${database}, ${labelOf(parseQuery(query))})`, url, query, cursor, view };
   },
+
+  reads: ({ url, query = '' }) => (url ? tablesRead(query).map((table) => tableClaim(url, table)) : []),
 
   fetch: load,
 

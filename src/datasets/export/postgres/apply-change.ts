@@ -5,15 +5,11 @@ import { columnList, copyRows, stageRows } from './copy-rows.js';
 import type { Change } from './find-change.js';
 import { refuseRounding } from './refuse-rounding.js';
 import type { Shaped } from './shape-table.js';
-import { type Pairing, type Tally, tallyOf, tallyTable } from './table.js';
+import { NO_ROWS, type Pairing, type Tally, tallyOf, tallyTable } from './table.js';
 
 export interface Applied {
   tally: Tally;
   sent: number;
-}
-
-function named(pairings: Pairing[], names: string[]): Pairing[] {
-  return pairings.filter(({ name }) => names.includes(name));
 }
 
 /**
@@ -42,7 +38,7 @@ function referredKey({ table, pairings }: Shaped, key: string[] | undefined): Pa
     const own = pairings.filter(({ to }) => columns.includes(to.number));
     if (own.length === columns.length) return own;
   }
-  if (key) return named(pairings, key);
+  if (key) return pairings.filter(({ name }) => key.includes(name));
   const cascading = table.references.find(({ cascades }) => cascades);
   if (!cascading) return undefined;
   throw new PermanentError(
@@ -71,11 +67,11 @@ async function merge(session: Session, { gone, come }: Change, shaped: Shaped, k
 
 async function deleteGone(session: Session, gone: Change['gone'], shaped: Shaped, before: Tally): Promise<Tally> {
   const { table, pairings, isFresh } = shaped;
-  if (isFresh) return { rows: 0, writers: 0n };
+  if (isFresh) return NO_ROWS;
   if (gone === 'all') {
     // Not TRUNCATE: it waits for every reader, and one with an older snapshot would find the table empty.
-    const { rowCount } = await session.query(`delete from ${table.sql}`);
-    return { rows: before.rows - (rowCount ?? 0), writers: 0n };
+    await session.query(`delete from ${table.sql}`);
+    return table.isPlain ? NO_ROWS : tallyTable(session, table);
   }
   let { rows, writers } = before;
   for (const clause of await goneClauses(session, gone, pairings)) {

@@ -1,6 +1,7 @@
 import { textOf } from '../../../formats/export/text-sql.js';
 import { textOfRows } from '../../../formats/export/write-rows.js';
 import { getEngine } from '../../../frame/engine.js';
+import { PostgresError } from '../../../postgres/errors.js';
 import type { Session } from '../../../postgres/transaction.js';
 import { isNumeric, itemTypeOf, kindOf } from '../../../schema/column-type.js';
 import { quoteName } from '../../../schema/quote.js';
@@ -36,6 +37,16 @@ export function columnList(pairings: Pairing[]): string {
   return pairings.map(({ to }) => quoteName(to.name)).join(', ');
 }
 
+function withRemedy(error: unknown): never {
+  if (error instanceof PostgresError && error.code?.startsWith('22')) {
+    error.message +=
+      error.code === '22021'
+        ? ' It has no NUL character in text: replace that in the transform.'
+        : " Change the column's type in the table, or the value in the transform.";
+  }
+  throw error;
+}
+
 /** Streams the rows of one of the engine's queries into a table, and gives the number that it took. */
 export function copyRows(
   session: Session,
@@ -44,7 +55,7 @@ export function copyRows(
 ): Promise<number> {
   const lines = `SELECT concat(${pairings.map(csvField).join(", ',', ")}, chr(10)) FROM (${select})`;
   const copy = `copy ${into} (${columnList(pairings)}) from stdin (format csv, freeze ${freeze})`;
-  return session.copyIn(copy, textOfRows(lines));
+  return session.copyIn(copy, textOfRows(lines)).catch(withRemedy);
 }
 
 /** The same into a new table that lasts as long as the transaction, and gives its name. */

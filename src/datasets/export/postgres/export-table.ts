@@ -10,7 +10,7 @@ import { type Applied, applyChange } from './apply-change.js';
 import { findChange } from './find-change.js';
 import { type Shaped, shapeTable } from './shape-table.js';
 import { type Holding, holdingOf, readStamp, type Stamp } from './stamp.js';
-import { findTable, fingerprintOf, qualify, type Tally, tallyTable } from './table.js';
+import { findTable, fingerprintOf, NO_ROWS, qualify, type Tally, tallyTable } from './table.js';
 import { takeTurn } from './take-turn.js';
 
 export interface TableTarget {
@@ -26,7 +26,9 @@ function record(stamp: Stamp, { mark }: ExportScope): Promise<void> {
 /** What the table holds now. A record that it does not bear out is dropped, so that the export is due. */
 async function inspect(session: Session, name: TableName, stamp: Stamp, scope: ExportScope) {
   const found = await findTable(session, name);
-  const tally = found ? await tallyTable(session, found) : { rows: 0, writers: 0n };
+  // With no record to bear out, a plain table is emptied whatever it holds.
+  const matters = found && (stamp.last.version > 0 || stamp.next || !found.isPlain);
+  const tally = matters ? await tallyTable(session, found) : NO_ROWS;
   const held = holdingOf(stamp, found && fingerprintOf(found, tally));
   if (held.version === 0 && stamp.last.version > 0) {
     scope.log.warn(`The table ${scope.place} was dropped or changed by something else, and is written again.`);

@@ -18,6 +18,8 @@ export interface Table {
   /** Its name with its schema, quoted. */
   sql: string;
   isPartitioned: boolean;
+  /** It has no trigger, rule, policy or child, so a statement does to it just what it says. */
+  isPlain: boolean;
   columns: TableColumn[];
   /** The foreign keys that point at it. One that `cascades` changes its own rows when ours are deleted. */
   references: { from: string; columns: number[]; cascades: boolean }[];
@@ -36,6 +38,8 @@ export interface Tally {
   rows: number;
   writers: bigint;
 }
+
+export const NO_ROWS: Tally = { rows: 0, writers: 0n };
 
 const COLUMNS = `with recursive typed as (
     select attnum, attname, atttypid as id, atttypmod as modifier, '' as brackets
@@ -66,7 +70,8 @@ export async function qualify(session: Session, table: TableName): Promise<Table
 
 export async function findTable(session: Session, name: TableName): Promise<Table | undefined> {
   const { rows } = await session.query(
-    `select relkind, (${COLUMNS}) as columns, (${REFERENCES}) as keys
+    `select relkind, not (relhastriggers or relhasrules or relrowsecurity or relhassubclass) as plain,
+       (${COLUMNS}) as columns, (${REFERENCES}) as keys
      from pg_class c join pg_namespace n on n.oid = relnamespace where nspname = $1 and relname = $2`,
     [name.schema, name.name],
   );
@@ -78,6 +83,7 @@ export async function findTable(session: Session, name: TableName): Promise<Tabl
   return {
     sql: tableSql(name),
     isPartitioned: row.relkind === 'p',
+    isPlain: row.plain === 't',
     columns: JSON.parse(row.columns ?? '[]'),
     references: JSON.parse(row.keys ?? '[]'),
   };
