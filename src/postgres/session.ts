@@ -4,11 +4,12 @@ import copyStreams from 'pg-copy-streams';
 import { codeOf, messageOf } from '../support/errors.js';
 import { cancelStatement, connect, hangUp } from './connect.js';
 import { connectionFault, PostgresError } from './errors.js';
+import { joiningRows } from './join-rows.js';
 import type { Settings } from './settings.js';
 import { awaitReply, BACKEND_SQL, type Backend } from './silence.js';
 
 /** How values are spelled must not depend on the server or the user. `local`, since a pooler shares its sessions. */
-const SPELLING = `set local client_encoding = 'UTF8'; set local timezone = 'UTC'; set local datestyle = 'ISO';
+const SPELLING = `set local client_encoding = 'UTF8'; set local timezone = 'UTC'; set local datestyle = 'ISO, MDY';
   set local intervalstyle = 'postgres'; set local extra_float_digits = 3; set local bytea_output = 'hex';
   set local standard_conforming_strings = on`;
 
@@ -67,7 +68,7 @@ export class Session {
 
   /** The output of a `COPY … TO STDOUT`, fetched no faster than it is taken. It must be read to its end. */
   async *copyOut(sql: string): AsyncGenerator<Buffer> {
-    const stream = this.client.query(copyStreams.to(sql)).on('error', () => {});
+    const stream = this.client.query(joiningRows(copyStreams.to(sql))).on('error', () => {});
     const chunks = stream[Symbol.asyncIterator]();
     for (;;) {
       const { done, value } = await this.#reply(() => chunks.next());

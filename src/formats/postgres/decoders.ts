@@ -1,7 +1,7 @@
 import type { Values } from '../arrow/values.js';
 import { emptyFields, type Fields, takeField } from './split-rows.js';
 
-/** Turns values from PostgreSQL's binary form into the engine's. Undefined if the engine's type cannot hold one. */
+/** Turns values from PostgreSQL's binary form into a spool's. Undefined if the engine's type cannot hold one. */
 export type Decoder = (fields: Fields) => Values | undefined;
 
 const WORD = 2 ** 32;
@@ -19,21 +19,17 @@ function fixed({ length, nulls }: Fields, width: number, { buffer }: ArrayBuffer
 }
 
 export const oneByte: Decoder = (fields) => {
-  const { view, starts } = fields;
-  return fixed(
-    fields,
-    1,
-    new Uint8Array(fields.length).map((_, at) => view.getUint8(starts[at] as number)),
-  );
+  const { view, length, starts } = fields;
+  const words = new Int32Array(length);
+  for (let at = 0; at < length; at++) words[at] = view.getUint8(starts[at] as number);
+  return fixed(fields, 4, words);
 };
 
 export const twoBytes: Decoder = (fields) => {
-  const { view, starts } = fields;
-  return fixed(
-    fields,
-    2,
-    new Int16Array(fields.length).map((_, at) => view.getInt16(starts[at] as number)),
-  );
+  const { view, length, starts } = fields;
+  const words = new Int32Array(length);
+  for (let at = 0; at < length; at++) words[at] = view.getInt16(starts[at] as number);
+  return fixed(fields, 4, words);
 };
 
 /** Each value as so many words, the least significant first. A null is zeros. */
@@ -51,10 +47,11 @@ export const fourBytes: Decoder = (fields) => fixed(fields, 4, wordsOf(fields, 1
 
 export const eightBytes: Decoder = (fields) => fixed(fields, 8, wordsOf(fields, 2));
 
-/** The engine flips the first bit, so that a signed comparison gives the order of the text. */
 export const uuid: Decoder = (fields) => {
-  const words = wordsOf(fields, 4);
-  for (let at = 3; at < words.length; at += 4) words[at] = (words[at] as number) ^ INT32_MIN;
+  const { view, length, starts, sizes } = fields;
+  const words = new Int32Array(length * 4);
+  for (let word = 0; word < words.length; word++)
+    if (sizes[word >> 2]) words[word] = view.getInt32((starts[word >> 2] as number) + 4 * (word & 3), true);
   return fixed(fields, 16, words);
 };
 

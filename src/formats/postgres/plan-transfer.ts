@@ -12,16 +12,20 @@ export interface Transfer {
   decode: decoders.Decoder;
   /** The type that `decode` gives. */
   staged: ColumnType;
+  /** A type to cast it to on the way. */
+  via?: ColumnType;
   type: ColumnType;
   /** How deep its lists are. 0 if it is no list. */
   depth: number;
   /** Set for numbers that come as text and have no type yet. It holds the digits that their column allows, if it says. */
   numeric?: Partial<Digits>;
+  /** It is text only since its own type cannot hold some value. */
+  isMisfit?: boolean;
 }
 
 type Plain = Pick<Transfer, 'decode' | 'type'> & Partial<Pick<Transfer, 'staged' | 'numeric'>> & { cast?: string };
 
-const SHORT_DIGITS = 18;
+export const SHORT_DIGITS = 18;
 export const MOST_DIGITS = 38;
 
 const TEXT: Plain = { type: 'string', decode: decoders.bytes };
@@ -29,8 +33,8 @@ const NUMERIC: Plain = { ...TEXT, cast: 'text', numeric: {} };
 
 /** Any other type comes as its text. So does an interval, of which Parquet keeps neither sign nor microseconds. */
 const PLAIN_TYPES = new Map<string | null, Plain>([
-  ['bool', { type: 'boolean', decode: decoders.oneByte }],
-  ['int2', { type: 'int16', decode: decoders.twoBytes }],
+  ['bool', { type: 'boolean', staged: 'int32', decode: decoders.oneByte }],
+  ['int2', { type: 'int16', staged: 'int32', decode: decoders.twoBytes }],
   ['int4', { type: 'int32', decode: decoders.fourBytes }],
   ['int8', { type: 'int64', decode: decoders.eightBytes }],
   ['oid', { type: 'int64', decode: decoders.eightBytes, cast: 'int8' }],
@@ -45,8 +49,8 @@ const PLAIN_TYPES = new Map<string | null, Plain>([
   ['varchar', TEXT],
   ['bytea', { type: 'binary', decode: decoders.bytes }],
   ['uuid', { type: 'uuid', decode: decoders.uuid }],
-  ['json', { type: 'json', decode: decoders.bytes }],
-  ['jsonb', { type: 'json', decode: decoders.bytes, cast: 'text' }],
+  ['json', { type: 'json', staged: 'string', decode: decoders.bytes }],
+  ['jsonb', { type: 'json', staged: 'string', decode: decoders.bytes, cast: 'text' }],
 ]);
 
 function numeric(modifier: number): Plain {
@@ -56,7 +60,8 @@ function numeric(modifier: number): Plain {
   const [whole, fraction] = [Math.max(0, precision - scale), Math.max(0, scale)];
   if (whole + fraction > MOST_DIGITS) return NUMERIC;
   if (whole + fraction > SHORT_DIGITS) return { ...NUMERIC, numeric: { whole, fraction } };
-  const staged = decimalType(SHORT_DIGITS - fraction, fraction);
+  // The engine keeps a decimal in eight bytes from ten digits on.
+  const staged = decimalType(Math.max(whole, 10 - fraction), fraction);
   return { type: decimalType(whole, fraction), staged, decode: decoders.shortNumeric(fraction) };
 }
 

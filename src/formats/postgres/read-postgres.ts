@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { getEngine, makeRoomFor } from '../../frame/engine.js';
 import { refuseReplaced } from '../../postgres/snapshot.js';
 import type { Session } from '../../postgres/transaction.js';
@@ -7,6 +8,7 @@ import type { ColumnSpec } from '../../schema/spec.js';
 import { PermanentError } from '../../support/errors.js';
 import { type LoadedFile, ROW_KEY } from '../loaded-file.js';
 import { matchNames } from '../match-names.js';
+import { parquetScan } from '../parquet.js';
 import { copyRows } from './copy-rows.js';
 import { cursorFilter } from './cursor-filter.js';
 import { describeQuery, type ResultColumn } from './describe-query.js';
@@ -21,13 +23,6 @@ export interface QueryRequest {
   from?: string | undefined;
   /** The columns that earlier runs found to be text. */
   textColumns?: string[] | undefined;
-}
-
-/** An engine's table with a column for each transfer, and the transfers that had to settle for text. */
-interface Staged {
-  table: string;
-  transfers: Transfer[];
-  asText: ResultColumn[];
 }
 
 function answering(names: string[], columns: ResultColumn[]): ResultColumn[][] {
@@ -56,43 +51,31 @@ function plan(columns: ResultColumn[], cursor: ResultColumn | undefined, request
 /** The next best way for a column that has met a value which its type cannot hold. */
 function replan({ column, depth }: Transfer, dimensions: Set<number>): Transfer {
   const [found = depth, other] = dimensions;
-  if (other) return asText(column);
-  return found === depth ? asTexts(column, depth) : planTransfer(column, found);
+  if (!other && found !== depth) return planTransfer(column, found);
+  return { ...asTexts(column, other ? 0 : depth), isMisfit: true };
 }
 
 /** Only the values tell an array's depth, or that a numeric is NaN. The query then runs again, in the same snapshot. */
-async function stage(session: Session, planned: Transfer[], rest: string): Promise<Staged> {
-  const engine = await getEngine();
-  for (let transfers = planned; ; ) {
-    const { table, misfits } = await copyRows(session, transfers, rest);
-    if (misfits.size === 0) {
-      const isText = ({ type }: Transfer, at: number): boolean => /string/.test(type) && type !== planned[at]?.type;
-      return { table, transfers, asText: transfers.filter(isText).map(({ column }) => column) };
-    }
-    await engine.run(`DROP TABLE ${table}`);
-    transfers = transfers.map((each) => {
-      const dimensions = misfits.get(each);
-      return dimensions ? replan(each, dimensions) : each;
-    });
-  }
+async function spool(session: Session, transfers: Transfer[], rest: string, path: string): Promise<Transfer[]> {
+  const misfits = await copyRows(session, transfers, rest, path);
+  if (misfits.size === 0) return transfers;
+  const replanned = transfers.map((each) => {
+    const dimensions = misfits.get(each);
+    return dimensions ? replan(each, dimensions) : each;
+  });
+  return spool(session, replanned, rest, path);
 }
 
-/** Gives a type to the numbers that came as text, and casts them once, since every step of a run scans the rows. */
-async function withNumbers(staged: Staged): Promise<Staged> {
-  if (!staged.transfers.some(({ numeric }) => numeric)) return staged;
-  const engine = await getEngine();
-  const typed: Staged = { table: engine.uniqueName('postgres'), transfers: [], asText: [...staged.asText] };
-  for (const transfer of staged.transfers) {
-    const type = transfer.numeric ? await fitNumeric(staged.table, transfer) : transfer.type;
-    if (!type) typed.asText.push(transfer.column);
-    typed.transfers.push({ ...transfer, type: type ?? transfer.type });
-  }
-  const values = typed.transfers.map(
-    ({ column: { alias }, type }) => `CAST(${alias} AS ${toSqlType(type)}) AS ${alias}`,
-  );
-  await engine.run(`CREATE TABLE ${typed.table} AS SELECT ${values.join(', ')} FROM ${staged.table}`);
-  await engine.run(`DROP TABLE ${staged.table}`);
+async function withNumbers(rows: string, transfers: Transfer[]): Promise<Transfer[]> {
+  const typed: Transfer[] = [];
+  for (const each of transfers)
+    typed.push(each.numeric ? ((await fitNumeric(rows, each)) ?? { ...each, isMisfit: true }) : each);
   return typed;
+}
+
+function valueSql({ column, via, type }: Transfer): string {
+  const staged = `staged.${column.alias}`;
+  return `CAST(${via ? `CAST(${staged} AS ${toSqlType(via)})` : staged} AS ${toSqlType(type)}) AS ${quoteName(column.name)}`;
 }
 
 function misfitOf({ isArray, base }: ResultColumn): string {
@@ -101,7 +84,7 @@ function misfitOf({ isArray, base }: ResultColumn): string {
   return `arrays of different depths${/^(timestamp|numeric)/.test(base ?? '') ? `, or ${value}` : ''}`;
 }
 
-/** A query's rows with their exact types, copied into the engine. A row's position is its number. */
+/** A query's rows with their exact types, copied to a scratch file. A row's position is its number. */
 export async function readPostgres(session: Session, query: string, request: QueryRequest): Promise<LoadedFile> {
   const { from, columns } = await describeQuery(session, query);
   await refuseReplaced(session);
@@ -110,25 +93,25 @@ export async function readPostgres(session: Session, query: string, request: Que
   await makeRoomFor(planned.length);
   const where =
     cursor && request.from !== undefined ? ` where ${cursorFilter(planTransfer(cursor), request.from)}` : '';
-  const copied = await stage(session, planned, `from ${from}${where}`);
+  const engine = await getEngine();
+  const path = join(engine.scratch, `${engine.uniqueName('postgres')}.parquet`);
+  const spooled = await spool(session, planned, `from ${from}${where}`, path);
   // A function opens its tables only as it runs.
   await refuseReplaced(session);
 
-  const { table, transfers, asText } = await withNumbers(copied);
-  if (cursor && asText.includes(cursor))
+  const rows = `${parquetScan([path])} AS staged`;
+  const transfers = await withNumbers(rows, spooled);
+  const misfits = transfers.filter(({ isMisfit }) => isMisfit).map(({ column }) => column);
+  if (cursor && misfits.includes(cursor))
     throw new PermanentError(
       `the cursor "${cursor.name}" holds ${misfitOf(cursor)}. Leave such rows out in the query.`,
     );
-  const values = transfers.map(
-    ({ column, type }) => `CAST(staged.${column.alias} AS ${toSqlType(type)}) AS ${quoteName(column.name)}`,
-  );
-  const remarks = asText.map((column) => ({
+  const remarks = misfits.map((column) => ({
     text: `column "${column.name}" holds ${misfitOf(column)}, so it is read as text.`,
   }));
   return {
-    sql: `SELECT ${values.join(', ')}, staged.rowid + 1 AS ${ROW_KEY} FROM ${table} AS staged`,
+    sql: `SELECT ${transfers.map(valueSql).join(', ')}, staged.file_row_number + 1 AS ${ROW_KEY} FROM ${rows}`,
     key: ROW_KEY,
-    table,
     columns: transfers.map(({ column: { name }, type }) => ({ name, type })),
     skipped: columns.filter((column) => !planned.some((each) => each.column === column)).map(({ name }) => name),
     remarks: request.declared ? [] : remarks,

@@ -10,13 +10,13 @@ export interface Fields extends Spans {
 
 const HEADER_BYTES = 19;
 const END = -1;
-/** As many as one of the engine's chunks holds. */
-const BATCH_ROWS = 2048;
-const BATCH_BYTES = 256 * 1024;
+const BATCH_BYTES = 512 * 1024;
+/** Of all the fields of a batch. */
+const BATCH_FIELDS = BATCH_BYTES / 4;
 const MOST_ROW_MB = 256;
 
 export function emptyFields(view: DataView, length: number): Fields {
-  return { view, length, starts: new Int32Array(length), sizes: new Int32Array(length) };
+  return { view, length, starts: new Int32Array(length), sizes: new Int32Array(length), nulls: undefined };
 }
 
 /** Notes the field at an offset, which starts with its size or with -1 for null, and gives the offset after it. */
@@ -25,6 +25,7 @@ export function takeField(fields: Fields, index: number, offset: number): number
   if (size < 0) {
     fields.nulls ??= new Uint8Array(fields.length);
     fields.nulls[index] = 1;
+    fields.starts[index] = fields.sizes[index] = 0;
     return offset + 4;
   }
   fields.starts[index] = offset + 4;
@@ -35,8 +36,10 @@ export function takeField(fields: Fields, index: number, offset: number): number
 /** Notes the whole rows at the start of the bytes. `needed` is how many bytes the next row takes at least. */
 function scan(columns: Fields[], view: DataView): { rows: number; used: number; needed: number } {
   const end = view.byteLength;
-  let [rows, used] = [0, 0];
-  for (; rows < BATCH_ROWS && used + 2 <= end && view.getInt16(used) !== END; rows++) {
+  const most = columns[0]?.length ?? 0;
+  let rows = 0;
+  let used = 0;
+  for (; rows < most && used + 2 <= end && view.getInt16(used) !== END; rows++) {
     if (view.getInt16(used) !== columns.length) throw new TidemarkError('the server sent a row that cannot be read.');
     let offset = used + 2;
     for (let column = 0; column < columns.length; column++) {
@@ -59,34 +62,37 @@ function firstOf({ view, starts, sizes, nulls }: Fields, length: number, bytes: 
   };
 }
 
-/** Cuts the output of a binary COPY into batches of rows, each given as its columns. No value is copied. */
+/** Cuts the output of a binary COPY into batches of rows, each given as its columns. One is valid only until the next. */
 export async function* splitRows(chunks: AsyncIterable<Buffer>, width: number): AsyncGenerator<Fields[]> {
-  let pending: Buffer[] = [];
-  let [size, wanted, skip] = [0, BATCH_BYTES, HEADER_BYTES];
+  const mostRows = Math.ceil(BATCH_FIELDS / width);
+  const columns = Array.from({ length: width }, () => emptyFields(new DataView(new ArrayBuffer(0)), mostRows));
+  // One buffer for all batches, since freed ones would stay in the process's memory.
+  let bytes = Buffer.allocUnsafe(2 * BATCH_BYTES);
+  let [start, end, wanted] = [HEADER_BYTES, 0, BATCH_BYTES];
 
   function* split(): Generator<Fields[]> {
-    let bytes = Buffer.concat(pending).subarray(skip);
-    for (;;) {
-      const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-      const columns = Array.from({ length: width }, () => emptyFields(view, BATCH_ROWS));
+    for (let isFull = true; isFull && start < end; ) {
+      const view = new DataView(bytes.buffer, bytes.byteOffset + start, end - start);
+      for (const column of columns) Object.assign(column, { view, nulls: undefined });
       const { rows, used, needed } = scan(columns, view);
-      if (needed > MOST_ROW_MB * 2 ** 20)
+      if (needed > MOST_ROW_MB * 2 ** 20) {
         throw new TidemarkError(
           `a row is larger than ${MOST_ROW_MB} MB, which is the limit. Leave its largest value out.`,
         );
+      }
       if (rows > 0) yield columns.map((column) => firstOf(column, rows, used));
-      bytes = bytes.subarray(used);
-      if (rows === BATCH_ROWS) continue;
-      [pending, size, wanted, skip] = [[bytes], bytes.length, Math.max(BATCH_BYTES, needed), 0];
-      return;
+      [start, wanted, isFull] = [start + used, Math.max(BATCH_BYTES, needed), rows === mostRows];
     }
+    bytes.copyWithin(0, start, end);
+    [start, end] = [0, end - start];
   }
 
   for await (const chunk of chunks) {
-    pending.push(chunk);
-    size += chunk.length;
-    if (size >= wanted) yield* split();
+    if (end + chunk.length > bytes.length)
+      bytes = Buffer.concat([bytes.subarray(0, end)], Math.max(wanted, end + chunk.length) + BATCH_BYTES);
+    end += chunk.copy(bytes, end);
+    if (end >= wanted) yield* split();
   }
   yield* split();
-  if (size !== 2 || pending[0]?.readInt16BE() !== END) throw new TidemarkError('the rows ended before their last one.');
+  if (end !== 2 || bytes.readInt16BE() !== END) throw new TidemarkError('the rows ended before their last one.');
 }
