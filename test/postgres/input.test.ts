@@ -145,6 +145,26 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
       for (let at = 0; at < texts.length; at += 2) expect(texts[at]).toBe(texts[at + 1]);
     });
 
+    it('keep nulls, long values and arrays in their rows through a large result', async () => {
+      const some = (value, every) => `case when n % ${every} > 0 then ${value} end`;
+      const values = [
+        some('n % 3 = 0', 7),
+        some('md5(n::text)::uuid', 5),
+        some("repeat('é', case when n = 7001 then 1500000 else n % 900 end)", 11),
+        some(`(array[${some('n', 2)}, 1, 2])[1:n % 4]`, 13),
+        some(`array[[[n::text], [${some("'x'", 3)}]]]`, 17),
+      ];
+      const columns = values.flatMap((value) => [value, `translate((${value})::text, '{}', '[]')`]);
+      const found = await read(url, `select ${columns} from generate_series(1, 9000) n`);
+      const texts = Object.values(found).map((column) => JSON.stringify(column.slice(1)).replaceAll(', ', ','));
+      expect(values.map((_, at) => texts[2 * at] === texts[2 * at + 1])).toEqual(values.map(() => true));
+      expect(await read(url, 'select 1 as n, 2::numeric as m, array[3] as a where false')).toEqual({
+        n: ['int32'],
+        m: ['decimal(18,0)'],
+        a: ['list<int32>'],
+      });
+    });
+
     it("are read from a database of another encoding, where a cursor of text keeps the engine's order", async () => {
       await sql("create database western encoding 'WIN1252' locale 'C' template template0");
       const words = "select w from (values ('a'), ('é'), ('€'), ('')) as words (w)";
