@@ -28,7 +28,7 @@ export async function applyTransform(
   const previous = targets.map((each) => [each.output.name, deferredFrame(() => previousRows(each, scope))]);
   const context = {
     ...scope.context,
-    inputs: Object.fromEntries([...inputs].map(([name, { relation, ...summary }]) => [name, summary])),
+    inputs: Object.fromEntries([...inputs].map(([name, { relation, profile, ...summary }]) => [name, summary])),
     previous: watched(Object.fromEntries(previous), (name) => used.add(`previous.${name}`)),
   };
   const returned = await scope.job.transform(

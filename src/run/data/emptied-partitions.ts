@@ -7,6 +7,7 @@ import type { Relation } from '../../frame/relation.js';
 import { columnsFromNames } from '../../job/inputs/table.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { quoteName } from '../../schema/quote.js';
+import type { Profile } from '../../stats/profile-model.js';
 import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
 import { isTracked, type Selection } from './input-plan.js';
@@ -14,7 +15,7 @@ import { isTracked, type Selection } from './input-plan.js';
 /** What a run took in. */
 export interface RunReading {
   data: JobData;
-  inputs: { input: Input; selection: Selection; relation: Relation }[];
+  inputs: { input: Input; selection: Selection; relation: Relation; profile: Profile }[];
   /** The transform looked at the slot, the time, parameters or earlier rows, so it may have passed over a file. */
   isSelective: boolean;
 }

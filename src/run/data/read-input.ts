@@ -10,6 +10,7 @@ import type { InputSummary } from '../../job/context.js';
 import { columnsFromNames } from '../../job/inputs/table.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { withCategories } from '../../stats/categories.js';
+import type { Profile } from '../../stats/profile-model.js';
 import { inputStats } from '../../stats/run-stats.js';
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
@@ -21,6 +22,7 @@ import { isTracked, type Selection } from './input-plan.js';
 
 export interface ReadInput extends InputSummary {
   relation: Relation;
+  profile: Profile;
 }
 
 async function firstReject(rejectsFile: string): Promise<string> {
@@ -100,5 +102,5 @@ export async function readInput(
     }
   }
   recorder.intake.push(await judgeDeliveries(input, selection, ingested, scope));
-  return { relation, read, rejected, files: selection.files };
+  return { relation, profile, read, rejected, files: selection.files };
 }

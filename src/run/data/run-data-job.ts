@@ -95,7 +95,7 @@ export async function runDataJob(scope: RunScope): Promise<Outcome> {
   const turnFor = (target: Target): Turn => turnOf(target, plan, used, scope);
   const reading: RunReading = {
     data: plan.data,
-    inputs: plan.inputs.map((each) => ({ ...each, relation: (inputs.get(each.input.name) as ReadInput).relation })),
+    inputs: plan.inputs.map((each) => ({ ...each, ...(inputs.get(each.input.name) as ReadInput) })),
     isSelective: ['slot', 'now', 'params', 'previous'].some((name) => used.has(name)),
   };
   const versions: StagedVersion[] = [];

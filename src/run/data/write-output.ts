@@ -44,8 +44,13 @@ function rowRules(spec: SchemaSpec): SchemaSpec {
   return { ...spec, columns: spec.columns.map(({ unique, ...column }) => column), uniqueKeys: [] };
 }
 
-function compute(relation: Relation): Promise<Relation> {
-  if (relation.columns.length > 0) return materialize(relation);
+/** The input that some rows are, unchanged. Not one that is read in place, which is slow and may change meanwhile. */
+function passedOn({ sql }: Relation, { inputs }: RunReading) {
+  return inputs.find(({ relation, selection }) => relation.sql === sql && !selection.verify);
+}
+
+async function compute(relation: Relation, reading: RunReading): Promise<Relation> {
+  if (relation.columns.length > 0) return passedOn(relation, reading) ? relation : materialize(relation);
   throw new TidemarkError('it has no columns. An input that is empty has none either, unless you give it a schema.');
 }
 
@@ -102,13 +107,13 @@ export async function writeOutput(
 ): Promise<StagedVersion | null> {
   const { recorder, project, host } = scope;
   const { output, latest } = target;
-  const { turn } = facts;
+  const { turn, reading } = facts;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
   const computed = await recorder.stage('transform', () =>
-    readFrame(frame, { ordered: output.mode === 'upsert' }, compute),
+    readFrame(frame, { ordered: output.mode === 'upsert' }, (relation) => compute(relation, reading)),
   );
   const rows = await recorder.stage('validate', () => validRows(computed, output));
-  const profile = await recorder.stage('validate', () => profileRelation(rows));
+  const profile = passedOn(rows, reading)?.profile ?? (await recorder.stage('validate', () => profileRelation(rows)));
   recorder.details.profiles[output.name] = profile;
   recorder.addStats({ [`${output.name}.records_written`]: profile.rows, ...profileStats(output.name, profile) });
 
