@@ -23,13 +23,14 @@ it('takes a new user from an empty folder to a caught bug', async () => {
   expect(readdirSync(root)).toEqual(['jobs']);
 });
 
-it('makes a project whose function and command jobs pass, replacing nothing', async () => {
+it('makes a project in which a job of each further kind passes, replacing nothing', async () => {
   const root = scratch({ '.gitignore': 'mine', 'tsconfig.json': '{}' });
   const run = (...args) => tidemark(root, args);
   expect((await run('init')).code).toBe(0);
   expect(await run('test')).toMatchObject(ended(1, 'stderr', 'There is no fixture'));
-  for (const kind of ['function', 'command']) await run('new', kind, '--kind', kind);
-  expect(await run('test')).toMatchObject(ended(0, 'stdout', '2 passed, 0 failed'));
+  const kinds = ['function', 'command', 'postgres', 'postgres-export', 'source', 'watch', 'produces'];
+  for (const kind of kinds) await run('new', kind, '--kind', kind);
+  expect(await run('test')).toMatchObject(ended(0, 'stdout', `${kinds.length} passed, 0 failed`));
 
   expect(await run('init')).toMatchObject({ code: 0, stdout: '' });
   expect(['.gitignore', 'tsconfig.json'].map((file) => readFileSync(join(root, file), 'utf8'))).toEqual([

@@ -7,7 +7,20 @@ import { messageOf, TidemarkError, UsageError } from '../../support/errors.js';
 import { projectOf } from '../project-of.js';
 import { scaffold } from '../scaffold.js';
 
+/** Each is a folder of templates. `first` is what a run needs that a test does not. */
+const KINDS: Record<string, { summary: string; first?: string }> = {
+  data: { summary: 'turns files into a dataset' },
+  function: { summary: 'runs an async function' },
+  command: { summary: 'runs a program' },
+  postgres: { summary: "reads a PostgreSQL table's new rows", first: 'set SOURCE_URL in .env, and write your query' },
+  'postgres-export': { summary: 'keeps a PostgreSQL table up to date', first: 'set WAREHOUSE_URL in .env' },
+  source: { summary: 'pages through an API', first: 'set API_URL and API_KEY in .env, and write your requests' },
+  watch: { summary: 'only checks data that something else writes' },
+  produces: { summary: 'runs a Python script, and checks the file that it writes' },
+};
+
 export function register(program: Command): void {
+  const kinds = Object.entries(KINDS).map(([kind, { summary }]) => `  ${kind.padEnd(17)}${summary}`);
   program
     .command('new')
     .helpGroup('Set up:')
@@ -16,9 +29,8 @@ export function register(program: Command): void {
       'Writes jobs/JOB/ with a small working job and a fixture for it. The folder need not be a project yet.',
     )
     .argument('<job>', 'its name')
-    .addOption(
-      new Option('--kind <kind>', 'what the job runs').choices(['data', 'function', 'command']).default('data'),
-    )
+    .addOption(new Option('--kind <kind>', 'what the job does').choices(Object.keys(KINDS)).default('data'))
+    .addHelpText('after', `\nKinds:\n${kinds.join('\n')}`)
     .addHelpText('after', '\nExamples:\n  tidemark new orders\n  tidemark new nightly-dump --kind command')
     .action(newJob);
 }
@@ -36,5 +48,6 @@ async function newJob(name: string, { kind }: { kind: string }, command: Command
   if (taken) throw new TidemarkError(`${taken} exists already. Choose another name.`);
 
   for (const path of scaffold(kind, join(project.root, folder), name)) console.log(join(folder, path));
-  console.error(`\nNext:\n  tidemark test ${name}\n  tidemark run ${name}`);
+  const first = KINDS[kind]?.first;
+  console.error(`\nNext:\n  tidemark test ${name}\n  tidemark run ${name}${first ? `   # first ${first}` : ''}`);
 }
