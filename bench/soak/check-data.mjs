@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { query } from './project.mjs';
+import { queryPostgres } from './services.mjs';
 
 /** What each dataset should hold, worked out without Tidemark. Rows come in order of id. */
 function expectedDatasets(events) {
@@ -9,9 +10,13 @@ function expectedDatasets(events) {
     const total = totals.get(region) ?? { events: 0, amount: 0 };
     totals.set(region, { region, events: total.events + 1, amount: total.amount + amount });
   }
+  const accounts = [...new Map(events.map((event) => [event.account, event])).values()];
   return {
     events,
-    accounts: [...new Map(events.map((event) => [event.account, event])).values()],
+    copied: events,
+    fetched: events,
+    accounts,
+    latest: accounts,
     large: events.filter(({ amount }) => amount > 500),
     totals: [...totals.values()],
   };
@@ -34,11 +39,13 @@ function readPartitions(folder) {
 }
 
 /** Every place that holds a dataset's rows, as [place, dataset, read]. */
-function copiesIn({ out, tidemark }) {
+function copiesIn({ out, env, tidemark }) {
   const cat = async (name) => parseCsv(await tidemark('cat', `dataset:${name}`, '--format', 'csv'));
   const table = (name) => query(join(out, 'report.sqlite'), `SELECT * FROM ${name}`);
+  const warehoused = (name) => queryPostgres(env.WAREHOUSE_URL, `SELECT * FROM ${name}`);
   return [
-    ...['events', 'accounts', 'large', 'totals'].map((name) => ['dataset', name, () => cat(name)]),
+    ...['events', 'accounts', 'large', 'totals', 'copied', 'fetched'].map((name) => ['dataset', name, () => cat(name)]),
+    ...['copied', 'latest'].map((name) => ['PostgreSQL export of', name, () => warehoused(name)]),
     ['CSV export of', 'events', () => readCsv(join(out, 'events.csv'))],
     ...['accounts', 'large'].map((name) => ['SQLite export of', name, () => table(name)]),
     ...['accounts', 'totals'].map((name) => ['partitioned export of', name, () => readPartitions(join(out, name))]),

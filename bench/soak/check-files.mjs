@@ -6,15 +6,17 @@ const EXPECTED = [
   /^inbox(\/|$)/,
   /^\.tidemark\/(state\.db(-wal|-shm)?|\.gitignore)$/,
   /^\.tidemark\/locks\/scheduler$/,
-  /^out\/(events\.csv|report\.sqlite|(accounts|totals)\/region=r\d\/part-tidemark\.csv)$/,
+  /^out\/((events|made)\.csv|report\.sqlite|(accounts|totals)\/region=r\d\/part-tidemark\.csv)$/,
   // The loader's cache of compiled jobs.
   /^temp\/jiti(\/|$)/,
 ];
 const TEMPORARY = /^(temp|\.tidemark\/scratch)\//;
 
-/** Once Tidemark has stopped, the project must hold each file that a version names, and nothing unaccounted for. */
+/** Once Tidemark has stopped, the project must hold each file that a version or a cursor names, and nothing unaccounted for. */
 export function checkFiles({ root, query }) {
-  const named = new Set(query('SELECT path FROM dataset_files').map(({ path }) => `.tidemark/datasets/${path}`));
+  const paths = query(`SELECT path FROM dataset_files UNION
+    SELECT value ->> 'path' FROM consumed, json_each(fingerprint, '$.memory.files') WHERE name = '(cursor)'`);
+  const named = new Set(paths.map(({ path }) => `.tidemark/datasets/${path}`));
   const found = readdirSync(root, { recursive: true, withFileTypes: true })
     .map((entry) => ({ entry, path: relative(root, join(entry.parentPath, entry.name)) }))
     .filter(({ entry, path }) => !entry.isDirectory() || TEMPORARY.test(path))

@@ -1,9 +1,12 @@
 import { basename } from 'node:path';
 import { difference } from './check-data.mjs';
 import { NO_ROOM } from './disks.mjs';
-import { JOBS } from './project.mjs';
+import { INBOX_READERS, JOBS } from './project.mjs';
 
 const STATUSES = ['succeeded', 'idle', 'failed', 'timed_out', 'interrupted', 'cancelled', 'skipped'];
+
+const NOTHING_WRITTEN = 'wrote no file that matches';
+const READ_ONCE = ['delivered', 'added', 'queried', 'paged', 'watched'].map((input) => `${input}.records_read`);
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const seconds = (time) => Date.parse(time) / 1000;
@@ -40,8 +43,17 @@ export function checkFailures(runs, stalled) {
   const metStalledFile = (error) => stalled.some((name) => error.includes(`${name} changed while it was read`));
   return runs
     .filter(({ status, error }) => status === 'failed' && !/killed by SIGKILL/.test(error) && !NO_ROOM.test(error))
-    .filter(({ error }) => !metStalledFile(error))
+    .filter(({ error, attempt }) => !metStalledFile(error) && !(attempt === 1 && error.includes(NOTHING_WRITTEN)))
     .map(({ runId, error }) => `Run ${runId} failed of neither a kill nor a full disk: ${error}`);
+}
+
+/** The script writes its run's id, and only from its second attempt on. */
+export function checkProduced(runs) {
+  const passed = runs.filter(({ job, status }) => job === 'script' && status === 'succeeded');
+  if (passed.length === 0) return ['The script never succeeded'];
+  return passed
+    .filter(({ runId, stats }) => stats['made.run.max'] !== runId)
+    .map(({ runId, stats }) => `Run ${runId} passed with the file of run ${stats['made.run.max']}`);
 }
 
 export function countRebuilds(project) {
@@ -49,16 +61,18 @@ export function countRebuilds(project) {
 }
 
 export function checkConsumed(project, runs, deliveries) {
-  const consumed = project.query("SELECT name FROM consumed WHERE job = 'intake' AND removed_in IS NULL");
-  const wrong = difference(
-    consumed.map(({ name }) => ({ name: basename(name) })),
-    deliveries.names.map((name) => ({ name })),
-  );
-  const faults = wrong ? [`Of the consumed files there are ${wrong}`] : [];
+  const faults = INBOX_READERS.flatMap((job) => {
+    const consumed = project.query(`SELECT name FROM consumed WHERE job = '${job}' AND removed_in IS NULL`);
+    const wrong = difference(
+      consumed.map(({ name }) => ({ name: basename(name) })),
+      deliveries.names.map((name) => ({ name })),
+    );
+    return wrong ? [`Of the files that ${job} consumed there are ${wrong}`] : [];
+  });
   // A rebuild would heal a miscount, so there may be none without cause.
   if (countRebuilds(project) > 0)
     return deliveries.stalled.length > 0 ? faults : [...faults, 'A job rebuilt without cause'];
-  for (const stat of ['delivered.records_read', 'added.records_read']) {
+  for (const stat of READ_ONCE) {
     const read = sum(runs.filter(({ status }) => status === 'succeeded').map(({ stats }) => stats[stat] ?? 0));
     if (read !== deliveries.rows.length) faults.push(`${stat} adds up to ${read}, not ${deliveries.rows.length}`);
   }

@@ -6,9 +6,10 @@ const PIECES = 6;
 const PIECE_PAUSE_MS = 50;
 /** Just under the input's `settle`. A file that rests for longer may rightly be read half written. */
 const STALL_MS = 450;
+const FILES_PER_BATCH = 3;
 const LONG_AGO = new Date('2020-01-01');
 
-/** Writes the input files, and remembers every row. */
+/** Gives new rows to the services, writes them as an input file, and remembers them. */
 export class Deliveries {
   rows = [];
   names = [];
@@ -16,8 +17,10 @@ export class Deliveries {
   /** The names of slow files whose writer a busy machine held up. */
   stalled = [];
   #writing = [];
+  #served = Promise.resolve();
 
-  constructor(inbox, random) {
+  constructor(inbox, services, random) {
+    this.services = services;
     this.inbox = inbox;
     this.random = random;
   }
@@ -26,15 +29,14 @@ export class Deliveries {
     const kind = ['whole', 'whole', 'whole', 'slow', 'late'][this.random.below(5)];
     const number = this.names.length;
     const name = kind === 'late' ? `2020-${999_999 - number}.csv` : `2026-${100_000 + number}.csv`;
-    const lines = this.#newRows(number).map((row) => Object.values(row).join());
+    const rows = this.#newRows(number);
+    const lines = rows.map((row) => Object.values(row).join());
     const text = `id,account,region,amount\n${lines.join('\n')}\n`;
     this.names.push(name);
     this.counts[kind]++;
-    if (kind === 'slow') return void this.#writing.push(this.#writeSlowly(join(this.inbox, name), text));
-    const hidden = join(this.inbox, `.${name}`);
-    writeFileSync(hidden, text);
-    if (kind === 'late') utimesSync(hidden, LONG_AGO, LONG_AGO);
-    renameSync(hidden, join(this.inbox, name));
+    // In order, since a cursor only grows, and before the file, since that sets off the jobs which read the services.
+    this.#served = this.#served.then(() => this.services.add(rows, Math.floor(number / FILES_PER_BATCH)));
+    this.#writing.push(this.#served.then(() => this.#write(kind, name, text)));
   }
 
   written() {
@@ -52,6 +54,14 @@ export class Deliveries {
     }));
     this.rows.push(...rows);
     return rows;
+  }
+
+  #write(kind, name, text) {
+    if (kind === 'slow') return this.#writeSlowly(join(this.inbox, name), text);
+    const hidden = join(this.inbox, `.${name}`);
+    writeFileSync(hidden, text);
+    if (kind === 'late') utimesSync(hidden, LONG_AGO, LONG_AGO);
+    renameSync(hidden, join(this.inbox, name));
   }
 
   async #writeSlowly(path, text) {

@@ -27,6 +27,7 @@ export class Killer extends EventEmitter {
   isArmed = true;
   kills = 0;
   landed = Object.fromEntries(['booting', ...Object.keys(CHANCES)].map((phase) => [phase, { run: 0, scheduler: 0 }]));
+  byJob = {};
   #runs = new Map();
   #lastDurations = new Map();
   #socket;
@@ -72,6 +73,7 @@ export class Killer extends EventEmitter {
     this.#count();
     await readPipe();
     this.landed[run.phase === 'exited' ? 'ending' : run.phase][victim]++;
+    if (run.job) this.byJob[run.job] = (this.byJob[run.job] ?? 0) + 1;
   }
 
   async #aimAtBoot() {

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { DISK_METHODS } from './disks.mjs';
+import { Services } from './services.mjs';
 import { Soak } from './soak.mjs';
 
 const { values } = parseArgs({
@@ -21,10 +22,14 @@ if (!/^[1-9]\d*$/.test(values.kills) || !values.disk.every((method) => Object.ha
 const stopping = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stopping.abort());
 
+const services = new Services();
+await services.open();
 const folder = mkdtempSync(join(tmpdir(), 'tidemark-soak-'));
 console.error(`Soaking in ${folder}, which is kept with the scheduler's log unless all is well.`);
 const soak = new Soak({
   folder,
+  services,
+  variables: await services.variablesFor('soaked'),
   kills: Number(values.kills),
   seed: values.seed,
   diskMethods: values.disk,
@@ -32,7 +37,7 @@ const soak = new Soak({
   progress: console.error,
 });
 process.on('SIGUSR2', () => soak.cutShort());
-const report = await soak.run();
+const report = await soak.run().finally(() => services.close());
 
 if (report.fullDisk.method === 'skipped') console.error('The full disk was SKIPPED: it needs mount or prlimit.');
 console.log(JSON.stringify({ seed: values.seed, ...report }, null, 2));

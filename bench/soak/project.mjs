@@ -5,15 +5,17 @@ import { promisify } from 'node:util';
 import Database from 'better-sqlite3';
 
 export const BIN = join(import.meta.dirname, '../../dist/cli/main.js');
-export const JOBS = ['intake', 'rollup'];
+export const DATA_JOBS = ['intake', 'rollup', 'copy', 'fetch'];
+export const JOBS = [...DATA_JOBS, 'watch', 'script'];
+export const INBOX_READERS = ['intake', 'watch'];
 
-export function createProject(root, inbox) {
+export function createProject(root, inbox, variables) {
   cpSync(join(import.meta.dirname, 'project'), root, { recursive: true });
   symlinkSync(inbox, join(root, 'inbox'));
   const [state, out, temp] = ['.tidemark', 'out', 'temp'].map((name) => join(root, name));
   for (const folder of [state, out, temp]) mkdirSync(folder);
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TIDEMARK_'));
-  const env = { ...Object.fromEntries(inherited), TMPDIR: temp };
+  const env = { ...Object.fromEntries(inherited), ...variables, TMPDIR: temp };
   const options = { cwd: root, env, maxBuffer: 2 ** 30 };
   return {
     root,

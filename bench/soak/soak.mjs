@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkData } from './check-data.mjs';
 import { checkFiles } from './check-files.mjs';
-import { checkConsumed, checkFailures, checkMetrics, countRebuilds } from './check-history.mjs';
+import { checkConsumed, checkFailures, checkMetrics, checkProduced, countRebuilds } from './check-history.mjs';
 import { Deliveries } from './deliveries.mjs';
 import { NO_ROOM, openDisks } from './disks.mjs';
 import { Killer } from './killer.mjs';
 import { Processes } from './processes.mjs';
-import { createProject, JOBS } from './project.mjs';
+import { createProject, DATA_JOBS, INBOX_READERS } from './project.mjs';
 import { createRandom } from './random.mjs';
 import { Scheduler } from './scheduler.mjs';
 import { until } from './until.mjs';
@@ -22,15 +22,15 @@ export class Soak {
   #fullDisks = {};
   #noRoomLines = 0;
 
-  constructor({ folder, kills, seed, diskMethods, signal, progress }) {
-    Object.assign(this, { folder, kills, signal, progress, inbox: join(folder, 'inbox') });
+  constructor({ folder, services, variables, kills, seed, diskMethods, signal, progress }) {
+    Object.assign(this, { folder, services, kills, signal, progress, inbox: join(folder, 'inbox') });
     mkdirSync(this.inbox);
-    this.project = createProject(join(folder, 'soaked'), this.inbox);
+    this.project = createProject(join(folder, 'soaked'), this.inbox, variables);
     this.processes = new Processes();
     const shared = { project: this.project, processes: this.processes, pipe: join(folder, 'phases') };
     this.scheduler = new Scheduler({ ...shared, logFile: join(folder, 'serve.log') });
     this.killer = new Killer({ ...shared, scheduler: this.scheduler, random: createRandom(seed, 'kills') });
-    this.deliveries = new Deliveries(this.inbox, createRandom(seed, 'deliveries'));
+    this.deliveries = new Deliveries(this.inbox, services, createRandom(seed, 'deliveries'));
     this.random = createRandom(seed, 'disks');
     this.storage = openDisks(diskMethods, {
       ...shared,
@@ -116,8 +116,8 @@ export class Soak {
     const isAtRest = () => {
       const [{ busy, consumed }] = project.query(`SELECT
         (SELECT count(*) FROM runs WHERE status IN ('queued', 'running')) + (SELECT count(*) FROM leases) AS busy,
-        (SELECT count(*) FROM consumed WHERE job = 'intake' AND removed_in IS NULL) AS consumed`);
-      return busy === 0 && consumed >= deliveries.names.length;
+        (SELECT count(*) FROM consumed WHERE stamp <> '' AND job <> 'script' AND removed_in IS NULL) AS consumed`);
+      return busy === 0 && consumed >= INBOX_READERS.length * deliveries.names.length;
     };
     if (!(await until(() => scheduler.url && isAtRest(), PATIENCE_MS, this.signal))) {
       this.#faults.push('The scheduler did not catch up');
@@ -136,8 +136,12 @@ export class Soak {
     this.#faults.push(...processes.alive().map((pid) => `Process ${pid} is left`), ...checkFiles(project));
 
     const runs = JSON.parse(await project.tidemark('runs', '--json', '--limit', '1000000'));
-    const rebuilt = createProject(join(this.folder, 'rebuilt'), this.inbox);
-    for (const job of JOBS) await rebuilt.tidemark('run', job);
+    const rebuilt = createProject(
+      join(this.folder, 'rebuilt'),
+      this.inbox,
+      await this.services.variablesFor('rebuilt'),
+    );
+    for (const job of DATA_JOBS) await rebuilt.tidemark('run', job);
     const data = await Promise.all([
       checkData('After the soak', project, deliveries.rows),
       checkData('In a clean rebuild', rebuilt, deliveries.rows),
@@ -145,6 +149,7 @@ export class Soak {
     this.#faults.push(
       ...data.flat(),
       ...checkConsumed(project, runs, deliveries),
+      ...checkProduced(runs),
       ...checkMetrics(metrics, runs),
       ...checkFailures(runs, deliveries.stalled),
     );
@@ -158,6 +163,7 @@ export class Soak {
     return {
       kills: killer.kills,
       landed: killer.landed,
+      killsByJob: killer.byJob,
       fullDisk: { method: this.storage.method, met: this.#fullDisks },
       files: { ...deliveries.counts, stalled: deliveries.stalled.length },
       rows: deliveries.rows.length,

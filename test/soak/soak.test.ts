@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
+import { POSTGRES_PROGRAMS } from '../support/postgres.js';
 import { describeWith } from '../support/system.js';
 
 const MAIN = fileURLToPath(new URL('../../bench/soak/main.mjs', import.meta.url));
@@ -15,7 +16,7 @@ function soak(...args) {
 }
 
 // The soak mounts small file systems where it may. With prlimit it can run out of room anywhere else.
-describeWith(['mkfifo', 'prlimit'], 'the soak', () => {
+describeWith(['mkfifo', 'prlimit', 'psql', ...POSTGRES_PROGRAMS], 'the soak', () => {
   it('finds nothing lost, doubled or left after kills and a full disk', { timeout: 600_000 }, async () => {
     const { stdout, stderr } = await soak('--kills', String(KILLS), '--seed', '1');
     expect(stdout, stderr).not.toBe('');
