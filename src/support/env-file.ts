@@ -22,7 +22,7 @@ export function loadEnvFile(root: string, warn: (text: string) => void): void {
   const path = resolve(root, '.env');
   const { variables, badLines } = readEnvFile(path);
   // The line itself may hold a secret.
-  for (const line of badLines) warn(`.env: line ${line} is left out. Write NAME=value, and close any quotes.`);
+  for (const line of badLines) warn(`.env: line ${line} is left out. Write NAME=value in UTF-8, and close any quotes.`);
   loaded = { path, added: [...variables.keys()].filter((name) => process.env[name] === undefined) };
   for (const name of loaded.added) process.env[name] = variables.get(name);
   learnFileVariables(variables);

@@ -19,7 +19,9 @@ export function parseEnv(content: string): EnvFile {
     const [whole, name, single, double, bare = ''] = ASSIGNMENT.exec(text) ?? [];
     const read = whole ?? text.slice(at, text.indexOf('\n', at) + 1 || undefined);
     const unescaped = double?.replace(/\\([nrt"\\$])/g, (_, letter) => ESCAPES[letter] ?? letter);
-    if (name) file.variables.set(name, single ?? unescaped ?? bare.replace(/[ \t]#.*/, '').trim());
+    const value = single ?? unescaped ?? bare.replace(/[ \t]#.*/, '').trim();
+    // That character stands for bytes of another encoding.
+    if (name && !value.includes('\ufffd')) file.variables.set(name, value);
     else if (!/^\s*(#|$)/.test(read)) file.badLines.push(line);
     at += read.length;
     line += read.split('\n').length - 1;

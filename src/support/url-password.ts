@@ -1,8 +1,9 @@
 // A password may hold an unescaped @ or /, so it reaches to the last @. A port, a path and a query are no password.
 const AFTER_USER = /^([a-z][\w+.-]*:\/\/[^:/?#[]*):(?!\d+\/[^@]*=)(.*)@/is;
 const IN_QUERY = /(?<=[?&])\w*password=([^&]*)&?/gi;
-// Among other text, a URL ends at a blank or a quote.
-const IN_TEXT = /(?<=\w):\/\/[^\s:/?#"[]*:(?!\d+[/?#])([^\s"`<>]{1,4096})@|[?&]\w*password=([^\s&"`<>]+)/dgi;
+// Among other text, a URL ends at a blank or a quote. PASSWORD is how a message shows where one goes.
+const IN_TEXT =
+  /(?<=\w):\/\/[^\s:/?#"[]*:(?!\d+[/?#]|(?<=USER:)PASSWORD@)([^\s"`<>]{1,4096})@|[?&]\w*password=([^\s&"`<>]+)/dgi;
 
 export function withoutPassword(url: string): string {
   const rest = url.replace(AFTER_USER, '$1@');

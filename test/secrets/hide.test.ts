@@ -114,6 +114,7 @@ describe('hiding', () => {
     ['redis://:unknown@host', 'redis://:***@host'],
     ['u=https%3A%2F%2Fann%3Aunknown%40host', 'u=https%3A%2F%2Fann%3A***%40host'],
     ['https://host/?user=ann&password=unknown&x=1', 'https://host/?user=ann&password=***&x=1'],
+    ['Write postgres://USER:PASSWORD@HOST:PORT/DATABASE'],
     ['https://host:8080/@ann {"a":"http://host:80","b":"ann@host"}'],
   ])('hides the password of any URL, and nothing else: %s', (text, expected = text) =>
     expect(hide(text)).toBe(expected),
@@ -146,6 +147,7 @@ it('reads a .env file, and tells which lines it cannot', () => {
       'H=#1=2',
       'I="unclosed',
       'A2=last',
+      'J=caf\ufffd',
     ].join('\n'),
   );
   expect(Object.fromEntries(variables)).toEqual({
@@ -158,5 +160,5 @@ it('reads a .env file, and tells which lines it cannot', () => {
     H: '#1=2',
     A2: 'last',
   });
-  expect(badLines).toEqual([8, 11]);
+  expect(badLines).toEqual([8, 11, 13]);
 });

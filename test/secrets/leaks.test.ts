@@ -87,6 +87,7 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
   }
   const shown = await allShown(serve, stateDir, [...new Set([...runs, 'broken', 'path'])]);
   const seen = { ...shown, run: alone.stdout + alone.stderr };
+  seen.rejects = (await tidemark(root, ['rejects', '4'], { TIDEMARK_STATE_DIR: stateDir })).stdout;
 
   // The delivery itself holds the token. Its rows are kept as they came: the good one, and the rejected one.
   const isOfRows = /^datasets\/(notes\/.*\.parquet:|_rejects\/.*x{20})/s;
@@ -97,6 +98,7 @@ it('lets no secret out of a run, whichever way it is leaked', async () => {
   shownIn('/api/v1/runs', 'refused [PIN]', 'Nothing caught this error');
   shownIn('/api/v1/jobs', 'Uses [PIN]', 'no [CERT]', 'holds the value of the secret VENDOR_TOKEN');
   shownIn('/api/v1/runs/4/rejects', 'x[VENDOR_TOKEN]');
+  shownIn('rejects', 'x[VENDOR_TOKEN]","note"');
   shownIn('/metrics', 'calls_[LATE_1]', 'team="[PIN]"');
   const rejects = Object.keys(seen).find((name) => name.endsWith('.jsonl'));
   shownIn(rejects, 'x[VENDOR_TOKEN]', 'xzq7tokzq7tokzq7","note":"bad"');

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { readRejects } from '../../datasets/rejects.js';
+import { learnSecrets, secretNamesIn } from '../../job/project-secrets.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
 import { getRun, listRuns } from '../../state/runs/read-runs.js';
 import type { Db } from '../../state/store.js';
+import { hideInName, hideInValue } from '../../support/hiding/hide.js';
 import { asRunId, positiveInteger } from '../arguments.js';
 import { projectOf } from '../project-of.js';
 import { oneLine } from '../run-output.js';
@@ -36,6 +38,7 @@ export function register(program: Command): void {
       });
       const total = files.reduce((sum, file) => sum + file.rows, 0);
       if (total === 0) return console.error('No row was rejected.');
+      learnSecrets(secretNamesIn(project.root), process.env, project.root);
       const wanted = Math.min(total, limit ?? (json ? total : TABLE_LIMIT));
       for (let after = 0; after < wanted; after += PAGE) {
         const rejects = await readRejects(project.datasetsRoot, files, {
@@ -45,10 +48,10 @@ export function register(program: Command): void {
         if (json) for (const { number, ...reject } of rejects) console.log(JSON.stringify(reject));
         else {
           const rows = rejects.map(({ file, position, reason, row }) => [
-            file,
+            hideInName(file),
             position,
             reason,
-            oneLine(JSON.stringify(row)),
+            oneLine(hideInValue(JSON.stringify(row))),
           ]);
           printTable(['FILE', 'POSITION', 'REASON', 'ROW'], rows);
         }
