@@ -61,26 +61,43 @@ function tokenize(query: string): Token[] {
   return tokens;
 }
 
+function codeOf(tokens: Token[]): string[] {
+  return tokens.filter(({ kind }) => kind !== 'gap').map(({ text }) => text);
+}
+
+/** How many brackets are open after each token. */
+function depthsOf(code: string[]): number[] {
+  let depth = 0;
+  return code.map((text) => {
+    depth += Number(text === '(') - Number(text === ')');
+    return depth;
+  });
+}
+
 function checkShape(code: string[]): void {
   if (code.length === 0) throw new UsageError('the query is empty.');
   if (code.includes(';')) throw new UsageError(`the query has several statements. ${ONLY_READS}`);
   if (!READING.test(code[0] ?? '')) throw new UsageError(`the query starts with ${code[0]}. ${ONLY_READS}`);
   const numbered = code.find((text) => /^\$\d+$/.test(text));
   if (numbered) throw new UsageError(`the query has ${numbered}. Write :name for the job's parameter of that name.`);
-  let depth = 0;
-  const closesTooMany = code.some((text) => {
-    depth += Number(text === '(') - Number(text === ')');
-    return depth < 0;
-  });
-  if (closesTooMany || depth > 0) throw new UsageError('the brackets of the query do not pair up.');
+  const depths = depthsOf(code);
+  if (depths.includes(-1) || depths.at(-1) !== 0) throw new UsageError('the brackets of the query do not pair up.');
 }
 
 /** The tokens of one statement that can stand within brackets, and so without a semicolon or a comment at its end. */
 export function parseQuery(query: string): Token[] {
   const all = tokenize(query);
   const tokens = all.slice(0, all.findLastIndex(({ kind, text }) => kind !== 'gap' && text !== ';') + 1);
-  checkShape(tokens.filter(({ kind }) => kind !== 'gap').map(({ text }) => text));
+  checkShape(codeOf(tokens));
   return tokens;
+}
+
+/** Whether the query as a whole ends in a LIMIT or a FETCH FIRST. */
+export function isLimited(tokens: Token[]): boolean {
+  const code = codeOf(tokens);
+  const isClause = (at: number): boolean =>
+    /^(limit|fetch)$/i.test(code[at] ?? '') && !/^(as|\.)$/i.test(code[at - 1] ?? '');
+  return depthsOf(code).some((depth, at) => depth === 0 && isClause(at));
 }
 
 /**

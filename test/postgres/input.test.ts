@@ -179,16 +179,16 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
         amount: t.decimal(8, 2).nullable(),
         ratio: t.float64(),
         written: t.string(),
-        tags: t.list(t.int64()),
+        tags: t.list(t.int64()).nullable(),
       });
       const text = `select n as order_id, a::numeric(9,3) as amount, r::numeric as ratio, n * 1.0 ^ 0 as extra,
-        r::numeric as written, '[1,  2]'::jsonb as tags
+        r::numeric as written, case n when 1 then '[1,  2]' else 'null' end::jsonb as tags
         from (values (1, '1.5', '0.25'), (2, 'NaN', '1'), (3, '1.005', '1'), (4, null, '2.500')) as v (n, a, r)`;
       const refused = await run(copyJob(postgres(url, text, { schema: declared })));
       expect(refused.error.message).toMatch(/2 of 4 rows were rejected.*:2: amount: "NaN" does not fit decimal/);
       const ran = await run(copyJob(postgres(url, text, { schema: declared, maxRejected: 0.5 })));
       expect(ran.details.notes.join()).toContain('the schema has no column "extra"');
-      expect(await lines('all')).toEqual(['1,1.50,0.25,0.25,1,2', '4,null,2.5,2.500,1,2']);
+      expect(await lines('all')).toEqual(['1,1.50,0.25,0.25,1,2', '4,null,2.5,2.500,null']);
     });
   });
 
@@ -339,7 +339,8 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
       expect(await errorOf(job(proxy.url.replace(PASSWORD, 'wrong')))).toContain('refused the password');
       expect(await errorOf({ ...job(), transform: () => Promise.reject(new Error('a bug')) })).toBe('a bug');
 
-      expect((await pipeline.run(job())).stats['rows.records_read']).toBe(2999);
+      await sql('grant select on orders to visitor');
+      expect((await pipeline.run(job(proxy.url.replace('runner', 'visitor')))).stats['rows.records_read']).toBe(2999);
       expect(new Set(await idsOf(pipeline)).size).toBe(3000);
     });
 

@@ -31,6 +31,12 @@ describe("a query's text", () => {
     expect(() => labelOf(secret('URL'), query)).toThrow(words);
   });
 
+  it('has no LIMIT that would hold a cursor back', () => {
+    const load = (query) => resolveInput('rows', postgres(secret('URL'), query, { cursor: 'id' }), true, 0);
+    expect(() => load('select * from orders order by id LIMIT 1000')).toThrow('would never be read');
+    expect(load('select o.limit as limit, (select 1 limit 1) from orders o').view).toBe('added');
+  });
+
   it('spells a value with no character that could end a string or a comment', () => {
     expect(literal(`é'\\ */$$"\n--;`)).toMatch(/^E'é(\\x[\da-f]{2}){12}'$/);
     expect(() => literal('a\0')).toThrow('NUL');

@@ -43,8 +43,10 @@ function plan(columns: ResultColumn[], cursor: ResultColumn | undefined, request
     // A decimal cannot give back the zeros that a number was written with.
     const isText = type === 'string' || textColumns.includes(column.name);
     if (isText && column.base === 'numeric' && !column.isArray) return asText(column);
+    if (!type || !column.base?.startsWith('json')) return planTransfer(column);
     // A schema has no type for JSON, and reads its text as whatever it declares.
-    return type && column.base?.startsWith('json') ? asTexts(column, Number(column.isArray)) : planTransfer(column);
+    const text = asTexts(column, Number(column.isArray));
+    return type === 'string' || column.isArray ? text : { ...text, select: `nullif(${text.select}, 'null')` };
   });
 }
 

@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { LoadedFile } from '../../formats/loaded-file.js';
 import { describeDatabase } from '../../postgres/database-url.js';
-import { labelOf, parseQuery } from '../../postgres/parse-query.js';
+import { isLimited, labelOf, parseQuery } from '../../postgres/parse-query.js';
 import { tablesRead } from '../../postgres/tables-read.js';
 import type { Untyped } from '../../schema/row-types.js';
+import { UsageError } from '../../support/errors.js';
 import { isSecret, type Secret } from '../../support/secret.js';
 import { tableClaim } from '../exports/postgres.js';
 import { duration } from '../options.js';
@@ -57,9 +58,13 @@ export const postgresKind: InputKind<PostgresSource> = {
   /** The label holds the query, so that an edit of it outdates the rows that a cursor has read. */
   resolve({ url, query, options }) {
     const database = isSecret(url) ? url.name : describeDatabase(url, 'The first argument of postgres()');
-    const cursor = resolveCursor(options);
+    const [tokens, cursor] = [parseQuery(query), resolveCursor(options)];
+    if (cursor && isLimited(tokens))
+      throw new UsageError(
+        "the query's LIMIT applies before the cursor, so later rows would never be read. Remove it.",
+      );
     const view = options.read ?? (cursor ? 'added' : 'snapshot');
-    return { source: `postgres(${database}, ${labelOf(parseQuery(query))})`, url, query, cursor, view };
+    return { source: `postgres(${database}, ${labelOf(tokens)})`, url, query, cursor, view };
   },
 
   reads: ({ url, query = '' }) => (url ? tablesRead(query).map((table) => tableClaim(url, table)) : []),
