@@ -74,7 +74,10 @@ describe('the text of a number', () => {
     const { type } = x.spec;
     const expected = cases.map(([, value]) => {
       if (holds(type, value)) return value;
-      return type === 'float64' && Math.abs(nearestFloat(value)) < 2 ** 53 ? meaning(nearestFloat(value)) : undefined;
+      const float = nearestFloat(value);
+      // Programs write a long whole float with its shortest digits, and zeros after them.
+      const fits = Math.abs(float) < 2 ** 53 || String(float) === spell(value);
+      return type === 'float64' && fits ? meaning(float) : undefined;
     });
     const mean = (value) => meaning(type === 'float64' ? Number(String(value).replace(/inf$/, 'Infinity')) : value);
     const read = await fromFiles([...texts, 'NA', '', '00501', '1_0', '0x1F'], x, {

@@ -93,9 +93,11 @@ describe.each(PAIRS)('%s with %s', (left, right) => {
     it('is compared exactly with a literal', async () => {
       const list = rows.slice(0, numRuns / 4).map((row) => row.b);
       const tests = Object.fromEntries(list.map((value, at) => [at, at % 2 ? a.gt(value) : lit(value).lt(a)]));
+      // A whole literal is an integer, beside which text keeps every digit.
+      const signTo = (x, y) => (Number.isSafeInteger(y) ? order(meaning(x), meaning(y)) : signOf(x, y));
       await check(rows, types, { ...tests, among: a.isIn(list) }, (row) => ({
-        ...list.map((value) => signOf(row.a, value) > 0),
-        among: list.some((value) => signOf(row.a, value) === 0),
+        ...list.map((value) => signTo(row.a, value) > 0),
+        among: list.some((value) => signTo(row.a, value) === 0),
       }));
     });
   }
