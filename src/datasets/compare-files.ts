@@ -45,10 +45,16 @@ function promoteSpares(fileOf: Map<Remembered, KnownFile>, { remembered, setAsid
   const read = remembered.filter(wasRead);
   const contents = new Set([...read, ...setAside].map(({ fingerprint }) => fingerprint));
   const gone = new Map(read.filter((each) => !fileOf.has(each)).map((each) => [each.fingerprint, each]));
+  const standing = new Set([...fileOf].flatMap(([each, file]) => (wasRead(each) ? packingKey(file) : [])));
   for (const [spare, file] of spares) {
+    // While the file beside it gives their rows, it can stand for no other.
+    if (standing.has(packingKey(file))) continue;
     const original = gone.get(file.fingerprint);
     gone.delete(file.fingerprint);
-    if (original) fileOf.set(original, file);
+    if (original) {
+      fileOf.set(original, file);
+      standing.add(packingKey(file));
+    }
     if (original || !contents.has(file.fingerprint)) fileOf.delete(spare);
   }
 }

@@ -247,6 +247,14 @@ describe('in a job that is not incremental', () => {
   });
 });
 
+it('a packed copy beside one file does not stand for another of the same rows that is gone', async () => {
+  const p = await inbox({ 'a.csv': csv('a,1'), 'a.csv.gz': gzipSync(csv('a,1')), 'b.csv': csv('a,1') });
+  await p.run();
+  rmSync(p.at('b.csv'));
+  expect((await p.run({ full: true })).error.message).toContain('gone: in/b.csv.');
+  expect(await p.lines()).toEqual(['a,1', 'a,1']);
+});
+
 it('what format 4 stored still counts: stamps without a revision, hashes of packed bytes, links read twice', async () => {
   const p = await inbox({ 'd/a.csv': csv('a,1'), 'd/b.csv.gz': gzipSync(csv('b,2')), 'bad.csv': 'x' }, '**');
   await p.store.transaction(async (tx) =>
