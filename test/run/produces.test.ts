@@ -65,6 +65,12 @@ describe('what counts as written', () => {
     expect(await perform(() => renameSync(old, join(root, 'out/new.csv')))).toMatchObject(WROTE_NOTHING);
   });
 
+  it('is a header with no rows, but no file without a byte', async () => {
+    const { perform, write } = await openScript('out/*');
+    expect((await perform(() => write({ 'out/a.jsonl': '' }))).error.message).toContain('there are no rows');
+    expect(await perform(() => write({ 'out/b.csv': 'id\n' }))).toMatchObject(QUIET);
+  });
+
   it('is a file that is written again unchanged, though nothing has arrived', async () => {
     const { night, store, clock } = await openScript(FIXED);
     await night(0);

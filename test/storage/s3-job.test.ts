@@ -1,10 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { files } from 'tidemark';
 import { afterAll, expect, it, vi } from 'vitest';
 import { readSqlite } from '../../src/formats/read-sqlite.js';
 import { storageFor } from '../../src/storage/storage.js';
 import { rowsOf } from '../formats/rows-of.js';
 import { scratch, tidemark } from '../support/cli.js';
+import { openPipeline } from '../support/pipeline.js';
 import { startS3 } from '../support/s3.js';
 
 const s3 = await startS3();
@@ -56,4 +58,15 @@ it('runs a job whose input, dataset and exports are all in a bucket', async () =
     { region: 'east' },
   ]);
   expect(readdirSync(root, { recursive: true }).filter((path) => /\.(parquet|csv)$/.test(path))).toEqual([]);
+});
+
+it('tells what a job has produced in a bucket from what was there', async () => {
+  const { run, root } = await openPipeline({ 'one.csv': 'id\n1\n', 'two.csv': 'id\n2\n' });
+  const storage = await storageFor('s3://bucket');
+  const produces = { made: files('s3://bucket/made/*.csv') };
+  const upload = (name) =>
+    run({ name: 'job', produces, run: () => name && storage.put(join(root, name), 's3://bucket/made/ids.csv') });
+  expect((await upload('one.csv')).stats['made.id.max']).toBe(1);
+  expect((await upload('two.csv')).stats['made.id.max']).toBe(2);
+  expect((await upload('')).error.message).toContain('wrote no file that matches');
 });

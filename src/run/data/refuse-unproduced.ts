@@ -1,4 +1,5 @@
 import type { MatchedFile } from '../../datasets/listing.js';
+import { sizeIn } from '../../datasets/stamp.js';
 import type { InputSummary } from '../../job/context.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { TidemarkError } from '../../support/errors.js';
@@ -31,12 +32,13 @@ export function refusingIdle(plan: InputPlan): InputPlan {
 }
 
 /**
- * An empty file shows that the job did its work, and an empty table does not. That is left to drift only once it knows
- * what is usual, or has a fixed bound to go by.
+ * A file with only a header shows that the job did its work. An empty table or a file of no bytes does not, and is left
+ * to drift only once that knows what is usual, or has a fixed bound to go by.
  */
 export function refuseNoRows({ name }: Input, selection: Selection, { read }: InputSummary, scope: RunScope): void {
   const stat = `${name}.records_read`;
-  if (read > 0 || selection.delivered || Object.hasOwn(scope.job.manifest.drift.bounds, stat)) return;
+  const hasBytes = selection.delivered?.files.some(({ stamp }) => sizeIn(stamp) > 0);
+  if (read > 0 || hasBytes || Object.hasOwn(scope.job.manifest.drift.bounds, stat)) return;
   if (scope.recorder.intake.some(({ input, deliveries }) => input === name && deliveries.at(-1)?.judged)) return;
   const error = unproduced('there are no rows.');
   error.message += ` If there may be none, set drift: { bounds: { '${stat}': { min: 0 } } }.`;
