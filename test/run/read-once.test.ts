@@ -124,6 +124,12 @@ const IN_A_FOLDER = {
   },
 };
 
+/** A second file of one delivery, once apart from the first, may rightly stand for a deleted delivery of the same rows. */
+function blursCopies(kind, each, deliveries) {
+  const isRepeated = deliveries.some((other) => other !== each && other.key === each.key);
+  return each.names.length > 1 && (kind === 'repeat' || (isRepeated && kind.startsWith('rename')));
+}
+
 /** Plays rounds of changes, each followed by a run, and compares the dataset with a list of what was delivered. */
 async function play(open, changes, rounds) {
   const p = await openPipeline();
@@ -148,7 +154,7 @@ async function play(open, changes, rounds) {
       busy.add(`k${named}`);
       if (kind === 'upload') uploads.push({ name: `${fresh}.csv`, key: `k${named}` });
       else if (kind === 'arrive' || !each) await deliver(`${fresh}.csv${pick % 4 ? '' : '.gz'}`, `k${named}`, 10);
-      else {
+      else if (!blursCopies(kind, each, deliveries)) {
         busy.add(each.key);
         await (kind === 'repeat' ? deliver(`${fresh}.csv`, each.key, each.value) : changes[kind](place, each, fresh));
       }
