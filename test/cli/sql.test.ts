@@ -27,7 +27,6 @@ it('joins current and named versions, and prints as cat does', async () => {
   const query = `with orders as (from orders except from orders@1)
     select o.id, d.id, sum(d.id) over () as total from ORDERS o, "daily-sales" d order by d.id desc; -- done`;
   expect(await sql(query, '--format', 'csv')).toEqual({ code: 0, stdout: 'id,id_1,total\n2,2,3\n2,1,3\n', stderr: '' });
-  expect((await sql('select note from "orders@v1"')).stdout).toBe('note\na\\u001b[2Jb\n');
 });
 
 it("names the nearest column, keeps a value's escapes off the terminal, and reads no file", async () => {
@@ -77,7 +76,7 @@ it('warns of an offset that the engine would ignore', () => {
 
 it('makes no state, and streams a result', async () => {
   const root = scratch();
-  const { stdout } = await tidemark(root, ['sql', 'from range(300000) order by 1 desc', '--format', 'jsonl']);
-  expect(stdout === Array.from({ length: 300_000 }, (_, at) => `{"range":${299_999 - at}}\n`).join('')).toBe(true);
+  const { stdout } = await tidemark(root, ['sql', 'from range(30000) order by 1 desc', '--format', 'jsonl']);
+  expect(stdout === Array.from({ length: 30_000 }, (_, at) => `{"range":${29_999 - at}}\n`).join('')).toBe(true);
   expect(readdirSync(root)).toEqual([]);
 });

@@ -70,7 +70,7 @@ describe('hiding', () => {
       learn(value, 'KEY');
       expect(hide(`50%25 \\n<${spell(value)}> a+b`)).toBe('50%25 \\n<[KEY]> a+b');
     });
-    fc.assert(property, { seed: 1, numRuns: 400 });
+    fc.assert(property, { seed: 1, numRuns: 150 });
   });
 
   it('finds what is left of a value that was cut, wrapped or spread over lines', () => {

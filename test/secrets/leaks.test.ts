@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { dataset, defineJob, files, secret } from 'tidemark';
 import { runJob } from 'tidemark/testing';
 import { afterEach, expect, it, vi } from 'vitest';
+import { loadEnvFile } from '../../src/support/env-file.js';
 import { learnVariables } from '../../src/support/hiding/hide.js';
-import { baselineFolder } from '../../src/testing/baseline/baseline-files.js';
 import { startServe } from '../support/background.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
 import { openPipeline } from '../support/pipeline.js';
@@ -149,19 +149,11 @@ it('has check name the secrets that are not set', async () => {
   expect(stderr).not.toContain(TRACE);
 });
 
-it('records a baseline that holds without .env', async () => {
-  const root = scratch({
-    '.env': 'SALT=zq7saltzq7\n',
-    'in.csv': 'id\n1\n',
-    ...job(
-      'a',
-      `inputs: { rows: files('in.csv') }, outputs: { a: dataset('a') },
-      transform: ({ rows }) => ({ a: rows.withColumns({ salt: lit(secret('SALT').value) }) })`,
-    ),
-  });
-  expect(await tidemark(root, ['regress', 'a', '--update'])).toMatchObject({ code: 0 });
-  const recorded = await tidemark(root, ['cat', join(baselineFolder('a'), 'outputs/a.parquet'), '--format', 'csv']);
-  expect(recorded.stdout).toBe('id,salt\n1,test-SALT\n');
+it('takes no secret from .env in a test, so that a baseline holds without the file', async () => {
+  vi.stubEnv('SALT', undefined);
+  loadEnvFile(scratch({ '.env': 'SALT=zq7saltzq7\n' }), () => {});
+  const { log } = await runJob(defineJob({ name: 'a', run: (ctx) => ctx.log(secret('SALT').value) }));
+  expect([secret('SALT').value, ...log]).toEqual(['zq7saltzq7', 'test-SALT']);
 });
 
 it('runs a test without its secrets, and hides those that it has', async () => {

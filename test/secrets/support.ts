@@ -3,7 +3,7 @@ import { join } from 'node:path';
 
 export const job = (name, body, top = '') => ({
   [`jobs/${name}.ts`]: `import { writeSync } from 'node:fs';
-import { dataset, defineJob, files, lit, param, postgres, schema, secret, source, t } from 'tidemark';
+import { dataset, defineJob, files, param, postgres, schema, secret, source, t } from 'tidemark';
 ${top}
 export default defineJob({ name: '${name}', ${body} });`,
 });
