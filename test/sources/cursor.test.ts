@@ -138,10 +138,10 @@ it('is not moved by a value that breaks the rules of its column', async () => {
 });
 
 it('knows a bad row again, whatever fields the schema leaves out and the other rows have', async () => {
-  const columns = { at: t.int64(), n: t.int64(), note: t.string().nullable() };
+  const columns = { at: t.int64(), n: t.int64(), price: t.float64(), day: t.timestamp(), note: t.string().nullable() };
   const { counted } = await openFeed({ schema: schema(columns), cursor: 'at', maxRejected: 1 });
-  const bad = (askedAt) => ['x', 2 ** 60].map((n) => ({ at: 1, n, askedAt }));
-  const good = { note: 'a', n: 1, at: 1 };
+  const bad = (askedAt) => ['x', 2 ** 60].map((n) => ({ at: 1, n, price: 2, day: new Date(0), askedAt }));
+  const good = { note: 'a', n: 1, price: 2.5, day: '2020-01-01', at: 1 };
   expect([await counted(bad(1)), await counted([good, ...bad(2)]), await counted(bad(3))]).toEqual([2, 1, 'idle']);
 });
 

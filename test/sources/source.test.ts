@@ -47,7 +47,22 @@ const messy = [
   { id: 9, price: 2, code: { a: 'é' } },
 ];
 
+const times = [
+  '1900-02-28',
+  '1900-02-29',
+  '2000-02-29',
+  '2026-04-31',
+  '2026-01-00',
+  '2199-12-31',
+  '2300-01-01',
+].flatMap((day) =>
+  ['T23:59:59', ' 00:00:00Z', 'T10:20:30.5Z', 'T10:20:30.000001', 'T10:20:30.1234567Z', 'T24:00:00'].map((time) => ({
+    at: day + time,
+  })),
+);
+
 it.each([
+  ['times of all spellings', times, { schema: schema({ at: t.timestamp() }), maxRejected: 1 }],
   ['bad rows and an extra field', messy, { schema: order, maxRejected: 1 }],
   ['too many bad rows', messy, { schema: order }],
   ['an empty reply', [], { schema: order }],

@@ -10,6 +10,8 @@ export interface FieldColumn {
   type: ColumnType;
   value: string;
   empty?: boolean;
+  /** The value is parsed from text, which is too slow to repeat in every scan. */
+  isParsed?: boolean;
   /** Its text follows the column's name. */
   remark?: string;
 }
@@ -17,7 +19,11 @@ export interface FieldColumn {
 function fromJson(json: string, type: ColumnType): FieldColumn {
   // Only a cast from text reads the escapes in bytes.
   const spelled = toSqlType(replaceTypes(type, (plain) => (plain === 'binary' ? 'string' : plain)));
-  return { type, value: `CAST(from_json(${json}, ${quoteValue(JSON.stringify(spelled))}) AS ${toSqlType(type)})` };
+  return {
+    type,
+    isParsed: true,
+    value: `CAST(from_json(${json}, ${quoteValue(JSON.stringify(spelled))}) AS ${toSqlType(type)})`,
+  };
 }
 
 /** The type that the kinds of its values agree on, unless that is text. */
@@ -46,7 +52,7 @@ async function asTimes(text: string, table: string, engine: Engine): Promise<Fie
       .length > 0;
   if ((await any(`${time} IS NULL`)) || !(await any('TRUE'))) return undefined;
   const type = (await any(`strlen(${text}) > 10`)) ? 'timestamp' : 'date';
-  return { type, value: `CAST(${time} AS ${toSqlType(type)})` };
+  return { type, isParsed: true, value: `CAST(${time} AS ${toSqlType(type)})` };
 }
 
 /** SQL for a field's values in the table of lanes. `isText` if earlier runs have found it to be text. */

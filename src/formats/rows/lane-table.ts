@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import type { DuckDBDataChunk } from '@duckdb/node-api';
 import { bindings, duckdb } from '../../frame/duckdb.js';
 import type { Engine } from '../../frame/engine.js';
 import { bytesOfTexts, type Values } from '../arrow/values.js';
@@ -42,6 +43,8 @@ export class LaneTable {
   private made = 0;
   private row = 0;
   private characters = 0;
+  /** It is used again, since only a full garbage collection would free it. */
+  private chunk: DuckDBDataChunk | undefined;
 
   constructor(private readonly engine: Engine) {
     this.name = engine.uniqueName('lanes');
@@ -79,10 +82,10 @@ export class LaneTable {
       const definition = `${column} ${type}`;
       await engine.run(this.made++ ? `ALTER TABLE ${name} ADD ${definition}` : `CREATE TABLE ${name} (${definition})`);
     }
-    const chunk = duckdb.DuckDBDataChunk.create(
-      lanes.map(({ type }) => duckdb[type]),
-      row,
-    );
+    if (this.chunk?.columnCount !== lanes.length)
+      this.chunk = duckdb.DuckDBDataChunk.create(lanes.map(({ type }) => duckdb[type]));
+    const { chunk } = this;
+    chunk.rowCount = row;
     for (const [at, lane] of lanes.entries()) {
       writeVector(bindings.data_chunk_get_vector(chunk.chunk, at), lane.values(row));
       lane.clear();

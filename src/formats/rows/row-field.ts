@@ -1,5 +1,6 @@
 import { fitsInteger, isNumeric, kindOf } from '../../schema/column-type.js';
 import type { ColumnSpec, ColumnType } from '../../schema/spec.js';
+import { plainInstant } from '../../schema/text/plain-instant.js';
 import { type CellReader, cellReader } from '../text/cell-reader.js';
 import { JsonShape } from '../text/json-shape.js';
 import type { Lane, LaneTable } from './lane-table.js';
@@ -13,6 +14,8 @@ export class RowField {
   isWhole = true;
   fitsInt64 = true;
   private readonly wantsExact: boolean;
+  /** The declared type, unless its text has a format of its own. */
+  private readonly unformatted: ColumnType | undefined;
   private readonly readNested: CellReader | undefined;
 
   constructor(
@@ -22,6 +25,7 @@ export class RowField {
   ) {
     const type: ColumnType = declared?.type ?? 'float64';
     this.wantsExact = kindOf(type) !== 'float' && (isNumeric(type) || type === 'string');
+    this.unformatted = declared?.format ? undefined : declared?.type;
     this.readNested = kindOf(type) === 'nested' ? cellReader({ type }) : undefined;
   }
 
@@ -42,7 +46,9 @@ export class RowField {
   }
 
   private setString(value: string): void {
-    if (this.declared?.type === 'binary' && !this.declared.format) this.setObject(Buffer.from(value));
+    const instant = this.unformatted === 'timestamp' ? plainInstant(value) : undefined;
+    if (instant !== undefined) this.table.setNumber(this.lanes.instant ?? this.lane('instant'), instant);
+    else if (this.unformatted === 'binary') this.setObject(Buffer.from(value));
     else this.table.setText(this.lanes.string ?? this.lane('string'), value);
   }
 

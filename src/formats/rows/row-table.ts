@@ -69,16 +69,22 @@ export class RowTable {
     const names = distinctNames(read.map(({ name }) => name));
     const text = new Set(request.declared ? [] : request.textColumns);
     const [columns, values, remarks]: [LoadedColumn[], string[], LoadedFile['remarks']] = [[], [], []];
+    let hasParsed: boolean | undefined;
     for (const [at, field] of read.entries()) {
       const name = names[at] ?? '';
-      const { value, remark, ...column } = await fieldColumn(field, text.has(name), table.name, engine);
+      const { value, remark, isParsed, ...column } = await fieldColumn(field, text.has(name), table.name, engine);
+      hasParsed ||= isParsed;
       columns.push({ name, ...column });
       values.push(`${value} AS ${quoteName(name)}`);
       if (remark) remarks.push({ text: `column "${name}" ${remark}` });
     }
     const sql = `SELECT ${[...values, `CAST(${this.positions.name} AS BIGINT) AS ${ROW_KEY}`].join(', ')} FROM ${table.name}`;
     const skipped = [...this.fields].flatMap(([name, field]) => (field ? [] : name));
-    return { sql, columns, skipped, key: ROW_KEY, table: table.name, remarks };
+    const loaded = { sql, columns, skipped, key: ROW_KEY, table: table.name, remarks };
+    if (!hasParsed) return loaded;
+    const parsed = engine.uniqueName('rows');
+    await engine.run(`CREATE TABLE ${parsed} AS ${sql}; DROP TABLE ${table.name}`);
+    return { ...loaded, sql: `SELECT * FROM ${parsed}`, table: parsed };
   }
 
   private addRow(row: unknown, position: number): boolean {

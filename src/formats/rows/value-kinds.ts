@@ -13,7 +13,7 @@ interface ValueKind {
 
 const asIs = (stored: string): string => stored;
 const asText = { storedAs: 'VARCHAR', type: 'string', value: asIs, text: asIs } as const;
-const instant = (stored: string): string => `make_timestamp_ms(CAST(${stored} AS BIGINT))`;
+const ofDate = (stored: string): string => `make_timestamp_ms(CAST(${stored} AS BIGINT))`;
 
 /** The kinds of JavaScript values. Each is stored apart, since a column's type is known only after its last row. */
 export const VALUE_KINDS = {
@@ -38,8 +38,15 @@ export const VALUE_KINDS = {
   time: {
     storedAs: 'DOUBLE',
     type: 'timestamp',
-    value: instant,
-    text: (n) => `strftime(${instant(n)}, '%Y-%m-%dT%H:%M:%S.%gZ')`,
+    value: ofDate,
+    text: (n) => `strftime(${ofDate(n)}, '%Y-%m-%dT%H:%M:%S.%gZ')`,
+  },
+  /** Text that was declared to be a timestamp, in microseconds. */
+  instant: {
+    storedAs: 'DOUBLE',
+    type: 'timestamp',
+    value: (n) => `make_timestamp(CAST(${n} AS BIGINT))`,
+    text: (n) => `CAST(make_timestamp(CAST(${n} AS BIGINT)) AS VARCHAR)`,
   },
   /** In base64. */
   bytes: { ...asText, type: 'binary', value: (text) => `from_base64(${text})` },

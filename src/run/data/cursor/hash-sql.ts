@@ -28,11 +28,14 @@ export function hashSql({ name, type }: Column): string {
   return `md5_number_lower(${spelled(quoteName(name), type)})`;
 }
 
-/** The same for a whole `BadRow`'s JSON. Which null fields that has, and their order, depend on the other rows. */
+/** The same for a whole `BadRow`'s JSON. The other rows decide its null fields, their order, and whether 2 is 2.0. */
 export function badRowHashSql(json: string, ignored: string[]): string {
   const fields = `map_entries(from_json(${json}, '"MAP(VARCHAR, VARCHAR)"'))`;
   const tells = `field.value IS NOT NULL AND NOT list_contains([${ignored.map((name) => quoteValue(name))}], field.key)`;
-  return `md5_number_lower(CAST(to_json(list_sort(list_filter(${fields}, lambda field: ${tells}))) AS VARCHAR))`;
+  const asTime = 'CAST(TRY_CAST(field.value AS TIMESTAMP) AS VARCHAR)';
+  const value = String.raw`coalesce(${asTime}, regexp_replace(field.value, '^(-?\d+)\.0$', '\1'))`;
+  const pairs = `list_transform(list_filter(${fields}, lambda field: ${tells}), lambda field: [field.key, ${value}])`;
+  return `md5_number_lower(CAST(to_json(list_sort(${pairs})) AS VARCHAR))`;
 }
 
 /** Whether a value has the same hash in both types. */
