@@ -134,6 +134,15 @@ it('takes Arrow tables among arrays, in order, and copies a page before it asks 
   expect(rejects).toMatchObject([{ position: 6071, row: { id: 'x' } }]);
 });
 
+it('takes a field that first appears after many rows', async () => {
+  const rows = Array.from({ length: 5000 }, (_, id) =>
+    id === 4200 ? { id, late: 'x' } : { id, n: id % 2 ? id : null },
+  );
+  expect((await read([rows])).rows).toEqual(
+    rows.map(({ id, n = null, late = null }) => ({ id: BigInt(id), n: n && BigInt(n), late })),
+  );
+});
+
 it('takes tables and batches from another copy of the Arrow library', async () => {
   const rows = [1, 2, 3].map((n) => ({
     n,

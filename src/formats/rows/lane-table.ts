@@ -1,12 +1,15 @@
 import { setImmediate } from 'node:timers/promises';
-import type { DuckDBDataChunk } from '@duckdb/node-api';
+import type { DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import { bindings, duckdb } from '../../frame/duckdb.js';
 import type { Engine } from '../../frame/engine.js';
-import { bytesOfTexts, type Values } from '../arrow/values.js';
+import { bytesOfTexts, SLOT, type Values } from '../arrow/values.js';
 import { writeVector } from '../arrow/write-vector.js';
 
 const CHUNK_ROWS = 2048;
 const CHUNK_CHARACTERS = 8_000_000;
+// The engine adopts a whole row group as it is, and copies any less once more. Until then the rows cannot spill.
+const COMMIT_ROWS = 122_880;
+const COMMIT_BYTES = 32_000_000;
 
 /** A column of a `LaneTable`, with its values for the rows that the engine does not have yet. */
 export class Lane {
@@ -43,6 +46,7 @@ export class LaneTable {
   private made = 0;
   private row = 0;
   private characters = 0;
+  private batch: { appender: DuckDBAppender; rows: number; bytes: number } | undefined;
   /** It is used again, since only a full garbage collection would free it. */
   private chunk: DuckDBDataChunk | undefined;
 
@@ -78,6 +82,7 @@ export class LaneTable {
 
   async flush(): Promise<void> {
     const { engine, name, lanes, row } = this;
+    if (this.made < lanes.length) this.commit();
     for (const { name: column, type } of lanes.slice(this.made)) {
       const definition = `${column} ${type}`;
       await engine.run(this.made++ ? `ALTER TABLE ${name} ADD ${definition}` : `CREATE TABLE ${name} (${definition})`);
@@ -90,11 +95,19 @@ export class LaneTable {
       writeVector(bindings.data_chunk_get_vector(chunk.chunk, at), lane.values(row));
       lane.clear();
     }
-    const appender = await engine.connection.createAppender(name);
-    appender.appendDataChunk(chunk);
-    appender.closeSync();
+    this.batch ??= { appender: await engine.connection.createAppender(name), rows: 0, bytes: 0 };
+    this.batch.appender.appendDataChunk(chunk);
     chunk.reset();
+    this.batch.rows += row;
+    this.batch.bytes += this.characters + row * lanes.length * SLOT;
+    if (this.batch.rows >= COMMIT_ROWS || this.batch.bytes > COMMIT_BYTES) this.commit();
     [this.row, this.characters] = [0, 0];
     await setImmediate();
+  }
+
+  /** Lets queries see what was flushed. */
+  commit(): void {
+    this.batch?.appender.closeSync();
+    this.batch = undefined;
   }
 }

@@ -62,6 +62,7 @@ export class RowTable {
   async finish(): Promise<LoadedFile> {
     const { table, engine, request } = this;
     await table.flush();
+    table.commit();
     const read = [...this.fields.values()].flatMap((field) => field ?? []);
     await makeRoomFor(read.length);
     // Where names differ only in case, the one that the schema spells must keep its own.
