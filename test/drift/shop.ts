@@ -78,3 +78,4 @@ export const changing =
   (name, change, every = 1) =>
   (rows) =>
     rows.map((row, at) => (at % every === 0 ? { ...row, [name]: change(row[name]) } : row));
+export const renamed = (day) => changing('shop', (name) => name.replace('west', 'Occident'))(ordersOf(day));
