@@ -70,7 +70,7 @@ export async function writeFiles(
   const files: DataFile[] = [];
   for (const { relation, ...file } of named) {
     const local = join(engine.scratch, `${engine.uniqueName('piece')}.parquet`);
-    await writeParquet(relation, local);
+    await writeParquet(relation, local, file.rows);
     files.push({ ...file, bytes: statSync(local).size });
     await storage.put(local, joinLocation(root, file.path));
   }

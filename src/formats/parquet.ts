@@ -1,7 +1,7 @@
 import { getEngine } from '../frame/engine.js';
 import type { Relation } from '../frame/relation.js';
-import { toSqlType } from '../schema/column-type.js';
-import { quoteValue } from '../schema/quote.js';
+import { kindOf, toSqlType } from '../schema/column-type.js';
+import { quoteName, quoteValue } from '../schema/quote.js';
 import type { Column } from '../schema/spec.js';
 import { blameFile, messageOf, TidemarkError } from '../support/errors.js';
 import { castColumns } from './cast-columns.js';
@@ -11,6 +11,9 @@ import { literalPath } from './text/read-csv-sql.js';
 
 // The engine would write these as doubles, and lose digits.
 const STAND_INS = { int128: 'decimal(38,0)', uint128: 'decimal(38,0)' };
+// The most rows are the engine's own choice.
+const GROUP = { leastRows: 2048, mostRows: 122_880, leastMb: 6, mostMb: 32, mbPerColumn: 0.5 };
+const BYTES_PER_VALUE = 16;
 
 /** Local files as one relation, their columns matched by name. Messages call them `name`. */
 export async function readParquet(paths: string[], name = paths.join(', ')): Promise<Relation> {
@@ -53,7 +56,24 @@ function schemaMap(columns: Column[]): string {
   return `MAP {${entries.join(', ')}}`;
 }
 
-export async function writeParquet(relation: Relation, path: string): Promise<void> {
+/** The engine holds several groups of rows at once and cannot spill them, so wide rows need smaller groups. */
+async function rowsPerGroup({ sql, columns }: Relation): Promise<number> {
+  const sizes = columns.map(({ name, type }) =>
+    ['string', 'nested', 'other'].includes(kindOf(type))
+      ? `coalesce(strlen(CAST(${quoteName(name)} AS VARCHAR)), 0)`
+      : '0',
+  );
+  const first = `SELECT * FROM (${sql}) LIMIT ${GROUP.leastRows}`;
+  const [row] = await (await getEngine()).rows(`SELECT avg(list_sum([${sizes.join(', ')}])) AS text FROM (${first})`);
+  const megabytes = Math.min(GROUP.mostMb, Math.max(GROUP.leastMb, GROUP.mbPerColumn * columns.length));
+  const rows = (megabytes * 2 ** 20) / (Number(row?.text) + BYTES_PER_VALUE * columns.length);
+  return Math.round(Math.min(GROUP.mostRows, Math.max(GROUP.leastRows, rows)));
+}
+
+/** Give the number of `rows` if they are stored ones. The first of them are then read twice, to size the file's parts. */
+export async function writeParquet(relation: Relation, path: string, rows = 0): Promise<void> {
   const engine = await getEngine();
-  await engine.run(`COPY (${castColumns(relation, STAND_INS).sql}) TO ${quoteValue(path)} (FORMAT parquet)`);
+  const size = rows > GROUP.leastRows ? await rowsPerGroup(relation) : GROUP.mostRows;
+  const { sql } = castColumns(relation, STAND_INS);
+  await engine.run(`COPY (${sql}) TO ${quoteValue(path)} (FORMAT parquet, ROW_GROUP_SIZE ${size})`);
 }

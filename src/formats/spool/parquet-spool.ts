@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeFileSync, writevSync } from 'node:fs';
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { decimalDigits, itemTypeOf } from '../../schema/column-type.js';
 import type { Column, ColumnType } from '../../schema/spec.js';
 import type { Values } from '../arrow/values.js';
@@ -43,29 +43,52 @@ function elementsOf({ name, type }: Column): Struct[] {
   return [{ ...own, ...leaf }];
 }
 
+/** A column's pages until their group is written. They are copied, so that their own buffers are freed soon. */
+class PendingPages {
+  #bytes = Buffer.alloc(0);
+  #size = 0;
+  #entries = 0;
+
+  add({ pieces, entries }: Page): void {
+    const needed = this.#size + sizeOf(pieces);
+    if (needed > this.#bytes.length) this.#bytes = Buffer.concat([this.#bytes], Math.ceil(1.5 * needed));
+    for (const piece of pieces) {
+      this.#bytes.set(piece, this.#size);
+      this.#size += piece.length;
+    }
+    this.#entries += entries;
+  }
+
+  take(): { bytes: Uint8Array; entries: bigint } {
+    const taken = { bytes: this.#bytes.subarray(0, this.#size), entries: BigInt(this.#entries) };
+    [this.#size, this.#entries] = [0, 0];
+    return taken;
+  }
+}
+
 /**
  * Writes values to a scratch file as the plainest Parquet. That takes a fraction of the time that appending them to one
  * of the engine's tables does, and none of its memory. A decimal has 18 digits at most, and a uuid its bytes in order.
  */
 export class ParquetSpool {
   readonly #file: number;
-  readonly #columns: { elements: Struct[]; pages: Page[] }[];
+  readonly #columns: { elements: Struct[]; pending: PendingPages }[];
   readonly #groups: Struct[] = [];
   #written = 0;
   #rows = 0;
   #pending = { rows: 0, bytes: 0 };
 
   constructor(path: string, columns: Column[]) {
-    this.#columns = columns.map((column) => ({ elements: elementsOf(column), pages: [] }));
+    this.#columns = columns.map((column) => ({ elements: elementsOf(column), pending: new PendingPages() }));
     this.#file = openSync(path, 'w');
-    this.#write([MAGIC]);
+    this.#write(MAGIC);
   }
 
   /** Some rows, as the values of each column. */
   add(batch: Values[]): void {
     for (const [at, values] of batch.entries()) {
       const page = pageOf(values);
-      this.#columns[at]?.pages.push(page);
+      this.#columns[at]?.pending.add(page);
       this.#pending.bytes += sizeOf(page.pieces);
     }
     this.#pending.rows += batch[0]?.length ?? 0;
@@ -80,7 +103,7 @@ export class ParquetSpool {
     const footer = thrift({ 1: 1, 2: schema, 3: BigInt(this.#rows), 4: this.#groups });
     const size = Buffer.alloc(4);
     size.writeUInt32LE(footer.length);
-    this.#write([footer, size, MAGIC]);
+    this.#write(Buffer.concat([footer, size, MAGIC]));
   }
 
   close(): void {
@@ -88,10 +111,10 @@ export class ParquetSpool {
   }
 
   #endGroup(): void {
-    const chunks = this.#columns.map(({ elements, pages }) => {
+    const chunks = this.#columns.map(({ elements, pending }) => {
       const start = BigInt(this.#written);
-      const entries = BigInt(pages.reduce((sum, page) => sum + page.entries, 0));
-      this.#write(pages.splice(0).flatMap(({ pieces }) => pieces));
+      const { bytes, entries } = pending.take();
+      this.#write(bytes);
       const [size, path] = [BigInt(this.#written) - start, elements.map((element) => String(element[4]))];
       const type = elements.at(-1)?.[1];
       return {
@@ -104,10 +127,8 @@ export class ParquetSpool {
     this.#pending = { rows: 0, bytes: 0 };
   }
 
-  /** A write that a full disk cuts short reports no error. Writing the rest does. */
-  #write(pieces: Uint8Array[]): void {
-    const [size, taken] = [sizeOf(pieces), writevSync(this.#file, pieces)];
-    if (taken < size) writeFileSync(this.#file, Buffer.concat(pieces).subarray(taken));
-    this.#written += size;
+  #write(bytes: Uint8Array): void {
+    writeFileSync(this.#file, bytes);
+    this.#written += bytes.length;
   }
 }
