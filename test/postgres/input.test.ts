@@ -92,7 +92,14 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
           ['{}', '[]'],
         ],
       ],
-      ['integer[]', 'string', same('{1}', '{{1}}')],
+      [
+        'integer[]',
+        'string',
+        [
+          ['{1}', '[1]'],
+          ['{{1}}', '[[1]]'],
+        ],
+      ],
       ['numeric[]', 'list<decimal(20,2)>', [['{1.25,3}', '[1.25, 3.00]']]],
       ['price[]', 'list<decimal(6,2)>', [['{1.25,NULL}', '[1.25, NULL]']]],
       ['price[]', 'list<string>', [['{1.25,NaN}', '[1.25, NaN]']]],
@@ -297,7 +304,7 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
     it.each([
       ['timestamp', ['2026-01-01 10:00:00.000001', '2026-01-01 10:00:00.000002', '2026-01-01 10:00:00.000003']],
       ['bigint', ['9007199254740992', '9007199254740993', '9007199254740994']],
-      ['numeric', ['9', '9.25', '10']],
+      ['numeric', ['9', '10', '10.25']],
       ['date', ['2026-01-01', '2026-01-02', '2026-01-03']],
       ['text collate "und-x-icu"', ['A', 'B', 'a']],
       ['uuid', ['0', '7', 'f'].map((digit) => digit.repeat(32))],

@@ -54,7 +54,9 @@ function plan(columns: ResultColumn[], cursor: ResultColumn | undefined, request
 function replan({ column, depth }: Transfer, dimensions: Set<number>): Transfer {
   const [found = depth, other] = dimensions;
   if (!other && found !== depth) return planTransfer(column, found);
-  return { ...asTexts(column, other ? 0 : depth), isMisfit: true };
+  // As JSON, a schema can still read the arrays that have its depth.
+  const text = other ? { ...asText(column), select: `to_json(${column.alias})::text` } : asTexts(column, depth);
+  return { ...text, isMisfit: true };
 }
 
 /** Only the values tell an array's depth, or that a numeric is NaN. The query then runs again, in the same snapshot. */
