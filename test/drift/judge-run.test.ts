@@ -16,7 +16,7 @@ const ROWS = 'orders.records_read';
 /** A daily job whose runs are given as their statistics, or as a number of rows. */
 async function dailyJob(drift = {}, overrides = {}) {
   const { store, clock } = await openTestStore(manualClock(MONDAY));
-  const inputs = [{ name: 'orders' }, { name: 'refunds' }];
+  const inputs = ['orders', 'refunds'].map((name) => ({ name, kind: 'files' }));
   await register(store, [manifestOf('job', { inputs, drift: { ...manifestOf('job').drift, ...drift }, ...overrides })]);
   const run = async (stats, { takes = 1000, report = {}, next = DAY, ...request } = {}) => {
     const claim = await startRun(store, 'job', request);

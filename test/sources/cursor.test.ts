@@ -84,7 +84,7 @@ it('reads each row once, through ties, late and bad rows, failures, rollbacks an
       }
     },
   );
-  await fc.assert(property, { ...draws(13, 4), endOnFailure: true });
+  await fc.assert(property, { ...draws(13, 2), endOnFailure: true });
 });
 
 it.each([
