@@ -110,8 +110,25 @@ export class Soak {
     this.#fullDisks[disk.name] = (this.#fullDisks[disk.name] ?? 0) + 1;
   }
 
-  /** Nothing is run by hand: the scheduler has to catch up by itself. */
   async #recover() {
+    const { scheduler, project, deliveries } = this;
+    await this.#catchUp();
+    // A short soak may have let a cursor read only once, which cannot show a row that is read twice.
+    const once =
+      "SELECT job FROM runs WHERE job IN ('copy', 'fetch') GROUP BY job HAVING sum(status = 'succeeded') < 2";
+    if (project.query(once).length > 0) {
+      deliveries.deliver();
+      await deliveries.written();
+      await this.#catchUp();
+    }
+    // A start sweeps at once what would otherwise wait for up to five minutes.
+    await scheduler.stop('SIGTERM');
+    scheduler.start();
+    await this.#wait('The last start', () => scheduler.url);
+  }
+
+  /** Nothing is run by hand: the scheduler has to catch up by itself. */
+  async #catchUp() {
     const { scheduler, project, deliveries } = this;
     const isAtRest = () => {
       const [{ busy, consumed }] = project.query(`SELECT
@@ -122,10 +139,6 @@ export class Soak {
     if (!(await until(() => scheduler.url && isAtRest(), PATIENCE_MS, this.signal))) {
       this.#faults.push('The scheduler did not catch up');
     }
-    // A start sweeps at once what would otherwise wait for up to five minutes.
-    await scheduler.stop('SIGTERM');
-    scheduler.start();
-    await this.#wait('The last start', () => scheduler.url);
   }
 
   async #check() {
