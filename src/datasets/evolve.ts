@@ -1,4 +1,5 @@
-import { kindOf } from '../schema/column-type.js';
+import { foldName } from '../schema/column-names.js';
+import { fieldsOf, itemTypeOf, kindOf, structType } from '../schema/column-type.js';
 import { commonType } from '../schema/common-type.js';
 import type { Column, ColumnType } from '../schema/spec.js';
 import { widens } from '../schema/widens.js';
@@ -19,10 +20,30 @@ function mayFit(from: ColumnType, to: ColumnType): boolean {
   return isExact && (to === 'float64' || kindOf(to) === 'decimal') && commonType(from, to) === to;
 }
 
-/** An inferred type follows one delivery's values, so it may give way to the type that the dataset has. */
-function givesWay(column: NewColumn, to: ColumnType): boolean {
-  if (to === 'string' && kindOf(column.type) !== 'nested') return true;
-  return column.empty || widens(column.type, to) || mayFit(column.type, to);
+/** An inferred type follows one delivery's values, so it may give way to the dataset's. Undefined if neither holds both. */
+function inferredType(old: ColumnType, now: ColumnType): ColumnType | undefined {
+  if ((old === 'string' && kindOf(now) !== 'nested') || widens(now, old) || mayFit(now, old)) return old;
+  if (widens(old, now) || (kindOf(now) === 'decimal' && mayFit(old, now))) return now;
+  const [oldItem, item] = [itemTypeOf(old), itemTypeOf(now)];
+  const both = oldItem && item && partType(oldItem, item);
+  return both ? `list<${both}>` : structOfBoth(fieldsOf(old), fieldsOf(now));
+}
+
+/** The items of empty lists, and fields that are always null, are inferred as text: check that there is no value. */
+function partType(old: ColumnType, now: ColumnType): ColumnType | undefined {
+  return now === 'string' ? old : inferredType(old, now);
+}
+
+function structOfBoth(old: Column[] | undefined, now: Column[] | undefined): ColumnType | undefined {
+  if (!old || !now) return undefined;
+  const fields = new Map(old.map((field) => [foldName(field.name), field]));
+  for (const field of now) {
+    const { name, type: known } = fields.get(foldName(field.name)) ?? field;
+    const type = name === field.name && partType(known, field.type);
+    if (!type) return undefined;
+    fields.set(foldName(name), { name, type });
+  }
+  return structType([...fields.values()]);
 }
 
 /** A dataset's columns after new rows come. It may gain columns and widen types; its readers would miss anything else. */
@@ -33,10 +54,10 @@ export function evolve(before: Column[], now: NewColumn[], { declared }: { decla
   const columns = now.map((column) => {
     const { name, type } = column;
     const old = types.get(name) ?? type;
-    if (!declared && givesWay(column, old)) return { name, type: old };
-    const gainsPlaces = !declared && kindOf(type) === 'decimal' && mayFit(old, type);
-    if (!widens(old, type) && !gainsPlaces) problems.push(`column "${name}" would change from ${old} to ${type}`);
-    return { name, type };
+    if (!declared && column.empty) return { name, type: old };
+    const next = declared ? widens(old, type) && type : inferredType(old, type);
+    if (!next) problems.push(`column "${name}" would change from ${old} to ${type}`);
+    return { name, type: next || type };
   });
   return problems.length > 0 ? { kind: 'breaking', problems } : { kind: 'compatible', columns };
 }

@@ -32,6 +32,8 @@ export async function datasetRelation(datasetsRoot: string, files: DataFile[], c
   const paths = await localPaths(datasetsRoot, files);
   const stored = await readParquet(paths, name);
   const types = new Map(stored.columns.map((column) => [column.name, column.type]));
-  const mayRound = columns.some(({ name, type }) => kindOf(type) === 'decimal' && (types.get(name) ?? type) !== type);
+  const mayRound = columns.some(
+    ({ name, type }) => ['decimal', 'nested'].includes(kindOf(type)) && (types.get(name) ?? type) !== type,
+  );
   return withColumns(mayRound ? { sql: `SELECT * FROM ${parquetScan(paths, columns)}`, columns } : stored, columns);
 }

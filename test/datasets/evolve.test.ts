@@ -1,4 +1,4 @@
-import { col, dataset, defineJob, frame } from 'tidemark';
+import { col, dataset, defineJob, frame, sql } from 'tidemark';
 import { describe, expect, it } from 'vitest';
 import { evolve } from '../../src/datasets/evolve.js';
 import { openPipeline } from '../support/pipeline.js';
@@ -72,6 +72,43 @@ describe('a column of numbers whose type changes between runs', () => {
   ])('is refused where %j and %j do not both fit', async (...values) => {
     const { run, lines } = await afterRuns(values);
     expect(JSON.stringify(run.error)).toContain('would lose digits');
+    expect(lines).toHaveLength(1);
+  });
+});
+
+describe.each(['append', 'upsert'])('lists and structs whose parts change between runs, in mode %s', (mode) => {
+  async function afterRuns(...values) {
+    const p = await openPipeline();
+    const errors = [];
+    const out = dataset('out', { mode, ...(mode === 'upsert' && { key: ['id'] }) });
+    const run = (name, query, outputs) => {
+      const transform = ({ rows }) => ({ out: sql(Object.assign(query, { raw: query }), ...(rows ? [rows] : [])) });
+      return p.run(defineJob({ name, drift: false, transform, ...outputs }));
+    };
+    for (const [id, value] of values.entries())
+      errors.push((await run('parts', [`SELECT ${id} AS id, ${value} AS x`], { outputs: { out } })).error?.message);
+    const asText = { inputs: { rows: dataset('out') }, outputs: { out: dataset('text') } };
+    await run('text', ['SELECT x::VARCHAR AS x FROM ', ' ORDER BY id'], asText);
+    return { error: errors.find(Boolean), lines: await p.lines('text') };
+  }
+
+  it('keeps every digit of a list of decimals', async () => {
+    const after = await afterRuns('[1.25]::DECIMAL(38,2)[]', '[0.0625]::DECIMAL(38,4)[]', '[]::VARCHAR[]', '[3]');
+    expect(after).toEqual({ lines: ['[1.2500]', '[0.0625]', '[]', '[3.0000]'] });
+  });
+
+  it('matches fields by name as they come and go', async () => {
+    const after = await afterRuns('[{a: 1}]', '[{b: true, a: 2.5::DOUBLE}]', '[{b: false}]', '[{b: NULL::TEXT, a: 4}]');
+    const items = ["1.0, 'b': NULL", "2.5, 'b': true", "NULL, 'b': false", "4.0, 'b': NULL"];
+    expect(after).toEqual({ lines: items.map((item) => `[{'a': ${item}}]`) });
+  });
+
+  it.each([
+    ['{a: [1]}', "{a: ['007']}"],
+    ['{a: [9007199254740993]}', '{a: [0.5::DOUBLE]}'],
+  ])('refuses to alter a value of %s or %s', async (...values) => {
+    const { error, lines } = await afterRuns(...values);
+    expect(error).toContain('does not fit');
     expect(lines).toHaveLength(1);
   });
 });

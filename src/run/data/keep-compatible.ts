@@ -6,32 +6,45 @@ import { getEngine } from '../../frame/engine.js';
 import type { Relation } from '../../frame/relation.js';
 import { reversibleCast } from '../../frame/values/exact-cast.js';
 import type { Output } from '../../job/resolve-sources.js';
-import { isNumeric, kindOf } from '../../schema/column-type.js';
-import { quoteName } from '../../schema/quote.js';
+import { fieldsOf, isNumeric, itemTypeOf, kindOf } from '../../schema/column-type.js';
+import { quoteName, quoteValue } from '../../schema/quote.js';
 import type { Column, ColumnType } from '../../schema/spec.js';
 import { widens } from '../../schema/widens.js';
 import type { Profile } from '../../stats/profile-model.js';
 import { PermanentError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 
-/** SQL that is true for a number that the other type does not hold. Undefined if it holds them all. */
-function misfit({ name, type }: Column, to: ColumnType): string | undefined {
+/** SQL that is true for a value that the other type does not hold. Undefined if it holds them all. */
+function misfit(value: string, type: ColumnType, to: ColumnType): string | undefined {
+  if (type === to) return undefined;
+  const [item, toItem] = [itemTypeOf(type), itemTypeOf(to)];
+  if (item && toItem) {
+    const test = misfit('tidemark_item', item, toItem);
+    return test && `len(list_filter(${value}, lambda tidemark_item: ${test})) > 0`;
+  }
+  const toFields = new Map(fieldsOf(to)?.map((field) => [field.name, field.type]));
+  const tests = (fieldsOf(type) ?? []).flatMap(
+    ({ name, type: own }) =>
+      misfit(`struct_extract(${value}, ${quoteValue(name)})`, own, toFields.get(name) ?? own) ?? [],
+  );
+  if (tests.length > 0) return `(${tests.join(') OR (')})`;
+  if (type === 'string') return `${value} IS NOT NULL`;
   if (!isNumeric(type) || !isNumeric(to)) return undefined;
-  const value = quoteName(name);
   if (to === 'float64' && /int(64|128)/.test(type)) return `${value} NOT BETWEEN ${-(2 ** 53)} AND ${2 ** 53}`;
   if (widens(type, to)) return undefined;
   return `${value} IS NOT NULL AND (${reversibleCast(value, type, to).exact}) IS NOT TRUE`;
 }
 
-async function lostDigits(from: Column[], to: Column[], rows: () => Promise<Relation>): Promise<string[]> {
+async function lostValues(from: Column[], to: Column[], rows: () => Promise<Relation>): Promise<string[]> {
   const types = new Map(to.map(({ name, type }) => [name, type]));
   const problems: string[] = [];
   for (const column of from) {
     const type = types.get(column.name) ?? column.type;
-    const test = misfit(column, type);
+    const test = misfit(quoteName(column.name), column.type, type);
     if (!test) continue;
     const found = await (await getEngine()).rows(`SELECT 1 FROM (${(await rows()).sql}) WHERE ${test} LIMIT 1`);
-    if (found.length > 0) problems.push(`column "${column.name}" would lose digits as ${type}`);
+    const loss = isNumeric(type) ? 'would lose digits as' : `has a value of ${column.type} that does not fit`;
+    if (found.length > 0) problems.push(`column "${column.name}" ${loss} ${type}`);
   }
   return problems;
 }
@@ -48,7 +61,7 @@ function noteFloats(now: NewColumn[], columns: Column[], { dataset }: Output, { 
 }
 
 async function problemsOf(rows: Relation, columns: Column[], rule: Output, latest: DatasetVersion, scope: RunScope) {
-  const problems = await lostDigits(rows.columns, columns, async () => rows);
+  const problems = await lostValues(rows.columns, columns, async () => rows);
   if (rule.mode === 'replace') return problems;
   if (String(rule.partitionBy) !== String(latest.partitionBy)) problems.push('its partitions would change');
   const lacking = rule.key.find((name) => !latest.columns.some((column) => column.name === name));
@@ -57,7 +70,7 @@ async function problemsOf(rows: Relation, columns: Column[], rule: Output, lates
     problems.push(`its earlier rows lack "${lacking}" of the key`);
   const kept = async (): Promise<Relation> =>
     datasetRelation(scope.project.datasetsRoot, await scope.host.files(latest.dataset, latest.version), latest.columns);
-  return [...problems, ...(await lostDigits(latest.columns, columns, kept))];
+  return [...problems, ...(await lostValues(latest.columns, columns, kept))];
 }
 
 /** Gives the rows the columns of the dataset's next version, or refuses a change that would break its readers. */
