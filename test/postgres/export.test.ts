@@ -190,6 +190,14 @@ describeWith(POSTGRES_PROGRAMS, 'an export to PostgreSQL', () => {
     expect((await reader.query('table t')).rowCount).toBe(3);
   });
 
+  it('sends only the new rows when a wide decimal gains places, also under a view', async () => {
+    const p = await open({ mode: 'append' });
+    await p.select('10::DECIMAL(18,0) AS n');
+    await p.ask('create view v as table t');
+    expect(await p.select('0.25::DECIMAL(20,2) AS n')).toContain('1 row sent');
+    expect(await p.ask('table v order by n')).toEqual(['0.25', '10']);
+  });
+
   it('writes every type exactly', async () => {
     const values = [
       ["''", 'text', ''],

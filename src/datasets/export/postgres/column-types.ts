@@ -32,7 +32,10 @@ export function postgresType(type: ColumnType): string {
   const [item, digits] = [itemTypeOf(type), decimalDigits(type)];
   if (item && kindOf(item) !== 'nested') return `${postgresType(item)}[]`;
   if (kindOf(type) === 'nested') return 'jsonb';
-  return digits ? `numeric(${digits.whole + digits.fraction},${digits.fraction})` : (TYPES.get(type) ?? 'text');
+  if (!digits) return TYPES.get(type) ?? 'text';
+  const precision = digits.whole + digits.fraction;
+  // Such digits follow the values, as in a sum or a numeric without a precision. Under a view a column cannot follow them.
+  return digits.whole >= 18 || precision === 38 ? 'numeric' : `numeric(${precision},${digits.fraction})`;
 }
 
 export function isIntegerType(type: string): boolean {

@@ -2,6 +2,8 @@ import { textOf } from '../../../formats/export/text-sql.js';
 import type { Relation } from '../../../frame/relation.js';
 import { kindOf } from '../../../schema/column-type.js';
 import { quoteName } from '../../../schema/quote.js';
+import type { ColumnType } from '../../../schema/spec.js';
+import { widens } from '../../../schema/widens.js';
 import { materialize } from '../../materialize.js';
 import type { DataFile, DatasetVersion } from '../../model.js';
 import { datasetRelation } from '../../read.js';
@@ -48,9 +50,13 @@ function byPartition(old: Relation, fresh: Relation, kept: Relation, partitionBy
   return { gone, come: { ...fresh, sql: `(${fresh.sql}) UNION ALL (${joined(kept, 'SEMI', gone).sql})` } };
 }
 
-/** Rows that are there already stay right if columns were only added. */
+/** Rows that are there already stay right if columns were only added, or if decimals only gained digits. */
 function keepsColumns(before: DatasetVersion, latest: DatasetVersion): boolean {
-  return before.columns.every((old) => latest.columns.some(({ name, type }) => name === old.name && type === old.type));
+  const keeps = (old: ColumnType, type: ColumnType): boolean =>
+    old === type || (kindOf(old) === 'decimal' && widens(old, type));
+  return before.columns.every((old) =>
+    latest.columns.some(({ name, type }) => name === old.name && keeps(old.type, type)),
+  );
 }
 
 /** The least that takes a table from one version to the latest. Without `before`, all of it is written. */
