@@ -23,6 +23,6 @@ export default defineJob({
       expectEvery: '6h',
     }),
   },
-  outputs: { orders: dataset('shop_orders', { mode: 'upsert', key: ['id'], orderBy: 'updated_at' }) },
+  outputs: { orders: dataset('shop_orders', { mode: 'upsert', key: ['id'] }) },
   transform: ({ changed }) => ({ orders: changed.withColumns({ region: col('region').str.lower() }) }),
 });
