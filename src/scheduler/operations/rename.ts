@@ -31,7 +31,10 @@ export async function followRename(
       await renameJob(tx, oldName, loaded.name);
       await adoptJob(tx, manifest, store.now());
     }
-    if (store.isServed()) return;
-    for (const job of jobs) if (job.after.includes(to)) await adoptJob(tx, job, store.now());
+    for (const job of jobs.filter(({ after }) => after.includes(to))) {
+      // Until a scheduler has loaded the new files, it would drop the slots that now wait under the new name.
+      const isCurrent = store.isServed() && !(await findJob(tx, job.name))?.manifest?.after.includes(from);
+      if (!isCurrent) await adoptJob(tx, job, store.now());
+    }
   });
 }
