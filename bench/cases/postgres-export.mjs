@@ -9,7 +9,7 @@ import { interleave, memoryRow, ratioRow } from '../support/samples.mjs';
 const COLUMNS = 'id bigint, region text, amount double precision, note text';
 
 /** Both fill a table of their own with the same orders. Ours is the whole `tidemark export` command. */
-export async function exportContest(rows, { url, psql }) {
+async function exportContest(rows, { url, psql }) {
   const file = await ordersFile(rows);
   const job = `
     inputs: {

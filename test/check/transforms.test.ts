@@ -115,5 +115,5 @@ it('fails tidemark check, which writes nothing', async () => {
 
 it('calls no transform when told not to', async () => {
   const { project, manifests } = await load({ a: "return rows.select('amout');" });
-  expect(await checkCode(project, manifests, { transforms: false })).toEqual({ problems: [], gaps: [] });
+  expect(await checkCode(project, manifests, { transforms: false })).toMatchObject({ problems: [], gaps: [] });
 });

@@ -117,7 +117,7 @@ describe('a job', () => {
   });
 
   it("has an input's deadline moved by an arrival, and not by an idle run", async () => {
-    const inputs = [{ name: 'in', expectEveryMs: 3_600_000, maxRejected: 0.1 }];
+    const inputs = [{ name: 'in', kind: 'files', expectEveryMs: 3_600_000, maxRejected: 0.1 }];
     const { store, clock, read } = await runner([{ ...weekdays, inputs }]);
     const deadline = () => read('job_input_deadline_timestamp_seconds', 'input="in"');
     expect(await deadline()).toBe(unix(FRIDAY) + 3600);
@@ -154,7 +154,7 @@ it('tells how many runs wait, for how long, and how many workers live', async ()
 
 describeWith(['promtool'], 'promtool check metrics', () => {
   it('finds nothing, whatever text the labels hold', async () => {
-    const inputs = [{ name: 'in', expectEveryMs: 1000, maxRejected: 0.1 }];
+    const inputs = [{ name: 'in', kind: 'files', expectEveryMs: 1000, maxRejected: 0.1 }];
     const labels = { team: 'a "b"\\\n' };
     const { store, metrics } = await runner([{ ...weekdays, inputs, labels }, manifestOf('c', { canaryOf: 'orders' })]);
     const details = { ...reportOf().details, stages: { read: 0.5 } };

@@ -30,7 +30,7 @@ describeWith(POSTGRES_PROGRAMS, 'an export to PostgreSQL', () => {
     const ask = async (text) =>
       (await query(url, { text, rowMode: 'array' })).rows.map((row) => row.map(String).join());
     const job = ({ to = url, table = 't', ...options } = {}) =>
-      copyJob({ output: { ...output, export: { postgres: to, table } }, ...options });
+      copyJob({ drift: false, output: { ...output, export: { postgres: to, table } }, ...options });
     let delivered = 0;
     const deliver = (rows, options?, request?) => {
       p.write({ [`in/${++delivered}.csv`]: csv(...rows) });
@@ -232,8 +232,7 @@ describeWith(POSTGRES_PROGRAMS, 'an export to PostgreSQL', () => {
   });
 
   it('lets no narrower column round or cut a value, and fills one that holds it', async () => {
-    const p = await open({ mode: 'replace' }, 'create domain cents as numeric(9,2)');
-    for (const [type, fits, misfit] of [
+    const cases = [
       ['numeric(9,2)', '1.25::DOUBLE', '1.255::DOUBLE'],
       ['cents[]', '[1.250]', '[1.251]'],
       ['real', '0.1::DOUBLE', '16777217::DOUBLE'],
@@ -243,13 +242,15 @@ describeWith(POSTGRES_PROGRAMS, 'an export to PostgreSQL', () => {
       ['date', "TIMESTAMP '2026-01-02'", "TIMESTAMP '2026-01-02 03:00'"],
       ['timestamp(0)', "TIMESTAMP '2026-01-02 03:04:05'", "TIMESTAMP '2026-01-02 03:04:05.5'"],
       ['timestamptz', "'2026-01-02 03:04:05.123456000'", "'2026-01-02 03:04:05.123456789'"],
-    ]) {
-      await query(p.url, `drop table if exists t; create table t (v ${type})`);
-      expect(await p.select(`${fits} AS "V"`, { full: true })).toContain('1 row sent');
-      const before = await p.ask('select v::text from t');
-      expect(await p.select(`${misfit} AS "V"`, { full: true })).toMatch(/failed: .*column "v"/);
-      expect(await p.ask('select v::text from t')).toEqual(before);
+    ];
+    const columns = cases.map(([type], at) => `c${at} ${type}`);
+    const p = await open({ mode: 'replace' }, `create domain cents as numeric(9,2); create table t (${columns})`);
+    expect(await p.select(cases.map(([, fits], at) => `${fits} AS "C${at}"`).join())).toContain('1 row sent');
+    const before = await p.ask('select t::text from t');
+    for (const [at, [, , misfit]] of cases.entries()) {
+      expect(await p.select(`${misfit} AS c${at}`, { full: true })).toMatch(new RegExp(`failed: .*column "c${at}"`));
     }
+    expect(await p.ask('select t::text from t')).toEqual(before);
   });
 
   it.each([[UPSERT], [{ mode: 'replace' }]])('updates the rows that another table refers to: %o', async (output) => {
