@@ -10,6 +10,8 @@ export interface InputRecipe {
   name: string;
   kind: string;
   source: string;
+  /** A hash of where the source is, if only a secret tells that. */
+  origin?: string;
   /** The options that decide which rows the input gives, by the names that users know. */
   options: ReadOptions & { read: string; duplicates: string; cursor?: string };
   columns?: Declared;
@@ -81,6 +83,8 @@ function changedInput(was: InputRecipe | undefined, now: InputRecipe): Edit[] {
     // Files that a pattern no longer matches are like files that were deleted.
     const outdates = was.kind !== 'files' || now.kind !== 'files';
     edits.unshift({ words: `${place} changed from "${was.source}" to "${now.source}"`, outdates });
+  } else if (was.origin && now.origin && was.origin !== now.origin) {
+    edits.unshift({ words: `the secret of ${place} names another host or database`, outdates: true });
   }
   if (was.rules && now.rules && !isDeepStrictEqual(was.rules, now.rules))
     edits.push({ words: `the rules of ${place} changed`, outdates: false });

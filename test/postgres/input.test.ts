@@ -1,9 +1,10 @@
 import { dataset, param, postgres, schema, secret, source, t } from 'tidemark';
 import { runJob } from 'tidemark/testing';
-import { beforeEach, describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readPostgres } from '../../src/formats/postgres/read-postgres.js';
 import { getEngine } from '../../src/frame/engine.js';
 import { Snapshot } from '../../src/postgres/snapshot.js';
+import { keepRows } from '../../src/scheduler/operations/keep-rows.js';
 import { rollBack } from '../../src/state/datasets/roll-back.js';
 import { openPipeline } from '../support/pipeline.js';
 import { holdOpen, PASSWORD, POSTGRES_PROGRAMS, proxyTo, query, usePostgres } from '../support/postgres.js';
@@ -349,6 +350,27 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
       await sql('grant select on orders to visitor');
       expect((await pipeline.run(job(proxy.url.replace('runner', 'visitor')))).stats['rows.records_read']).toBe(2999);
       expect(new Set(await idsOf(pipeline)).size).toBe(3000);
+    });
+
+    it('starts again when its secret names another database, unless the rows are kept', async () => {
+      const pipeline = await openPipeline();
+      const runAt = (address) => {
+        vi.stubEnv('SHOP_URL', address);
+        return pipeline.run(orders(secret('SHOP_URL')));
+      };
+      onTestFinished(() => vi.unstubAllEnvs());
+      await runAt(url);
+      expect((await runAt(`${url}?lock_timeout=5s`)).status).toBe('idle');
+
+      const other = await server.createDatabase();
+      await query(other, 'drop table if exists orders cascade; create table orders (id int, at timestamptz)');
+      expect((await runAt(other)).error.message).toMatch(/names another host or database.*keep-rows/s);
+      await query(other, `${add(7, '08:00')}; ${add(8, '11:00')}`);
+      await runAt(other);
+      expect(await idsOf(pipeline)).toEqual([7, 8]);
+
+      await keepRows(pipeline.store, 'copy');
+      expect((await runAt((await proxyTo(other)).url)).status).toBe('idle');
     });
 
     it('starts again after an edit of the query, and must name a column', async () => {

@@ -27,6 +27,8 @@ interface Declares<Declared> {
   shape: z.ZodObject;
   /** The input's `source`, and whatever else differs from an input that has only the common options. */
   resolve(declared: Declared, name: string): Pick<Input, 'source'> & Partial<Input>;
+  /** Where the rows come from, if `source` leaves that to a secret that is set. Only its hash is stored. */
+  origin?(input: Input): string | undefined;
   /** What it reads of the things that an export can claim, as far as that can be told. */
   reads?(input: Input): ExportClaim[];
 }

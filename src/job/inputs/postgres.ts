@@ -67,6 +67,15 @@ export const postgresKind: InputKind<PostgresSource> = {
     return { source: `postgres(${database}, ${labelOf(tokens)})`, url, query, cursor, view };
   },
 
+  origin({ url }) {
+    try {
+      return isSecret(url) ? describeDatabase(url.value) : undefined;
+    } catch {
+      // Reading the input tells what is wrong with the secret, and a stand-in needs none.
+      return undefined;
+    }
+  },
+
   reads: ({ url, query = '' }) => (url ? tablesRead(query).map((table) => tableClaim(url, table)) : []),
 
   fetch: load,

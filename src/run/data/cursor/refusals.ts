@@ -47,7 +47,7 @@ export async function refuseShortRebuild(
   const left = Number(counted?.n);
   if (left < former.rows)
     refuseFetchedLoss(
-      `earlier runs read ${plural(former.rows, 'row')}, and it gives only ${left} in their place`,
+      `earlier runs read ${plural(former.rows, 'row')}, counting each change of a row, and it gives only ${plural(left, 'row')} in their place`,
       data,
       scope,
     );
