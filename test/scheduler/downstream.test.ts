@@ -69,6 +69,27 @@ describe('after', () => {
     expect(s.running()).toEqual(['a']);
   });
 
+  it.each([
+    ['only watches', { kind: 'watch' }],
+    ['checks what it produces', { inputs: [{ name: 'out', kind: 'files', source: 'out.csv', produced: true }] }],
+  ])("skips a job's own slots while a job in its after that %s has failed", async (_, check) => {
+    const s = await testScheduler([
+      manifestOf('check', check),
+      hourly('load', { after: ['check'] }),
+      follower('tell', 'load'),
+    ]);
+    await finishRun(s.store, 'check', failure());
+    await s.turnAt('2026-01-01T01:00:00Z');
+    await s.turn();
+    expect(await s.history('load')).toEqual(['01:00 schedule skipped']);
+    expect(await s.history('tell')).toEqual(['01:00 upstream skipped']);
+    expect((await s.runs('load'))[0].error.message).toBe('The data has not passed the checks of job "check" (run 1).');
+
+    await finishRun(s.store, 'check', { status: 'idle' });
+    await s.turnAt('2026-01-01T02:00:00Z');
+    expect(s.running()).toEqual(['load']);
+  });
+
   it('starts nothing from a backfill, or in a paused job', async () => {
     const s = await testScheduler([manifestOf('a'), manifestOf('b', { after: ['a'] })]);
     await finishRun(s.store, 'a', {}, { trigger: 'backfill' });

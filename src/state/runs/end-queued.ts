@@ -14,15 +14,16 @@ export async function endQueued(
   { job, runId, triggers }: QueuedRuns,
   reason: string,
   now: number,
+  status: 'cancelled' | 'skipped' = 'cancelled',
 ): Promise<EndedSlot[]> {
   let update = tx
     .updateTable('runs')
-    .set({ status: 'cancelled', ended_at: now, error: JSON.stringify({ message: reason, permanent: true }) })
+    .set({ status, ended_at: now, error: JSON.stringify({ message: reason, permanent: true }) })
     .where('job', '=', job)
     .where('status', '=', 'queued');
   if (runId !== undefined) update = update.where('id', '=', runId);
   if (triggers !== undefined) update = update.where('trigger', 'in', triggers);
   const ended = await update.returning(['job', 'slot', 'trigger', 'status']).execute();
-  if (ended.length > 0) await countRuns(tx, job, 'cancelled', ended.length);
+  if (ended.length > 0) await countRuns(tx, job, status, ended.length);
   return ended;
 }

@@ -23,6 +23,19 @@ export function runAsOf(db: Db, job: string, slot: number): Promise<Pick<Run, 's
   );
 }
 
+/** The job's latest run that was carried out to an end, good or bad. */
+export function lastOutcome(db: Db, job: string): Promise<Pick<Run, 'runId' | 'status'> | undefined> {
+  return db
+    .selectFrom('runs')
+    .select(['id as runId', 'status'])
+    .where('job', '=', job)
+    .where('trigger', 'in', LIVE_TRIGGERS)
+    .where('status', 'not in', ['queued', 'running', 'cancelled', 'skipped'])
+    .orderBy('id', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+}
+
 /** The slots that these jobs have queued or running runs for, backfills aside. */
 export async function openSlots(db: Db, jobs: string[]): Promise<Pick<Run, 'job' | 'slot'>[]> {
   if (jobs.length === 0) return [];

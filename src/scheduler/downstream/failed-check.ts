@@ -1,0 +1,24 @@
+import type { JobManifest } from '../../job/manifest.js';
+import { findJob } from '../../state/jobs/read-jobs.js';
+import { AUTOMATIC_TRIGGERS, isFailure, type Run } from '../../state/runs/run.js';
+import { lastOutcome } from '../../state/runs/slot-runs.js';
+import type { Db } from '../../state/store.js';
+
+function checksOthersData({ kind, inputs }: JobManifest): boolean {
+  return kind === 'watch' || inputs.some(({ produced }) => produced);
+}
+
+/**
+ * Why a run must not start by itself, if a job in its `after` checks another program's data and last failed. A data job
+ * that fails publishes nothing, but here the bad data stays where this run would read it.
+ */
+export async function failedCheck(db: Db, { trigger }: Run, { after }: JobManifest): Promise<string | undefined> {
+  if (!AUTOMATIC_TRIGGERS.includes(trigger)) return undefined;
+  for (const name of after) {
+    const manifest = (await findJob(db, name))?.manifest;
+    const last = manifest && checksOthersData(manifest) ? await lastOutcome(db, name) : undefined;
+    if (last && isFailure(last.status))
+      return `The data has not passed the checks of job "${name}" (run ${last.runId}).`;
+  }
+  return undefined;
+}
