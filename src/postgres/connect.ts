@@ -1,6 +1,6 @@
 import { connect as openSocket } from 'node:net';
 import pg from 'pg';
-import { codeOf } from '../support/errors.js';
+import { codeOf, messageOf } from '../support/errors.js';
 import { resolvesWithin } from '../support/resolves-within.js';
 import { connectionFault } from './errors.js';
 import { CLIENT_DEFAULTS, type Settings } from './settings.js';
@@ -26,6 +26,8 @@ async function attempt(connectionString: string, connectMs: number, signal?: Abo
     throw connectionFault('ETIMEDOUT', `no connection within ${connectMs / 1000} s`);
   } catch (error) {
     hangUp(client);
+    if (!client.password && /^SASL/.test(messageOf(error)))
+      throw Object.assign(new Error('it asks for one, and none was given'), { code: '28P01' });
     throw error;
   } finally {
     signal?.removeEventListener('abort', abort);

@@ -9,7 +9,11 @@ const ADVICE: [code: RegExp, what: string, remedy: string][] = [
   [/^3D000$/, 'has no such database', 'Check the name at the end of the URL.'],
   [/^3F000$/, 'has no such schema', 'Create it, or check its spelling.'],
   [/^42P01$/, 'has no such table', 'Check its spelling and its schema.'],
-  [/^42501$/, 'denied a right', 'Grant it to the user in the URL.'],
+  [
+    /^42501$/,
+    'denied a right',
+    'The user in the URL needs select to read a table, and also insert and delete to fill one.',
+  ],
   [
     /^(55P03|40P01)$/,
     'has a table locked by another session',

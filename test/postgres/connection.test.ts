@@ -24,6 +24,7 @@ describeWith([...POSTGRES_PROGRAMS, 'openssl'], 'a connection to PostgreSQL', ()
     const port = await freePort();
     for (const [address, sql, words] of [
       [url.replace(PASSWORD, `${PASSWORD}x`), 'select', 'refused the password'],
+      [url.replace(`runner:${PASSWORD}`, 'guest'), 'select', 'it asks for one, and none was given'],
       [`${url}_not`, 'select', 'has no such database'],
       [url.replace(/:\d+\//, `:${port}/`), 'select', 'cannot be reached'],
       [url, 'table absent', 'has no such table: relation "absent" does not exist'],

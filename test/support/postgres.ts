@@ -1,6 +1,6 @@
 import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -80,6 +80,9 @@ export function usePostgres() {
     if (uid) chownSync(folder, uid, gid);
     const args = ['-D', 'data', '-U', 'runner', '--pwfile=password', '-A', 'password', '-E', 'UTF8', '--no-sync'];
     await promisify(execFile)(findProgram('initdb'), args, options());
+    // SCRAM is what servers use, but it is slow, so only one role has it.
+    const rules = join(folder, 'data/pg_hba.conf');
+    writeFileSync(rules, `host all guest 127.0.0.1/32 scram-sha-256\n${readFileSync(rules, 'utf8')}`);
     await start();
   });
 
