@@ -182,3 +182,11 @@ it('gives a finite score, whole sentences and shares that add up, whatever the v
   });
   fc.assert(property, { seed: 1, numRuns: 40 });
 });
+
+it('charts no single value of a column in which each row has its own', () => {
+  const { deliver, state } = stream();
+  for (let day = 0; day < 9; day++)
+    deliver(MONDAY + day * DAY, 100, { text: (at) => (day < 8 ? `user${at}@example.com` : null) });
+  const [{ bars }] = compareColumns(state.past.at(-1), state.past.slice(0, -1), [{ column: 'text' }]);
+  expect(bars.map(({ label }) => label)).toEqual(['other values', 'no value']);
+});

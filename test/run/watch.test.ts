@@ -76,6 +76,17 @@ it('follows a cursor without being incremental, and checks a snapshot beside it 
   expect((await run({ ...job, inputs: { ...job.inputs, ids } })).error.message).toContain('1 of 1 rows were rejected');
 });
 
+it('says so while it has learned too little to block', async () => {
+  const { run, write } = await openPipeline();
+  const job = watcher({ incremental, drift: { block: true } }, 'in/{day:YYYY-MM-DD}.csv');
+  const notesAfter = async (...days) => {
+    for (const day of days) write({ [`in/${dateOf(day)}.csv`]: csv(ordersOf(day)) });
+    return String((await run(job)).details.notes);
+  };
+  expect(await notesAfter(0, 1)).toContain('drift is still learning');
+  expect(await notesAfter(2, 3, 4, 5, 6, 7)).toBe('');
+});
+
 it('blocks on a spoiled file until someone decides', async () => {
   const { run, write, store } = await openPipeline();
   const job = watcher({ incremental, drift: { block: true } }, 'in/{day:YYYY-MM-DD}.csv');

@@ -41,6 +41,6 @@ export function register(program: Command): void {
         throw new TidemarkError(`${drift} A fixed bound cannot be accepted: change drift.bounds in the job's file.`);
       }
       if (settled.length === 0) console.log(`Nothing to accept: ${job} has no drift that is still open.`);
-      if (blocked) console.log(`Its next run publishes the data. To start one now: tidemark run ${job}`);
+      if (blocked) console.log(`Its next run lets the data through. To start one now: tidemark run ${job}`);
     });
 }

@@ -39,7 +39,7 @@ function decided({ job }: Run, { blocked, deliveries }: RunDrift, decision: Deci
         ? 'Accepted as the new normal.'
         : 'Called a one-off. The baseline has not learned from it.';
     return outcome(
-      `${words}${blocked ? ' Any run after that publishes the data.' : ''}`,
+      `${words}${blocked ? ' Any run after that lets the data through.' : ''}`,
       blocked && action(runs, 'Run now'),
     );
   }

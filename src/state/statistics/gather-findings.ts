@@ -11,7 +11,7 @@ const FAR_OFF = { alone: 1.15, withLostValue: 1.5 };
 export interface Gathered {
   /** The most telling first. */
   findings: Finding[];
-  /** About the earlier deliveries that a first run only learned from. */
+  /** About the deliveries that were only learned from. */
   notes: string[];
 }
 
@@ -33,7 +33,11 @@ export function gatherFindings(intake: Intake[], ranged: Ranged[], drift: DriftS
     .flatMap(({ deliveries }) => deliveries)
     .filter((each) => !each.isOld && each.findings.length + (rangedOf.get(each)?.length ?? 0) > 0).length;
 
-  for (const { deliveries } of intake) {
+  for (const { input, deliveries } of intake) {
+    if (drift.block && drift.enabled && deliveries.at(-1)?.judged === false)
+      gathered.notes.push(
+        `input "${input}": drift is still learning what is usual, so only fixed bounds can block it.`,
+      );
     for (const each of deliveries) {
       // Other files, or another day of the week, must not let through what was blocked. Mended code may.
       const carried = (each.heldFor ?? []).filter(({ delivery }) => drift.block && (delivery || !isAlone(each)));

@@ -75,9 +75,10 @@ function withoutValue(now: Side, usual: Side[]): Bar[] {
 function valueBars(now: Side, usual: Side[], subjects: Value[]): Bar[] {
   const countOf = ({ column }: Side, value: Value): number =>
     column.common.find(([other]) => other === value)?.[1] ?? 0;
-  const values = [
-    ...new Set([...subjects, ...[now, ...usual].flatMap(({ column }) => column.common.map(([value]) => value))]),
-  ];
+  // Where every row has a value of its own, such as an address, a few of them say nothing of the column.
+  const telling = ({ column }: Side): Value[] =>
+    column.common.flatMap(([value, times]) => (times > 1 || column.distinct <= column.common.length ? value : []));
+  const values = [...new Set([...subjects, ...[now, ...usual].flatMap(telling)])];
   const weight = ({ value, share, usual: often }: Bar & { value: Value }): number =>
     Number(subjects.includes(value)) + Math.max(share, often);
   const shown = values
