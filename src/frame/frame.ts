@@ -215,12 +215,12 @@ export async function relationOf(frame: Frame, { ordered = false } = {}): Promis
 export async function readFrame<T>(
   frame: Frame,
   { ordered = false },
-  read: (relation: Relation) => Promise<T>,
+  read: (relation: Relation, query: Query) => Promise<T>,
 ): Promise<T> {
   const query = await frame[PLAN](ordered);
   noteRowRead();
   try {
-    return await read(finish(query, ordered));
+    return await read(finish(query, ordered), query);
   } catch (error) {
     if (error instanceof EngineError && !error.lines) await blameFailedStep(error, query);
     throw error;

@@ -51,6 +51,16 @@ export function queryOf({ sql, columns }: Relation): Query {
   return { sql, columns, order: [], sorted: false };
 }
 
+/** The SQL of the inputs that a query's rows start from. What is joined to them is taken for a look-up. */
+export function originsOf(query: Query): Set<string> {
+  const queries = new Set([query]);
+  for (const { built } of queries) {
+    const isJoin = ['join()', 'crossJoin()'].includes(built?.step.name ?? '');
+    for (const input of built?.inputs.slice(0, isJoin ? 1 : undefined) ?? []) queries.add(input);
+  }
+  return new Set([...queries].filter(({ built }) => !built).map(({ sql }) => sql));
+}
+
 export function quotedNames(columns: { name: string }[]): string[] {
   return columns.map(({ name }) => quoteName(name));
 }

@@ -2,7 +2,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromArrays } from 'apache-arrow';
 import fc from 'fast-check';
-import { dataset, param, schema, t } from 'tidemark';
+import { dataset, param, schema, source, t } from 'tidemark';
 import { expect, it } from 'vitest';
 import { keepHouse } from '../../src/scheduler/keep-house.js';
 import { backUp } from '../../src/state/backup/back-up.js';
@@ -158,6 +158,24 @@ it('lets an upsert follow a row that changes and changes back at one value', asy
     );
   expect(counts).toEqual([2, 1, 1, 'idle']);
   expect((await lines('all')).sort()).toEqual(['1,5,open', '2,5,new']);
+});
+
+it('does not overwrite a partition with only those of its rows that are new', async () => {
+  const { run, lines } = await openPipeline();
+  const outputs = { all: dataset('all', { mode: 'overwrite-partitions', partitionBy: ['day'] }) };
+  const table = [{ day: 1, shop: 'a' }];
+  const whole = source(() => [table], { read: 'snapshot' });
+  const inputs = { rows: source(() => [table], { cursor: 'day' }), whole };
+  const add = (row, pick) => {
+    table.push(row);
+    return run(sourceJob(undefined, {}, { inputs, outputs, transform: (frames) => ({ all: pick(frames) }) }));
+  };
+  const fromCursor = ({ rows, whole }) => rows.join(whole, { on: 'day', how: 'semi' });
+  await add({ day: 1, shop: 'b' }, fromCursor);
+  expect((await add({ day: 2, shop: 'a' }, fromCursor)).status).toBe('succeeded');
+  expect((await add({ day: 2, shop: 'b' }, fromCursor)).error?.message).toContain('would lose its other rows');
+  await add({ day: 2, shop: 'c' }, ({ rows, whole }) => whole.join(rows, { on: 'day', how: 'semi' }));
+  expect((await lines('all')).sort()).toEqual(['1,a', '1,b', '2,a', '2,b', '2,c']);
 });
 
 it('drops the repeats among Arrow tables and arrays alike', async () => {

@@ -12,6 +12,8 @@ export interface Turn {
   /** It goes back to its slot, and so must leave the rows of newer ones alone. */
   goesBack: boolean;
   usesSlot: boolean;
+  /** The transform looked at the dataset's earlier rows. */
+  buildsOn: boolean;
   /** Its rows are those of its slot: the job looked at that, and was given no parameters or inputs of the run's own. */
   isOfSlot: boolean;
   /** It read an older version than the job has, so rows that are of no slot count as newer than its own. */
@@ -43,6 +45,7 @@ export function turnOf({ output }: Target, plan: RunPlan, used: Set<string>, sco
     slot,
     goesBack: !buildsOn && (isOutdated || goesBack(plan, usesSlot, scope)),
     usesSlot,
+    buildsOn,
     isOfSlot,
     isOutdated,
   };

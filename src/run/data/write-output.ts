@@ -5,6 +5,7 @@ import { stageVersion } from '../../datasets/stage-version.js';
 import { latestPerKey } from '../../datasets/upsert.js';
 import { withColumns } from '../../datasets/with-columns.js';
 import { type Frame, readFrame } from '../../frame/frame.js';
+import { originsOf } from '../../frame/plan.js';
 import { emptyRelation, type Relation } from '../../frame/relation.js';
 import { checkOutput } from '../../ingest/check-output.js';
 import type { Output } from '../../job/resolve-sources.js';
@@ -20,6 +21,7 @@ import type { RunScope } from '../scope.js';
 import { emptiedFiles, type RunReading } from './emptied-partitions.js';
 import { keepCompatible } from './keep-compatible.js';
 import { noteRebuild } from './note-rebuild.js';
+import { refusePartOverwrite } from './refuse-part-overwrite.js';
 import { newerSlot, noteNewer, spareNewerPartitions, type Turn, withSlot } from './slot-order.js';
 
 export interface Target {
@@ -109,8 +111,11 @@ export async function writeOutput(
   const { output, latest } = target;
   const { turn, reading } = facts;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
-  const computed = await recorder.stage('transform', () =>
-    readFrame(frame, { ordered: output.mode === 'upsert' }, (relation) => compute(relation, reading)),
+  const { computed, origins } = await recorder.stage('transform', () =>
+    readFrame(frame, { ordered: output.mode === 'upsert' }, async (relation, query) => ({
+      computed: await compute(relation, reading),
+      origins: originsOf(query),
+    })),
   );
   const rows = await recorder.stage('validate', () => validRows(computed, output));
   const profile = passedOn(rows, reading)?.profile ?? (await recorder.stage('validate', () => profileRelation(rows)));
@@ -133,6 +138,7 @@ export async function writeOutput(
     : await fitted(rows, profile, rule, target, scope).then((all) =>
         recorder.stage('write', () => stageVersion(all, rule, latest, store)),
       );
+  if (rule.mode === 'overwrite-partitions' && !turn.buildsOn) refusePartOverwrite(written, origins, reading);
   const staged = rule.mode === 'overwrite-partitions' ? await overwritten(written, facts, scope) : written;
   if (!staged) return null;
   await recorder.stage('validate', () => checkUnique(staged, target, scope));
