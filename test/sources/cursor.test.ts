@@ -160,6 +160,14 @@ it('lets an upsert follow a row that changes and changes back at one value', asy
   expect((await lines('all')).sort()).toEqual(['1,5,open', '2,5,new']);
 });
 
+it('says so when a row comes again with another value, and is appended twice', async () => {
+  const { give } = await openFeed({ cursor: 'at' });
+  const logOf = async (ids, loaded) => (await give(ids.map((id) => ({ at: 5, id, loaded })))).log.join();
+  await logOf([1, 2], 'first');
+  expect(await logOf([1, 2, 3], 'first')).not.toContain('come again');
+  expect(await logOf([1, 2, 3], 'later')).toContain('another value in "loaded", and is appended a second time');
+});
+
 it('does not overwrite a partition with only those of its rows that are new', async () => {
   const { run, lines } = await openPipeline();
   const outputs = { all: dataset('all', { mode: 'overwrite-partitions', partitionBy: ['day'] }) };

@@ -8,6 +8,7 @@ import type { Input } from '../../../job/resolve-sources.js';
 import { noSuchColumn } from '../../../schema/column-names.js';
 import type { Column } from '../../../schema/spec.js';
 import { plural } from '../../../support/plural.js';
+import { quoted } from '../../../support/quoted.js';
 import type { RunScope } from '../../scope.js';
 import type { Fetching, Reading } from '../fetch-rows.js';
 import { advance } from './advance.js';
@@ -35,6 +36,13 @@ function tellingColumns({ schema }: Input, cursor: Cursor, { columns }: LoadedFi
 function withColumns(loaded: LoadedFile, { columns }: Memory): LoadedFile {
   if (loaded.columns.length + loaded.skipped.length > 0 || columns.length === 0) return loaded;
   return { ...loaded, ...loadRelation(emptyRelation(columns)), columns };
+}
+
+function appendedAgain(columns: string[]): string {
+  return (
+    `a row that was consumed has come again with another value in ${columns.map(quoted).join(', ')}, and is appended ` +
+    "a second time. If rows change, use mode: 'upsert'. If the value tells when it was read, add it in the transform."
+  );
 }
 
 /** Fetches from where an input's cursor stands, and keeps the rows that were not consumed before. */
@@ -73,7 +81,9 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
     return { arrived: false, consumed: [], open: async () => (input.schema ? [] : [none]) };
   }
 
-  for (const remark of moved.remarks) recorder.note(`input "${input.name}": ${remark}`);
+  const changed = modes.includes('append') ? await sifted.changedColumns() : [];
+  const remarks = [...moved.remarks, ...(changed.length > 0 ? [appendedAgain(changed)] : [])];
+  for (const remark of remarks) recorder.note(`input "${input.name}": ${remark}`);
   const span = { commit: data.commit, upTo: moved.top };
   // A rebuild is judged as a whole.
   const past = recorder.details.rebuild ? [] : (await host.pastDeliveries(input.name, 'ordinary', request.slot)).past;

@@ -1,5 +1,6 @@
 import type { Memory } from '../../../datasets/cursor-state.js';
 import { getEngine } from '../../../frame/engine.js';
+import { quoteValue } from '../../../schema/quote.js';
 import type { RunScope } from '../../scope.js';
 import type { CursorOrder } from './cursor-order.js';
 import { alignHashes, pairOff } from './match-rows.js';
@@ -26,6 +27,8 @@ export interface Sifted {
   /** A table or a subquery of the keys of the rows that are remembered as consumed. */
   repeats: string;
   count: number;
+  /** Where a consumed row has not come again and a new one has its place: the columns in which one such pair differs. */
+  changedColumns(): Promise<string[]>;
   /** Writes what the next run must know, given how many rows were new. */
   remember(added: number): Promise<Memory>;
 }
@@ -58,7 +61,12 @@ export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
     writeMemory(`SELECT * FROM (${selects.join(' UNION ALL ')}) WHERE ${order.reaches('place', next)}`, scope);
   if (!known) {
     const remember = async () => ({ columns, files: await write(`SELECT * EXCLUDE (key) FROM (${wanted})`) });
-    return { repeats: '(SELECT CAST(NULL AS BIGINT) AS key WHERE FALSE)', count: 0, remember };
+    return {
+      repeats: '(SELECT CAST(NULL AS BIGINT) AS key WHERE FALSE)',
+      count: 0,
+      changedColumns: async () => [],
+      remember,
+    };
   }
 
   const hashed = engine.uniqueName('hashed');
@@ -71,9 +79,25 @@ export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
   const [counted] = await engine.rows<{ n: bigint }>(`SELECT count(*) AS n FROM ${repeats}`);
   const count = Number(counted?.n);
 
+  const own = `SELECT * EXCLUDE (key) FROM ${hashed}`;
+  const unseen = `${own} ANTI JOIN ${repeats} USING (key)`;
+
+  const changedColumns = async (): Promise<string[]> => {
+    if (count === Number(held?.n)) return [];
+    const lost = `FROM (${withId(known)}) ANTI JOIN (${fetched}) USING (id) SEMI JOIN (${unseen}) USING (place) LIMIT 1`;
+    const differences = columns.flatMap(({ name }, at) => {
+      const hash = `h${at + 1}`;
+      const differs = `CASE WHEN was.${hash} IS DISTINCT FROM come.${hash} THEN ${quoteValue(name)} END`;
+      return hashes.shared.includes(hash) ? [differs] : [];
+    });
+    const [nearest] = await engine.rows<{ names: string[] }>(
+      `SELECT list_filter([${differences.join(', ')}], lambda name: name IS NOT NULL) AS names
+      FROM (${lost}) AS was JOIN (${unseen}) AS come USING (place) ORDER BY len(names) LIMIT 1`,
+    );
+    return nearest?.names ?? [];
+  };
+
   const remember = async (added: number): Promise<Memory> => {
-    const own = `SELECT * EXCLUDE (key) FROM ${hashed}`;
-    const unseen = `${own} ANTI JOIN ${repeats} USING (key)`;
     const besideUnseen = `JOIN (SELECT DISTINCT place AS taken FROM (${unseen})) ON place IS NOT DISTINCT FROM taken`;
     const areReplaced =
       isUpserted &&
@@ -89,5 +113,5 @@ export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
     const merged = kept < memory.files.length ? [await recall(memory.files.slice(kept))] : [];
     return { columns, files: [...memory.files.slice(0, kept), ...(await write(unseen, ...merged))] };
   };
-  return { repeats, count, remember };
+  return { repeats, count, changedColumns, remember };
 }
