@@ -11,7 +11,7 @@ import { awaitReply, BACKEND_SQL, type Backend } from './silence.js';
 /** How values are spelled must not depend on the server or the user. `local`, since a pooler shares its sessions. */
 const SPELLING = `set local client_encoding = 'UTF8'; set local timezone = 'UTC'; set local datestyle = 'ISO, MDY';
   set local intervalstyle = 'postgres'; set local extra_float_digits = 3; set local bytea_output = 'hex';
-  set local standard_conforming_strings = on`;
+  set local standard_conforming_strings = on; set local array_nulls = on`;
 
 export interface TransactionOptions {
   signal: AbortSignal;

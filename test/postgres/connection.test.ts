@@ -49,6 +49,10 @@ describeWith([...POSTGRES_PROGRAMS, 'openssl'], 'a connection to PostgreSQL', ()
       return [await time(), await session.query('commit').then(time)];
     });
     expect(times).toEqual(['2026-01-02 03:04:00+00', '02.01.2026 12:04:00 JST']);
+    const { rows } = await inTransaction(`${url} -c array_nulls%3Doff`, { signal: never }, (session) =>
+      session.query("select ('{NULL}'::text[])[1] as item"),
+    );
+    expect(rows).toEqual([{ item: null }]);
   });
 
   it('does not take a failed transaction for a committed one', async () => {
