@@ -100,6 +100,8 @@ describe('a run', () => {
     expect(messages).toContain('API_KEY=mine');
     expect(messages.filter((line) => line.split('=')[0] in secrets)).toEqual([]);
     expect(jobEnvironment({ PGPASSWORD: 'of a job' })).toEqual({ PGPASSWORD: 'of a job' });
+    const tls = { PGSSLMODE: 'verify-full', PGSSLROOTCERT: 'ca.pem' };
+    expect(jobEnvironment({ ...secrets, ...tls, PGSSLPASSWORD: 'p' })).toEqual(tls);
   });
 });
 

@@ -1,6 +1,9 @@
 const SECRETS = ['TIDEMARK_TOKEN', 'TIDEMARK_DATABASE_URL'];
-/** What the PostgreSQL driver reads to complete a URL: `PGPASSWORD`, `PGUSER`, `PGSSLMODE` and so on. */
-const POSTGRES = /^PG[A-Z]/;
+/**
+ * What the PostgreSQL driver reads to complete a URL: `PGPASSWORD`, `PGUSER` and so on. Two hold no secret, and without
+ * them a job would give its password to a server that it has not verified.
+ */
+const POSTGRES = /^PG(?!SSLMODE$|SSLROOTCERT$)[A-Z]/;
 
 /** The runner's variables without its secrets. On SQLite the `PG…` ones can only be meant for jobs, so they stay. */
 export function jobEnvironment(variables: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
