@@ -160,6 +160,18 @@ it('lets an upsert follow a row that changes and changes back at one value', asy
   expect((await lines('all')).sort()).toEqual(['1,5,open', '2,5,new']);
 });
 
+it('does the same beside an appended history, which gets no row twice for having been left out once', async () => {
+  const outputs = { all: dataset('all', { mode: 'upsert', key: ['id'] }), history: dataset('history') };
+  const transform = ({ rows }) => ({ all: rows, history: rows });
+  const { give, lines } = await openFeed({ cursor: 'at' }, { outputs, transform });
+  const row = (id, state) => ({ id, at: 5, state });
+  await give([row(1, 'open'), row(2, 'new')]);
+  await give([row(1, 'shut')]);
+  await give([row(1, 'open'), row(2, 'new')]);
+  expect((await lines('all')).sort()).toEqual(['1,5,open', '2,5,new']);
+  expect(await lines('history')).toEqual(['1,5,open', '2,5,new', '1,5,shut', '1,5,open']);
+});
+
 it('says so when a row comes again with another value, and is appended twice', async () => {
   const { give } = await openFeed({ cursor: 'at' });
   const logOf = async (ids, loaded) => (await give(ids.map((id) => ({ at: 5, id, loaded })))).log.join();

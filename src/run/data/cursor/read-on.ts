@@ -4,7 +4,7 @@ import type { LoadedFile } from '../../../formats/loaded-file.js';
 import { matchNames } from '../../../formats/match-names.js';
 import { emptyRelation } from '../../../frame/relation.js';
 import type { Cursor } from '../../../job/inputs/cursor-options.js';
-import type { Input } from '../../../job/resolve-sources.js';
+import type { Input, Output } from '../../../job/resolve-sources.js';
 import { noSuchColumn } from '../../../schema/column-names.js';
 import type { Column } from '../../../schema/spec.js';
 import { plural } from '../../../support/plural.js';
@@ -38,6 +38,14 @@ function withColumns(loaded: LoadedFile, { columns }: Memory): LoadedFile {
   return { ...loaded, ...loadRelation(emptyRelation(columns)), columns };
 }
 
+/** A row that is forgotten by mistake does an upsert no harm. An append would double it, so there the key must agree. */
+function replacingColumns(outputs: Output[], columns: Memory['columns'], isAppended: boolean) {
+  const keys = outputs.filter(({ mode }) => mode === 'upsert').map(({ key }) => key);
+  if (keys.length > 0 && !isAppended) return [];
+  const key = keys.find((names) => answering(names, columns).length === names.length);
+  return key && answering(key, columns);
+}
+
 function appendedAgain(columns: string[]): string {
   return (
     `a row that was consumed has come again with another value in ${columns.map(quoted).join(', ')}, and is appended ` +
@@ -67,9 +75,9 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
 
   const moved = await advance(rows.select(), type ? cursor : { column: cursor.column }, order, stored, clock.now());
   const columns = tellingColumns(input, cursor, loaded);
-  const modes = job.outputs.map(({ mode }) => mode);
-  const isUpserted = modes.includes('upsert') && !modes.includes('append');
-  const sifted = await sift({ rows, columns, order, memory, from, next: moved.position.from, isUpserted }, scope);
+  const isAppended = job.outputs.some(({ mode }) => mode === 'append');
+  const replacedBy = replacingColumns(job.outputs, columns, isAppended);
+  const sifted = await sift({ rows, columns, order, memory, from, next: moved.position.from, replacedBy }, scope);
   const dropped = moved.below + sifted.count;
   const added = moved.fetched - dropped;
   if (dropped > 0) {
@@ -81,7 +89,7 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
     return { arrived: false, consumed: [], open: async () => (input.schema ? [] : [none]) };
   }
 
-  const changed = modes.includes('append') ? await sifted.changedColumns() : [];
+  const changed = isAppended ? await sifted.changedColumns() : [];
   const remarks = [...moved.remarks, ...(changed.length > 0 ? [appendedAgain(changed)] : [])];
   for (const remark of remarks) recorder.note(`input "${input.name}": ${remark}`);
   const span = { commit: data.commit, upTo: moved.top };

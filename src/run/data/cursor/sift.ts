@@ -17,10 +17,11 @@ export interface Sifting {
   from: string | undefined;
   next: string | undefined;
   /**
-   * The rows replace those of the same key. One that gives way to a new row at its own place is then forgotten: a row may
-   * change and change back within a day, and with a date for a cursor the dataset must follow both times.
+   * Set if the rows replace those of the same key. One that gives way to a new row with its place, and its values in these
+   * columns, is then forgotten: a row may change and change back within a day, and with a date for a cursor the dataset
+   * must follow both times.
    */
-  isUpserted: boolean;
+  replacedBy: Memory['columns'] | undefined;
 }
 
 export interface Sifted {
@@ -38,7 +39,7 @@ export interface Sifted {
  * the source has gained or lost a column.
  */
 export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
-  const { rows, columns, order, memory, from, next, isUpserted } = sifting;
+  const { rows, columns, order, memory, from, next, replacedBy } = sifting;
   const engine = await getEngine();
   const hashes = alignHashes(memory.columns, columns);
   const recall = async (files: Memory['files']): Promise<string> => {
@@ -98,9 +99,11 @@ export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
   };
 
   const remember = async (added: number): Promise<Memory> => {
-    const besideUnseen = `JOIN (SELECT DISTINCT place AS taken FROM (${unseen})) ON place IS NOT DISTINCT FROM taken`;
+    const same = ['place', ...(replacedBy ?? []).map((column) => `h${columns.indexOf(column) + 1}`)];
+    const taken = `SELECT DISTINCT ${same.map((name) => `${name} AS taken_${name}`).join(', ')} FROM (${unseen})`;
+    const besideUnseen = `JOIN (${taken}) ON ${same.map((name) => `${name} IS NOT DISTINCT FROM taken_${name}`).join(' AND ')}`;
     const areReplaced =
-      isUpserted &&
+      replacedBy !== undefined &&
       count < Number(held?.n) &&
       (await engine.rows(`SELECT 1 FROM (${known}) SEMI ${besideUnseen} LIMIT 1`)).length > 0;
     if (areReplaced || hashes.added.length > 0 || columns.length !== memory.columns.length) {
