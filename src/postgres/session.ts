@@ -8,8 +8,11 @@ import { joiningRows } from './join-rows.js';
 import type { Settings } from './settings.js';
 import { awaitReply, BACKEND_SQL, type Backend } from './silence.js';
 
-/** How values are spelled must not depend on the server or the user. `local`, since a pooler shares its sessions. */
-const SPELLING = `set local client_encoding = 'UTF8'; set local timezone = 'UTC'; set local datestyle = 'ISO, MDY';
+/**
+ * How values are spelled must not depend on the server or the user. `local`, since a pooler shares its sessions. The order
+ * of day and month stays the server's: it does not affect ISO dates, and says what `03/04/2026` means in a view.
+ */
+const SPELLING = `set local client_encoding = 'UTF8'; set local timezone = 'UTC'; set local datestyle = 'ISO';
   set local intervalstyle = 'postgres'; set local extra_float_digits = 3; set local bytea_output = 'hex';
   set local standard_conforming_strings = on; set local array_nulls = on`;
 

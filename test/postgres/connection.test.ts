@@ -55,6 +55,14 @@ describeWith([...POSTGRES_PROGRAMS, 'openssl'], 'a connection to PostgreSQL', ()
     expect(rows).toEqual([{ item: null }]);
   });
 
+  it("reads day and month in the user's order", async () => {
+    const url = `${await postgres.createDatabase()}?options=-c datestyle%3DSQL,DMY`;
+    const { rows } = await inTransaction(url, { signal: never }, (session) =>
+      session.query("select '03/04/2026'::date as local, '0012-03-04'::date as iso"),
+    );
+    expect(rows).toEqual([{ local: '2026-04-03', iso: '0012-03-04' }]);
+  });
+
   it('does not take a failed transaction for a committed one', async () => {
     const work = (session) => session.query('select 1 / 0').catch(() => {});
     await expect(inTransaction(await postgres.createDatabase(), { signal: never }, work)).rejects.toThrow('aborted');
