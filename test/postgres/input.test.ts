@@ -180,6 +180,13 @@ describeWith(POSTGRES_PROGRAMS, 'PostgreSQL as input', () => {
       expect(found.w).toEqual(['string', 'é', '€', '']);
     });
 
+    it('take the depth of empty arrays from a schema', async () => {
+      const pipeline = await openPipeline();
+      const options = { schema: schema({ grid: t.list(t.list(t.int32())) }) };
+      const run = await pipeline.run(copyJob(postgres(url, "select '{}'::int[][] as grid", options)));
+      expect([run.error, run.stats['all.records_written']]).toEqual([null, 1]);
+    });
+
     it('give way to a schema, which rejects the rows that do not fit', async () => {
       const { run, lines } = await openPipeline();
       const declared = schema({
