@@ -4,6 +4,7 @@ import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
 import { followRename } from '../../src/scheduler/operations/rename.js';
 import { requestRun } from '../../src/scheduler/operations/request-run.js';
 import { settleRun } from '../../src/scheduler/settle-run.js';
+import { markExported } from '../../src/state/datasets/exports.js';
 import { listJobs } from '../../src/state/jobs/read-jobs.js';
 import { manifestOf } from '../support/manifest.js';
 import { publicationOf } from '../support/publication.js';
@@ -128,6 +129,19 @@ describe('after', () => {
     expect(s.running()).toEqual(['a']);
     await s.pool.running.get('a').host.markExported('d', 'out.csv', 1);
     await s.finish('a').then(s.turn);
+    expect(s.running()).toEqual(['b']);
+  });
+
+  it('holds a job while an export of its upstream has failed, and starts it once that is written', async () => {
+    const s = await testScheduler([manifestOf('a'), follower('b', 'a')]);
+    const publication = publicationOf('d', 0, { exports: [{ dataset: 'd', target: 'out.csv' }] });
+    await finishRun(s.store, 'a', { publication }).then(s.turn);
+    await s.finish('a', failure()).then(s.turn);
+    expect(s.running()).toEqual([]);
+
+    const claim = await startRun(s.store, 'a');
+    await markExported(s.store.db, 'a', { dataset: 'd', target: 'out.csv', version: 1 });
+    await endRun(s.store, claim, { status: 'idle' }).then(s.turn);
     expect(s.running()).toEqual(['b']);
   });
 });

@@ -7,7 +7,7 @@ type Queued = Pick<Run, 'runId' | 'job' | 'trigger' | 'slot'>;
 
 /**
  * The ids of the runs that let others go first, retries included. No run starts by itself while a job upstream is at
- * the same slot, or one in its `after` is writing exports. A slot of its own also waits for their earlier slots.
+ * the same slot, or one in its `after` has exports to write. A slot of its own also waits for their earlier slots.
  */
 export async function heldRuns(db: Db, runs: Queued[]): Promise<Set<number>> {
   const automatic = runs.filter((run) => AUTOMATIC_TRIGGERS.includes(run.trigger));

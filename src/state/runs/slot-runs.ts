@@ -48,7 +48,7 @@ export async function openSlots(db: Db, jobs: string[]): Promise<Pick<Run, 'job'
     .execute();
 }
 
-/** Those of these jobs that have committed, and are still at their exports. */
+/** Those of these jobs that have committed, and are still at their exports or have failed to write them. */
 export async function exportingJobs(db: Db, jobs: string[]): Promise<string[]> {
   if (jobs.length === 0) return [];
   const runs = db.selectFrom('runs').select('runs.job').where('runs.job', 'in', jobs);
@@ -56,6 +56,7 @@ export async function exportingJobs(db: Db, jobs: string[]): Promise<string[]> {
     .where('trigger', '=', 'export')
     .where('status', 'in', ['queued', 'running'])
     .unionAll(runs.innerJoin('leases', 'run_id', 'id').where('status', '!=', 'running'))
+    .unionAll(db.selectFrom('jobs').select('name as job').where('name', 'in', jobs).where('export_failures', '>', 0))
     .execute();
   return rows.map(({ job }) => job);
 }
