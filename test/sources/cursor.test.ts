@@ -253,6 +253,25 @@ it('refuses a cursor that could skip or repeat rows', async () => {
   expect((await run(job, { params: { shop: 'b' } })).error.message).toContain('shop as "a", and this run has "b"');
 });
 
+it('refuses text for a cursor where a later value can sort before an earlier one', async () => {
+  const { counted } = await openFeed({ cursor: 'at', schema: schema({ at: t.string() }) });
+  const give = (...values) => counted(values.map((at) => ({ at })));
+  const times = [
+    '12/31/25',
+    '31.01.2026 10:00',
+    'Thu, 25 Dec 2025 10:00:00 +0000',
+    'May 5, 2026',
+    '2026-01-05 1:00 PM',
+  ];
+  for (const at of times) expect(await give(at), at).toContain('is text that holds times');
+  expect(await give('2026-01-01T10:00:00Z', '2026-01-01T10:00:00.5Z')).toContain('a later one of them sorts before');
+  expect(await give('f47ac10b-58cc-4372-a567-0e02b2c3d479')).toContain('UUIDs that come in no order');
+
+  expect(await give('019b7a3c-58cc-7372-a567-0e02b2c3d479', '2025-10-26T02:50:00+02:00')).toBe(2);
+  expect(await give('2025-10-26T02:10:00+01:00')).toContain('a later one of them sorts before');
+  expect(await give('MAR-0001')).toBe(1);
+});
+
 it('keeps a blocked delivery apart from later rows, until it is accepted or mended', async () => {
   const { give, store, clock, lines } = await openFeed({ cursor: 'id' }, { drift: { block: true } });
   let table = [];

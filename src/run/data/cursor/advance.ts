@@ -4,9 +4,9 @@ import type { Cursor } from '../../../job/inputs/cursor-options.js';
 import { isNumeric, kindOf } from '../../../schema/column-type.js';
 import { quoteValue } from '../../../schema/quote.js';
 import { DAY } from '../../../support/duration.js';
-import { PermanentError } from '../../../support/errors.js';
 import { plural } from '../../../support/plural.js';
 import type { CursorOrder } from './cursor-order.js';
+import { refuseUnordered } from './refuse-unordered.js';
 
 /** A highest number that is this many times the next is more likely a mistake or a marker. */
 const LEAP = 1000;
@@ -24,20 +24,6 @@ export interface Advance {
 
 type Tally = Record<'fetched' | 'below' | 'unplaced' | 'future', bigint> &
   Record<'highest' | 'from' | 'top', string | null>;
-
-/** In the order of text, `10` comes before `9`, and so would be taken as consumed. */
-async function refuseUnpadded(places: string, { column }: Cursor): Promise<void> {
-  const engine = await getEngine();
-  const holds = async (test: string): Promise<unknown> =>
-    (await engine.rows(`SELECT ${test} AS holds FROM (${places})`))[0]?.holds;
-  const shape = String.raw`regexp_replace(place, '\d+', '0', 'g')`;
-  if (!(await holds('min(strlen(place)) < max(strlen(place))'))) return;
-  if (!(await holds(`min(${shape}) = max(${shape})`))) return;
-  throw new PermanentError(
-    `the cursor "${column}" is text with numbers of different lengths, and as text 10 comes before 9. ` +
-      'Give the column a type of number or time, or pad its numbers with zeros.',
-  );
-}
 
 async function hasLeapt(places: string, highest: string): Promise<boolean> {
   const [row] = await (await getEngine()).rows(
@@ -58,7 +44,7 @@ export async function advance(
   now: number,
 ): Promise<Advance> {
   const places = `SELECT place FROM (${rows}) UNION ALL SELECT ${order.literal(stored.highest)}`;
-  if (order.type === 'string') await refuseUnpadded(places, cursor);
+  if (order.type === 'string') await refuseUnordered(places, cursor);
   const isAfter = (time: number): string =>
     kindOf(order.type) === 'temporal' ? `place > ${quoteValue(new Date(time))}` : 'FALSE';
   const highest = `greatest(max(place) FILTER (NOT (${isAfter(now)})), ${order.literal(stored.highest)})`;
