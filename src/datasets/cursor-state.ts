@@ -29,6 +29,8 @@ export interface CursorState extends Position {
   rows: number;
   /** The parameters that the input has used. */
   params: Record<string, Json>;
+  /** The latest slot that has moved it, if the input reads the slot. */
+  slot?: number;
   memory: Memory;
 }
 

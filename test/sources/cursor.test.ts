@@ -272,6 +272,20 @@ it('refuses text for a cursor where a later value can sort before an earlier one
   expect(await give('MAR-0001')).toBe(1);
 });
 
+it('refuses an older slot of an input that uses the slot, once a newer one has moved the cursor', async () => {
+  const { run, lines } = await openPipeline();
+  const job = sourceJob(({ slot }) => [[{ at: slot.getTime() / DAY }]], { cursor: 'at' });
+  const backfill = (day, which = job) => run(which, { trigger: 'backfill', slot: day * DAY });
+  await backfill(1);
+  await backfill(3);
+  expect((await backfill(2)).error.message).toContain('the newer slot 1970-01-04');
+  expect((await backfill(3)).status).toBe('idle');
+  expect(await lines('all')).toEqual(['1', '3']);
+
+  const ignoringSlot = sourceJob(() => [[{ at: 3 }]], { cursor: 'at' });
+  expect((await backfill(2, ignoringSlot)).status).toBe('idle');
+});
+
 it('keeps a blocked delivery apart from later rows, until it is accepted or mended', async () => {
   const { give, store, clock, lines } = await openFeed({ cursor: 'id' }, { drift: { block: true } });
   let table = [];

@@ -7,8 +7,12 @@ import { reveal } from '../../support/secret.js';
 import type { Input } from '../resolve-sources.js';
 import type { FetchRequest } from './kind.js';
 
-function valuesOf({ context, job }: FetchRequest): Map<string, () => QueryValue> {
-  const values = new Map<string, () => QueryValue>([['slot', () => context.slot]]);
+function valuesOf({ context, job, onRead }: FetchRequest): Map<string, () => QueryValue> {
+  const slot = (): Date => {
+    onRead?.('slot');
+    return context.slot;
+  };
+  const values = new Map<string, () => QueryValue>([['slot', slot]]);
   for (const [name, { type }] of Object.entries(job.manifest.params))
     values.set(name, () =>
       type === 'date' ? { day: String(context.params[name]) } : (context.params[name] as QueryValue),

@@ -17,6 +17,8 @@ export interface Fetching {
   input: Input;
   data: JobData;
   fresh: boolean;
+  /** What the input has read of the run's context so far. */
+  used: ReadonlySet<string>;
   fetch(from?: string): Promise<Fetched>;
 }
 

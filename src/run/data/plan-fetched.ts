@@ -62,7 +62,7 @@ export async function planFetched(input: Input, kind: Fetches, data: JobData, sc
       const used = new Set<string>();
       const onRead = (property: string): void => void used.add(property);
       const fetch = (from?: string) => fetchRows(input, kind, { from, textColumns, onRead }, scope);
-      const reading = await scope.recorder.stage('read', () => read({ input, data, fresh, fetch }, scope));
+      const reading = await scope.recorder.stage('read', () => read({ input, data, fresh, used, fetch }, scope));
       return { ...reading, used, restamped: [], files, lineage: { input: name, files, fileCount: 1 } };
     },
   };

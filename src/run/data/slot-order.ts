@@ -1,6 +1,7 @@
 import type { DataFile, StagedVersion } from '../../datasets/model.js';
 import { byPartition } from '../../datasets/partitions.js';
 import { plural } from '../../support/plural.js';
+import type { RunRequest } from '../protocol.js';
 import type { RunScope } from '../scope.js';
 import { isTracked } from './input-plan.js';
 import type { RunPlan } from './plan-run.js';
@@ -20,15 +21,20 @@ export interface Turn {
   isOutdated: boolean;
 }
 
+/** Whether a run is a retry, a backfill or a rerun. */
+export function revisitsSlot({ trigger, attempt, slot, queuedAt }: RunRequest): boolean {
+  return attempt > 1 || trigger === 'backfill' || (trigger === 'manual' && slot !== queuedAt);
+}
+
 function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request }: RunScope): boolean {
-  const { trigger, attempt, slot, queuedAt } = request;
+  const { trigger, slot } = request;
   // What an incremental job has consumed must be published, whatever the slot.
   if (fresh || inputs.some(({ input }) => isTracked(input))) return false;
   // A run that ignores its slot is as good as any, and no other run may come for the new version.
   if (!usesSlot && inputs.some(({ selection }) => selection.dataset && selection.arrived)) return false;
   // A live slot is not behind a run by hand, though that has a later time for a slot.
   if (trigger === 'upstream') return usesSlot && slot < (data.upstreamSlot ?? slot);
-  return attempt > 1 || trigger === 'backfill' || (trigger === 'manual' && slot !== queuedAt);
+  return revisitsSlot(request);
 }
 
 /** `used` is what the transform read of its context. */

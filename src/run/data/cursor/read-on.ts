@@ -14,7 +14,7 @@ import type { Fetching, Reading } from '../fetch-rows.js';
 import { advance } from './advance.js';
 import { CursorOrder, cursorType } from './cursor-order.js';
 import { PlacedRows } from './placed-rows.js';
-import { refuseOtherParams, refuseShortRebuild } from './refusals.js';
+import { refuseOlderSlot, refuseOtherParams, refuseShortRebuild } from './refusals.js';
 import { sift } from './sift.js';
 import { splitHeld } from './split-held.js';
 
@@ -63,6 +63,8 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
   const name = input.source;
   const { params, ...fetched } = await reading.fetch(from);
   refuseOtherParams(stored, params, scope);
+  const usesSlot = reading.used.has('slot');
+  if (usesSlot) refuseOlderSlot(stored, scope);
 
   const loaded = withColumns(fetched.loaded, memory);
   const [column] = answering([cursor.column], loaded.columns);
@@ -105,6 +107,7 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
     type,
     rows: stored.rows + added,
     params: { ...stored.params, ...params },
+    slot: usesSlot ? Math.max(request.slot, stored.slot ?? request.slot) : undefined,
     memory: await sifted.remember(added),
   };
   return {

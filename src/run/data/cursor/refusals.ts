@@ -5,10 +5,12 @@ import { getEngine } from '../../../frame/engine.js';
 import type { Cursor } from '../../../job/inputs/cursor-options.js';
 import type { Input } from '../../../job/resolve-sources.js';
 import { PermanentError } from '../../../support/errors.js';
+import { isoTime } from '../../../support/iso-time.js';
 import type { Json } from '../../../support/json.js';
 import { plural } from '../../../support/plural.js';
 import type { RunScope } from '../../scope.js';
 import { refuseFetchedLoss } from '../refuse-loss.js';
+import { revisitsSlot } from '../slot-order.js';
 import type { CursorOrder } from './cursor-order.js';
 import type { PlacedRows } from './placed-rows.js';
 
@@ -21,6 +23,15 @@ export function refuseOtherParams({ params: before }: CursorState, now: Record<s
   throw new PermanentError(
     `its cursor tells how far it was read with the parameter ${name} as ${JSON.stringify(before[name])}, and this run ` +
       `has ${JSON.stringify(now[name])}. Use a job for each value, or start again with "tidemark run ${job.manifest.name} --full".`,
+  );
+}
+
+/** An input that picks its rows by the slot may give an older slot rows that no run has read, all below the cursor. */
+export function refuseOlderSlot({ slot, from }: CursorState, { request }: RunScope): void {
+  if (slot === undefined || from === undefined || request.slot >= slot || !revisitsSlot(request)) return;
+  throw new PermanentError(
+    `it uses the slot, and the newer slot ${isoTime(slot)} has moved its cursor, so this slot's rows would be passed ` +
+      'over. To read slots in any order, remove the cursor. To read on from the cursor, leave the slot out.',
   );
 }
 
