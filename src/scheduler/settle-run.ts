@@ -8,12 +8,21 @@ import { type EndedRun, tallyRun } from '../state/jobs/tally-run.js';
 import { updateJob } from '../state/jobs/update-job.js';
 import { queueRun } from '../state/runs/queue-runs.js';
 import { getRun } from '../state/runs/read-runs.js';
-import { AUTOMATIC_TRIGGERS, type EndStatus, isFailure, isHealthy, type Run } from '../state/runs/run.js';
+import {
+  AUTOMATIC_TRIGGERS,
+  type EndStatus,
+  isFailure,
+  isHealthy,
+  LIVE_TRIGGERS,
+  type Run,
+} from '../state/runs/run.js';
 import { judgeRun } from '../state/statistics/judge-run.js';
 import { recordStatistics } from '../state/statistics/record-statistics.js';
 import type { Db, Store } from '../state/store.js';
 import { TidemarkError } from '../support/errors.js';
 import type { Claim } from './claim-run.js';
+import { lastFailure } from './downstream/failed-check.js';
+import { releaseFollowers } from './downstream/release-followers.js';
 import { publicReport } from './public-report.js';
 import { queueDownstream } from './queue-downstream.js';
 import { CANCELLED, type Stop } from './stops.js';
@@ -71,6 +80,8 @@ async function record(tx: Db, manifest: JobManifest, ended: EndedRun, outcome: O
   const { error = null, stats = {}, drift = [], details, publication } = outcome;
   const run = { ...ended, error, stats, drift };
   const now = run.endedAt;
+  const hasRecovered =
+    isHealthy(run.status) && LIVE_TRIGGERS.includes(run.trigger) && (await lastFailure(tx, manifest));
   const published =
     publication && isHealthy(run.status)
       ? await recordPublication(tx, publication, { job: run.job, runId: run.runId, now })
@@ -94,6 +105,7 @@ async function record(tx: Db, manifest: JobManifest, ended: EndedRun, outcome: O
   // The files were not at fault, so they may set off another run.
   if (run.status === 'interrupted') await updateJob(tx, run.job, { offered_files: null });
   if (run.trigger !== 'export') await queueDownstream(tx, run, published, now);
+  if (hasRecovered) await releaseFollowers(tx, run.job, now);
   return run;
 }
 

@@ -91,6 +91,17 @@ describe('after', () => {
     expect(s.running()).toEqual(['load']);
   });
 
+  it.each(['idle', 'succeeded'])('reads a version that a failed check held back, once that is %s', async (status) => {
+    const load = manifestOf('load', { after: ['check'], inputs: reads('d') });
+    const s = await testScheduler([manifestOf('check', { kind: 'watch' }), writer('a', 'd'), load]);
+    await finishRun(s.store, 'check', failure());
+    await finishRun(s.store, 'a', { publication: publicationOf('d', 0) }).then(s.turn);
+    expect(await s.history('load')).toEqual(['00:00 upstream skipped']);
+
+    await finishRun(s.store, 'check', { status });
+    expect(await s.history('load')).toEqual(['00:00 upstream skipped', '00:00 upstream queued']);
+  });
+
   it('starts nothing from a backfill, or in a paused job', async () => {
     const s = await testScheduler([manifestOf('a'), manifestOf('b', { after: ['a'] })]);
     await finishRun(s.store, 'a', {}, { trigger: 'backfill' });

@@ -15,10 +15,14 @@ function checksOthersData({ kind, inputs }: JobManifest): boolean {
 export async function failedCheck(db: Db, { trigger }: Run, { after }: JobManifest): Promise<string | undefined> {
   if (!AUTOMATIC_TRIGGERS.includes(trigger)) return undefined;
   for (const name of after) {
-    const manifest = (await findJob(db, name))?.manifest;
-    const last = manifest && checksOthersData(manifest) ? await lastOutcome(db, name) : undefined;
-    if (last && isFailure(last.status))
-      return `The data has not passed the checks of job "${name}" (run ${last.runId}).`;
+    const failed = await lastFailure(db, (await findJob(db, name))?.manifest);
+    if (failed) return `The data has not passed the checks of job "${name}" (run ${failed.runId}).`;
   }
   return undefined;
+}
+
+/** The last run of a job that checks another program's data, if that failed. */
+export async function lastFailure(db: Db, manifest?: JobManifest | null): Promise<Pick<Run, 'runId'> | undefined> {
+  const last = manifest && checksOthersData(manifest) ? await lastOutcome(db, manifest.name) : undefined;
+  return last && isFailure(last.status) ? last : undefined;
 }

@@ -1,0 +1,22 @@
+import { listJobs } from '../../state/jobs/read-jobs.js';
+import { triggersOf, unreadSlot } from '../../state/jobs/unread-versions.js';
+import { updateJob } from '../../state/jobs/update-job.js';
+import { queueRun } from '../../state/runs/queue-runs.js';
+import { AUTOMATIC_TRIGGERS } from '../../state/runs/run.js';
+import { unfinishedRuns } from '../../state/runs/unfinished-runs.js';
+import type { Db } from '../../state/store.js';
+
+/**
+ * Lets the files and versions that came while a check had failed set off the jobs after it. The run that passes may
+ * start none of them, as when it is idle because the bad file is gone.
+ */
+export async function releaseFollowers(tx: Db, check: string, now: number): Promise<void> {
+  for (const { name, manifest, pausedAt } of await listJobs(tx)) {
+    if (!manifest?.after.includes(check) || pausedAt !== null) continue;
+    await updateJob(tx, name, { offered_files: null });
+    const runs = await unfinishedRuns(tx, name);
+    if (runs.some((run) => run.status === 'queued' && AUTOMATIC_TRIGGERS.includes(run.trigger))) continue;
+    const slot = await unreadSlot(tx, name, triggersOf(manifest));
+    if (slot !== undefined) await queueRun(tx, { job: name, trigger: 'upstream', slot }, now);
+  }
+}
