@@ -117,6 +117,11 @@ it('rejects a value that has no meaning, or that has lost digits', async () => {
   ]);
 });
 
+it('says when a column without a schema has numbers that may have lost digits', async () => {
+  const { notes } = await read([JSON.parse('[{ "id": 1234567890123456789, "mass": 6e24 }]')]);
+  expect(notes).toEqual([expect.stringContaining('column "id" has whole numbers above 2^53')]);
+});
+
 it('takes Arrow tables among arrays, in order, and copies a page before it asks for the next', async () => {
   const table = (from) => tableFromArrays({ id: Int32Array.of(from, from + 1), name: ['a', 'b'] });
   async function* generate() {

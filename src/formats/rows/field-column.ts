@@ -16,6 +16,9 @@ export interface FieldColumn {
   remark?: string;
 }
 
+const ROUNDED =
+  'has whole numbers above 2^53, which JavaScript rounds. Give ids as bigints or as text, or declare it a float.';
+
 function fromJson(json: string, type: ColumnType): FieldColumn {
   // Only a cast from text reads the escapes in bytes.
   const spelled = toSqlType(replaceTypes(type, (plain) => (plain === 'binary' ? 'string' : plain)));
@@ -73,7 +76,7 @@ export async function fieldColumn(
   const own = ownType(field, text.value);
   if (declared) return own && suits(own.type, declared.type) ? own : text;
   const typed = own ?? (lanes.string && (await asTimes(text.value, table, engine)));
-  if (typed) return typed;
+  if (typed) return field.mayBeRounded ? { ...typed, remark: ROUNDED } : typed;
   if (texts.length > 1) return { ...text, remark: 'is read as text, since no other type holds all of its values.' };
   return lanes.long
     ? { ...text, remark: 'is read as text, since its numbers have too many digits for a number type.' }

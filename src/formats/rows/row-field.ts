@@ -13,6 +13,8 @@ export class RowField {
   /** Every number is whole, and exactly so. */
   isWhole = true;
   fitsInt64 = true;
+  /** Some number is too large for JavaScript to have kept its last digits, and small enough to be an id. */
+  mayBeRounded = false;
   private readonly wantsExact: boolean;
   /** The declared type, unless its text has a format of its own. */
   private readonly unformatted: ColumnType | undefined;
@@ -57,6 +59,7 @@ export class RowField {
       if (this.wantsExact && Number.isInteger(value))
         throw new UnfitValue('a number this large has lost digits; give it as a bigint or as text');
       this.isWhole = false;
+      this.mayBeRounded ||= Number.isInteger(value) && Math.abs(value) <= 2 ** 64;
     }
     this.table.setNumber(this.lanes.number ?? this.lane('number'), value);
   }
