@@ -180,6 +180,14 @@ it('says so when a row comes again with another value, and is appended twice', a
   expect(await logOf([1, 2, 3], 'later')).toContain('another value in "loaded", and is appended a second time');
 });
 
+it('says so when it drops more rows below the cursor than were ever read', async () => {
+  const { give } = await openFeed({ cursor: 'at' });
+  const notesOf = async (...places) => (await give(places.map((at) => ({ at })))).details.notes;
+  await notesOf(5, 6);
+  expect(await notesOf(5, 6)).toEqual([]);
+  expect(await notesOf(1, 2, 5, 6)).toEqual([expect.stringContaining('at least 1 row below the cursor')]);
+});
+
 it('does not overwrite a partition with only those of its rows that are new', async () => {
   const { run, lines } = await openPipeline();
   const outputs = { all: dataset('all', { mode: 'overwrite-partitions', partitionBy: ['day'] }) };

@@ -53,6 +53,14 @@ function appendedAgain(columns: string[]): string {
   );
 }
 
+/** More rows lie below the cursor than were ever consumed. */
+function neverRead(count: number): string {
+  return (
+    `at least ${plural(count, 'row')} below the cursor and its lookback will never be read. If rows come late, set a ` +
+    'longer lookback. If the column does not only grow, choose another. Then read them with --full.'
+  );
+}
+
 /** Fetches from where an input's cursor stands, and keeps the rows that were not consumed before. */
 export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope): Promise<Reading> {
   const { input, data, fresh } = reading;
@@ -86,6 +94,7 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
     const below = moved.below > 0 ? `, ${moved.below} of them for lying below the cursor and its lookback` : '';
     recorder.log.info(`Dropped ${plural(dropped, 'row')} of "${input.name}" as consumed${below}.`);
   }
+  if (moved.below > stored.rows) recorder.note(`input "${input.name}": ${neverRead(moved.below - stored.rows)}`);
   if (added === 0) {
     const none = { name, relation: emptyRelation(loaded.columns) };
     return { arrived: false, consumed: [], open: async () => (input.schema ? [] : [none]) };
