@@ -240,6 +240,18 @@ it('is idle on an empty reply, and then asks a snapshot only for expectEvery', a
   expect(arrivals).toEqual([true, false, false, true]);
 });
 
+it('takes a snapshot for the same when only the order of its fields differs', async () => {
+  const { run, store, clock } = await openPipeline();
+  const arrives = async (row) => {
+    await clock.advance(1000);
+    await run({ name: 'watch', inputs: { rows: source(() => [[row]], { expectEvery: '1h' }) } });
+    return new Map((await latestStatistics(store.db, 'watch')).arrivals).get('rows') === clock.now();
+  };
+  await arrives({ id: 1, rates: { eur: 1, usd: 2 } });
+  expect(await arrives({ rates: { usd: 2, eur: 1 }, id: 1 })).toBe(false);
+  expect(await arrives({ rates: { usd: 1, eur: 2 }, id: 1 })).toBe(true);
+});
+
 it('says why an output has no columns', async () => {
   expect((await read([[]])).error).toContain('An input that is empty has none either, unless you give it a schema');
 });

@@ -4,15 +4,20 @@ import type { LoadedFile } from '../../formats/loaded-file.js';
 import { getEngine } from '../../frame/engine.js';
 import type { Fetches } from '../../job/inputs/kind.js';
 import type { Input } from '../../job/resolve-sources.js';
+import { kindOf } from '../../schema/column-type.js';
 import { quoteName } from '../../schema/quote.js';
+import type { Column } from '../../schema/spec.js';
 import type { RunScope } from '../scope.js';
+import { hashSql } from './cursor/hash-sql.js';
 import { type Fetching, fetchRows, type Reading } from './fetch-rows.js';
 import { type InputPlan, isTracked } from './input-plan.js';
 import { refuseFetchedLoss } from './refuse-loss.js';
 
-/** The same for the same values, in any order of the rows. Undefined if there are no rows. */
+/** The same for the same values, in any order of the rows and of their fields. Undefined if there are no rows. */
 async function contentOf({ sql, columns, badRows }: LoadedFile): Promise<string | undefined> {
-  const values = ['0', ...columns.map(({ name }) => quoteName(name))].join(', ');
+  const valueIn = (column: Column): string =>
+    kindOf(column.type) === 'nested' ? hashSql(column) : quoteName(column.name);
+  const values = ['0', ...columns.toSorted((a, b) => (a.name < b.name ? -1 : 1)).map(valueIn)].join(', ');
   const [row] = await (await getEngine()).rows(`SELECT sum(hash(${values})) AS hash FROM (${sql})`);
   return (row?.hash ?? badRows) ? String(row?.hash) : undefined;
 }
