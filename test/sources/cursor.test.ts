@@ -188,6 +188,21 @@ it('says so when it drops more rows below the cursor than were ever read', async
   expect(await notesOf(1, 2, 5, 6)).toEqual([expect.stringContaining('at least 1 row below the cursor')]);
 });
 
+it('says so when the transform joins the new rows of two cursors', async () => {
+  const { run } = await openPipeline();
+  const table = [];
+  const inputs = { orders: source(() => [table], { cursor: 'id' }), shops: source(() => [table], { cursor: 'id' }) };
+  const notesOf = async (combine) => {
+    table.push({ id: table.length });
+    return (await run(sourceJob(undefined, {}, { inputs, transform: (frames) => ({ all: combine(frames) }) }))).details
+      .notes;
+  };
+  expect(await notesOf(({ orders, shops }) => orders.union(shops))).toEqual([]);
+  expect(await notesOf(({ orders, shops }) => orders.join(shops.distinct(), { on: 'id' }).select('id'))).toEqual([
+    expect.stringContaining('joins "orders" to "shops"'),
+  ]);
+});
+
 it('does not overwrite a partition with only those of its rows that are new', async () => {
   const { run, lines } = await openPipeline();
   const outputs = { all: dataset('all', { mode: 'overwrite-partitions', partitionBy: ['day'] }) };

@@ -18,6 +18,7 @@ import { profileStats } from '../../stats/run-stats.js';
 import { TidemarkError } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
 import type { RunScope } from '../scope.js';
+import { noteJoinedCursors } from './cursor/note-joined.js';
 import { emptiedFiles, type RunReading } from './emptied-partitions.js';
 import { keepCompatible } from './keep-compatible.js';
 import { noteRebuild } from './note-rebuild.js';
@@ -111,12 +112,14 @@ export async function writeOutput(
   const { output, latest } = target;
   const { turn, reading } = facts;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
-  const { computed, origins } = await recorder.stage('transform', () =>
+  const { computed, origins, query } = await recorder.stage('transform', () =>
     readFrame(frame, { ordered: output.mode === 'upsert' }, async (relation, query) => ({
       computed: await compute(relation, reading),
       origins: originsOf(query),
+      query,
     })),
   );
+  noteJoinedCursors(query, reading, scope);
   const rows = await recorder.stage('validate', () => validRows(computed, output));
   const profile = passedOn(rows, reading)?.profile ?? (await recorder.stage('validate', () => profileRelation(rows)));
   recorder.details.profiles[output.name] = profile;
