@@ -180,6 +180,17 @@ it('says so when a row comes again with another value, and is appended twice', a
   expect(await logOf([1, 2, 3], 'later')).toContain('another value in "loaded", and is appended a second time');
 });
 
+it('does not say that a rejected row is appended twice once it is mended', async () => {
+  const { give, lines } = await openFeed({
+    cursor: 'at',
+    schema: schema({ at: t.int64(), n: t.int64() }),
+    maxRejected: 1,
+  });
+  await give([{ at: 5, n: 'x' }]);
+  expect((await give([{ at: 5, n: 1 }])).details.notes).toEqual([]);
+  expect(await lines('all')).toEqual(['5,1']);
+});
+
 it('says so when it drops more rows below the cursor than were ever read', async () => {
   const { give } = await openFeed({ cursor: 'at' });
   const notesOf = async (...places) => (await give(places.map((at) => ({ at })))).details.notes;

@@ -46,10 +46,13 @@ function replacingColumns(outputs: Output[], columns: Memory['columns'], isAppen
   return key && answering(key, columns);
 }
 
-function appendedAgain(columns: string[]): string {
+function appendedAgain(columns: string[], { maxRejected }: Input): string {
+  // One that broke a rule of the schema is remembered like any other.
+  const unless = maxRejected > 0 ? ', unless it was rejected before' : '';
   return (
     `a row that was consumed has come again with another value in ${columns.map(quoted).join(', ')}, and is appended ` +
-    "a second time. If rows change, use mode: 'upsert'. If the value tells when it was read, add it in the transform."
+    `a second time${unless}. If rows change, use mode: 'upsert'. If the value tells when it was read, add it in the ` +
+    'transform.'
   );
 }
 
@@ -101,7 +104,7 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
   }
 
   const changed = isAppended ? await sifted.changedColumns() : [];
-  const remarks = [...moved.remarks, ...(changed.length > 0 ? [appendedAgain(changed)] : [])];
+  const remarks = [...moved.remarks, ...(changed.length > 0 ? [appendedAgain(changed, input)] : [])];
   for (const remark of remarks) recorder.note(`input "${input.name}": ${remark}`);
   const span = { commit: data.commit, upTo: moved.top };
   // A rebuild is judged as a whole.

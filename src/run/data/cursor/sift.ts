@@ -85,7 +85,8 @@ export async function sift(sifting: Sifting, scope: RunScope): Promise<Sifted> {
 
   const changedColumns = async (): Promise<string[]> => {
     if (count === Number(held?.n)) return [];
-    const lost = `FROM (${withId(known)}) ANTI JOIN (${fetched}) USING (id) SEMI JOIN (${unseen}) USING (place) LIMIT 1`;
+    const lost = `FROM (${withId(known)} WHERE h0 IS NULL) ANTI JOIN (${fetched}) USING (id)
+      SEMI JOIN (${unseen}) USING (place) LIMIT 1`;
     const differences = columns.flatMap(({ name }, at) => {
       const hash = `h${at + 1}`;
       const differs = `CASE WHEN was.${hash} IS DISTINCT FROM come.${hash} THEN ${quoteValue(name)} END`;
