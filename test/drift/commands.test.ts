@@ -108,7 +108,11 @@ describe('a folder of deliveries', () => {
   });
 
   it.each([
-    ['accept shop --once', /^Accepted as a one-off: orders.shop: "west" is missing.*next run lets the data through/s, 1075],
+    [
+      'accept shop --once',
+      /^Accepted as a one-off: orders.shop: "west" is missing.*next run lets the data through/s,
+      1075,
+    ],
     ['set-aside shop --run 1', /^Set in\/2024-01-11.csv aside.\n$/, 1000],
     ['set-aside shop in/2024-01-11.csv', /^Set in\/2024-01-11.csv aside/, 1000],
   ])('is told of in words when blocked, and goes on after "%s"', async (command, words, rows) => {

@@ -80,6 +80,7 @@ describe('after', () => {
       follower('tell', 'load'),
     ]);
     await finishRun(s.store, 'check', failure());
+    await finishRun(s.store, 'check', { status: 'idle' }, { slot: hour(-5) });
     await s.turnAt('2026-01-01T01:00:00Z');
     await s.turn();
     expect(await s.history('load')).toEqual(['01:00 schedule skipped']);
@@ -144,11 +145,13 @@ describe('after', () => {
   });
 
   it('holds a job while an export of its upstream has failed, and starts it once that is written', async () => {
-    const s = await testScheduler([manifestOf('a'), follower('b', 'a')]);
+    const reader = manifestOf('c', { after: ['a'], kind: 'data', inputs: reads('d') });
+    const s = await testScheduler([manifestOf('a'), follower('b', 'a'), reader]);
     const publication = publicationOf('d', 0, { exports: [{ dataset: 'd', target: 'out.csv' }] });
     await finishRun(s.store, 'a', { publication }).then(s.turn);
     await s.finish('a', failure()).then(s.turn);
-    expect(s.running()).toEqual([]);
+    expect(s.running()).toEqual(['c']);
+    await s.finish('c');
 
     const claim = await startRun(s.store, 'a');
     await markExported(s.store.db, 'a', { dataset: 'd', target: 'out.csv', version: 1 });

@@ -112,10 +112,9 @@ export async function writeOutput(
   const { output, latest } = target;
   const { turn, reading } = facts;
   const rule: Output = target.fresh ? { ...output, mode: 'replace' } : output;
-  const { computed, origins, query } = await recorder.stage('transform', () =>
+  const { computed, query } = await recorder.stage('transform', () =>
     readFrame(frame, { ordered: output.mode === 'upsert' }, async (relation, query) => ({
       computed: await compute(relation, reading),
-      origins: originsOf(query),
       query,
     })),
   );
@@ -141,7 +140,7 @@ export async function writeOutput(
     : await fitted(rows, profile, rule, target, scope).then((all) =>
         recorder.stage('write', () => stageVersion(all, rule, latest, store)),
       );
-  if (rule.mode === 'overwrite-partitions' && !turn.buildsOn) refusePartOverwrite(written, origins, reading);
+  if (rule.mode === 'overwrite-partitions' && !turn.buildsOn) refusePartOverwrite(written, originsOf(query), reading);
   const staged = rule.mode === 'overwrite-partitions' ? await overwritten(written, facts, scope) : written;
   if (!staged) return null;
   await recorder.stage('validate', () => checkUnique(staged, target, scope));

@@ -21,10 +21,18 @@ export async function heldRuns(db: Db, runs: Queued[]): Promise<Set<number>> {
     const before = trigger === 'schedule' || trigger === 'catch-up' ? graph.ancestors(job, 'after') : [];
     return (
       open.some((run) => run.slot <= slot && (run.slot === slot ? above : before).includes(run.job)) ||
-      exporting.some((other) => graph.job(job)?.manifest?.after.includes(other))
+      exporting.some((other) => graph.job(job)?.manifest?.after.includes(other)) ||
+      lacksExport(graph, job)
     );
   };
   return new Set(automatic.filter(isHeld).map((run) => run.runId));
+}
+
+/** Whether a job may read an export that one in its `after` has failed to write. One that reads only datasets cannot. */
+function lacksExport(graph: JobGraph, job: string): boolean {
+  const manifest = graph.job(job)?.manifest;
+  if (!manifest || (manifest.kind === 'data' && manifest.inputs.every(({ kind }) => kind === 'dataset'))) return false;
+  return manifest.after.some((other) => graph.job(other)?.exportFailures);
 }
 
 async function areLinked(db: Db, runs: Queued[]): Promise<boolean> {

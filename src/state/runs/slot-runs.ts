@@ -23,7 +23,7 @@ export function runAsOf(db: Db, job: string, slot: number): Promise<Pick<Run, 's
   );
 }
 
-/** The job's latest run that was carried out to an end, good or bad. */
+/** The job's last run that was carried out to an end, good or bad, at the latest slot that has one. */
 export function lastOutcome(db: Db, job: string): Promise<Pick<Run, 'runId' | 'status'> | undefined> {
   return db
     .selectFrom('runs')
@@ -31,6 +31,7 @@ export function lastOutcome(db: Db, job: string): Promise<Pick<Run, 'runId' | 's
     .where('job', '=', job)
     .where('trigger', 'in', LIVE_TRIGGERS)
     .where('status', 'not in', ['queued', 'running', 'cancelled', 'skipped'])
+    .orderBy('slot', 'desc')
     .orderBy('id', 'desc')
     .limit(1)
     .executeTakeFirst();
@@ -48,7 +49,7 @@ export async function openSlots(db: Db, jobs: string[]): Promise<Pick<Run, 'job'
     .execute();
 }
 
-/** Those of these jobs that have committed, and are still at their exports or have failed to write them. */
+/** Those of these jobs that have committed, and are still at their exports. */
 export async function exportingJobs(db: Db, jobs: string[]): Promise<string[]> {
   if (jobs.length === 0) return [];
   const runs = db.selectFrom('runs').select('runs.job').where('runs.job', 'in', jobs);
@@ -56,7 +57,6 @@ export async function exportingJobs(db: Db, jobs: string[]): Promise<string[]> {
     .where('trigger', '=', 'export')
     .where('status', 'in', ['queued', 'running'])
     .unionAll(runs.innerJoin('leases', 'run_id', 'id').where('status', '!=', 'running'))
-    .unionAll(db.selectFrom('jobs').select('name as job').where('name', 'in', jobs).where('export_failures', '>', 0))
     .execute();
   return rows.map(({ job }) => job);
 }
