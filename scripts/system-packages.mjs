@@ -10,6 +10,7 @@ const NEEDS = [
   { program: 'initdb', apt: 'postgresql', suites: 'PostgreSQL, cluster' },
   { program: 'chromium', apt: 'chromium', suites: 'browser' },
   { program: 'docker-compose', apt: 'docker-compose', suites: 'compose' },
+  { program: 'ps', apt: 'procps', suites: 'processes' },
   { program: 'git', apt: 'git', suites: 'schema registry, packaging' },
 ];
 const NO_SERVICES = '/usr/sbin/policy-rc.d';
