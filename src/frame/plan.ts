@@ -51,14 +51,19 @@ export function queryOf({ sql, columns }: Relation): Query {
   return { sql, columns, order: [], sorted: false };
 }
 
+/** A query and all that it is built from, each once. `follow` picks the inputs of a step to go on with. */
+export function queriesIn(query: Query, follow = ({ inputs }: Built): Query[] => inputs): Query[] {
+  const queries = new Set([query]);
+  for (const { built } of queries) for (const input of built ? follow(built) : []) queries.add(input);
+  return [...queries];
+}
+
 /** The SQL of the inputs that a query's rows start from. What is joined to them is taken for a look-up. */
 export function originsOf(query: Query): Set<string> {
-  const queries = new Set([query]);
-  for (const { built } of queries) {
-    const isJoin = ['join()', 'crossJoin()'].includes(built?.step.name ?? '');
-    for (const input of built?.inputs.slice(0, isJoin ? 1 : undefined) ?? []) queries.add(input);
-  }
-  return new Set([...queries].filter(({ built }) => !built).map(({ sql }) => sql));
+  const queries = queriesIn(query, ({ step, inputs }) =>
+    ['join()', 'crossJoin()'].includes(step.name) ? inputs.slice(0, 1) : inputs,
+  );
+  return new Set(queries.filter(({ built }) => !built).map(({ sql }) => sql));
 }
 
 export function quotedNames(columns: { name: string }[]): string[] {

@@ -1,7 +1,6 @@
 import { listJobs } from '../../state/jobs/read-jobs.js';
-import { triggersOf, unreadSlot } from '../../state/jobs/unread-versions.js';
+import { queueUnread } from '../../state/jobs/unread-versions.js';
 import { updateJob } from '../../state/jobs/update-job.js';
-import { queueRun } from '../../state/runs/queue-runs.js';
 import { AUTOMATIC_TRIGGERS } from '../../state/runs/run.js';
 import { unfinishedRuns } from '../../state/runs/unfinished-runs.js';
 import type { Db } from '../../state/store.js';
@@ -16,7 +15,6 @@ export async function releaseFollowers(tx: Db, check: string, now: number): Prom
     await updateJob(tx, name, { offered_files: null });
     const runs = await unfinishedRuns(tx, name);
     if (runs.some((run) => run.status === 'queued' && AUTOMATIC_TRIGGERS.includes(run.trigger))) continue;
-    const slot = await unreadSlot(tx, name, triggersOf(manifest));
-    if (slot !== undefined) await queueRun(tx, { job: name, trigger: 'upstream', slot }, now);
+    await queueUnread(tx, name, manifest, now);
   }
 }

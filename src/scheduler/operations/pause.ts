@@ -1,9 +1,8 @@
 import { missSlots } from '../../state/jobs/miss-slots.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
-import { triggersOf, unreadSlot } from '../../state/jobs/unread-versions.js';
+import { queueUnread } from '../../state/jobs/unread-versions.js';
 import { deadlinesFrom, scheduleFrom, updateJob } from '../../state/jobs/update-job.js';
 import { endQueued } from '../../state/runs/end-queued.js';
-import { queueRun } from '../../state/runs/queue-runs.js';
 import { AUTOMATIC_TRIGGERS } from '../../state/runs/run.js';
 import type { Store } from '../../state/store.js';
 import { PAUSED } from '../downstream/hand-on.js';
@@ -39,8 +38,7 @@ export function resumeJob(store: Store, name: string): Promise<boolean> {
       ...scheduleFrom(now, job.manifest, job.lastSlot),
       ...deadlinesFrom(now, { ...job, pausedAt: null }),
     });
-    const slot = await unreadSlot(tx, name, triggersOf(job.manifest));
-    if (slot !== undefined) await queueRun(tx, { job: name, trigger: 'upstream', slot }, now);
+    await queueUnread(tx, name, job.manifest, now);
     await passOn(tx, missed, now);
     return true;
   });

@@ -1,4 +1,5 @@
 import type { JobManifest } from '../../job/manifest.js';
+import { queueRun } from '../runs/queue-runs.js';
 import { slotForReaders } from '../runs/run.js';
 import type { Db } from '../store.js';
 
@@ -48,4 +49,10 @@ export async function unreadSlot(db: Db, job: string, triggers: string[]): Promi
     if (isLeftOut || created_at >= (reading?.started_at ?? 0)) slots.push(due);
   }
   return slots.length > 0 ? Math.max(...slots) : undefined;
+}
+
+/** Queues a run for the versions that came while the job could not start, if there are any. */
+export async function queueUnread(tx: Db, job: string, manifest: JobManifest | null, now: number): Promise<void> {
+  const slot = await unreadSlot(tx, job, triggersOf(manifest));
+  if (slot !== undefined) await queueRun(tx, { job, trigger: 'upstream', slot }, now);
 }

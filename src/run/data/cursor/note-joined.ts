@@ -1,4 +1,4 @@
-import { originsOf, type Query } from '../../../frame/plan.js';
+import { originsOf, type Query, queriesIn } from '../../../frame/plan.js';
 import type { RunScope } from '../../scope.js';
 import type { RunReading } from '../emptied-partitions.js';
 
@@ -11,9 +11,7 @@ export function noteJoinedCursors(query: Query, { inputs }: RunReading, scope: R
     const [origin, other] = originsOf(side);
     return other === undefined ? cursors.find(({ relation }) => relation.sql === origin)?.input.name : undefined;
   };
-  const queries = new Set([query]);
-  for (const { built } of queries) {
-    for (const input of built?.inputs ?? []) queries.add(input);
+  for (const { built } of queriesIn(query)) {
     const [left, right] = built?.step.name === 'join()' ? built.inputs.map(cursorOf) : [];
     if (!left || !right || left === right) continue;
     scope.recorder.note(

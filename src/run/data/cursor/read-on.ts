@@ -15,7 +15,7 @@ import { advance } from './advance.js';
 import { CursorOrder, cursorType } from './cursor-order.js';
 import { PlacedRows } from './placed-rows.js';
 import { refuseOlderSlot, refuseOtherParams, refuseShortRebuild } from './refusals.js';
-import { sift } from './sift.js';
+import { type Sifting, sift } from './sift.js';
 import { splitHeld } from './split-held.js';
 
 function answering<Each extends Column>(names: string[], columns: Each[]): Each[] {
@@ -39,7 +39,7 @@ function withColumns(loaded: LoadedFile, { columns }: Memory): LoadedFile {
 }
 
 /** A row that is forgotten by mistake does an upsert no harm. An append would double it, so there the key must agree. */
-function replacingColumns(outputs: Output[], columns: Memory['columns'], isAppended: boolean) {
+function replacingColumns(outputs: Output[], columns: Memory['columns'], isAppended: boolean): Sifting['replacedBy'] {
   const keys = outputs.filter(({ mode }) => mode === 'upsert').map(({ key }) => key);
   if (keys.length > 0 && !isAppended) return [];
   const key = keys.find((names) => answering(names, columns).length === names.length);
@@ -72,6 +72,7 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
   const stored = (!fresh && cursorsAmong(data.consumed).get(input.name)) || start;
   const { from, memory } = stored;
   const name = input.source;
+  const note = (remark: string): void => recorder.note(`input "${input.name}": ${remark}`);
   const { params, ...fetched } = await reading.fetch(from);
   refuseOtherParams(stored, params, scope);
   const usesSlot = reading.used.has('slot');
@@ -97,15 +98,15 @@ export async function readOn(reading: Fetching, cursor: Cursor, scope: RunScope)
     const below = moved.below > 0 ? `, ${moved.below} of them for lying below the cursor and its lookback` : '';
     recorder.log.info(`Dropped ${plural(dropped, 'row')} of "${input.name}" as consumed${below}.`);
   }
-  if (moved.below > stored.rows) recorder.note(`input "${input.name}": ${neverRead(moved.below - stored.rows)}`);
+  if (moved.below > stored.rows) note(neverRead(moved.below - stored.rows));
   if (added === 0) {
     const none = { name, relation: emptyRelation(loaded.columns) };
     return { arrived: false, consumed: [], open: async () => (input.schema ? [] : [none]) };
   }
 
   const changed = isAppended ? await sifted.changedColumns() : [];
-  const remarks = [...moved.remarks, ...(changed.length > 0 ? [appendedAgain(changed, input)] : [])];
-  for (const remark of remarks) recorder.note(`input "${input.name}": ${remark}`);
+  for (const remark of moved.remarks) note(remark);
+  if (changed.length > 0) note(appendedAgain(changed, input));
   const span = { commit: data.commit, upTo: moved.top };
   // A rebuild is judged as a whole.
   const past = recorder.details.rebuild ? [] : (await host.pastDeliveries(input.name, 'ordinary', request.slot)).past;
