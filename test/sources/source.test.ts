@@ -252,6 +252,20 @@ it('takes a snapshot for the same when only the order of its fields differs', as
   expect(await arrives({ rates: { usd: 1, eur: 2 }, id: 1 })).toBe(true);
 });
 
+it.each([
+  ['keeps a newer slot if it picks its rows by the slot', ({ slot }) => slot.getUTCDate(), '3', 1],
+  ['publishes what an older slot takes if it ignores the slot', (_, calls) => calls, '2', 0],
+])('%s', async (_, pick, kept, notes) => {
+  const { run, lines } = await openPipeline();
+  let calls = 0;
+  const outputs = { all: dataset('all', { mode: 'replace' }) };
+  const job = sourceJob((context) => [[{ n: pick(context, ++calls) }]], {}, { outputs });
+  await run(job, { trigger: 'backfill', slot: Date.parse('2026-01-03') });
+  const older = await run(job, { trigger: 'backfill', slot: Date.parse('2026-01-01') });
+  expect(await lines('all')).toEqual([kept]);
+  expect(older.details.notes.filter((note) => note.includes('the newer slot 2026-01-03'))).toHaveLength(notes);
+});
+
 it('says why an output has no columns', async () => {
   expect((await read([[]])).error).toContain('An input that is empty has none either, unless you give it a schema');
 });

@@ -26,10 +26,15 @@ export function revisitsSlot({ trigger, attempt, slot, queuedAt }: RunRequest): 
   return attempt > 1 || trigger === 'backfill' || (trigger === 'manual' && slot !== queuedAt);
 }
 
+/** A query or a source that picks its rows by the slot, with no cursor, uses nothing up: each slot has its own rows. */
+function consumes({ input, selection }: RunPlan['inputs'][number]): boolean {
+  return isTracked(input) && (input.cursor !== undefined || !selection.used?.has('slot'));
+}
+
 function goesBack({ data, fresh, inputs }: RunPlan, usesSlot: boolean, { request }: RunScope): boolean {
   const { trigger, slot } = request;
   // What an incremental job has consumed must be published, whatever the slot.
-  if (fresh || inputs.some(({ input }) => isTracked(input))) return false;
+  if (fresh || inputs.some(consumes)) return false;
   // A run that ignores its slot is as good as any, and no other run may come for the new version.
   if (!usesSlot && inputs.some(({ selection }) => selection.dataset && selection.arrived)) return false;
   // A live slot is not behind a run by hand, though that has a later time for a slot.
