@@ -12,6 +12,11 @@ const NEEDS = [
   { program: 'docker-compose', apt: 'docker-compose', suites: 'compose' },
   { program: 'ps', apt: 'procps', suites: 'processes' },
   { program: 'git', apt: 'git', suites: 'schema registry, packaging' },
+  { program: 'cron', apt: 'cron', suites: 'crontab import' },
+  { program: 'faketime', apt: 'faketime', suites: 'crontab import' },
+  { program: 'curl', apt: 'curl', suites: 'pings' },
+  { program: 'borgmatic', apt: 'borgmatic', suites: 'pings' },
+  { program: 'pgbouncer', apt: 'pgbouncer', suites: 'PgBouncer' },
 ];
 const NO_SERVICES = '/usr/sbin/policy-rc.d';
 
