@@ -3,6 +3,7 @@ import type { CommandJob, FunctionJob } from '../job/define-job.js';
 import { SharedReads } from '../job/inputs/shared-reads.js';
 import { resolveParams } from '../job/params.js';
 import type { LoadedJob } from '../job/resolve-job.js';
+import { rulesOf } from '../schedule/triggers.js';
 import { messageOf } from '../support/errors.js';
 import type { Outcome, RunRequest } from './protocol.js';
 import { Recorder } from './recorder.js';
@@ -52,7 +53,7 @@ async function work(scope: RunScope): Promise<Outcome> {
   const { definition } = scope.job;
   if ('run' in definition || 'command' in definition) return runProgram(definition, scope);
   const { runDataJob, unchangedData } = await dataSteps();
-  const outcome = await (scope.request.trigger === 'export' ? unchangedData(scope) : runDataJob(scope));
+  const outcome = await (rulesOf(scope.request).doesWork ? runDataJob(scope) : unchangedData(scope));
   // With nothing to commit first, an export that cannot be written fails this very run.
   if (outcome.status === 'idle') await scope.recorder.stage('export', () => exportDatasets(scope));
   return outcome;

@@ -1,16 +1,11 @@
 import type { Catalog, InputLineage, Publication, RejectsFile } from '../datasets/model.js';
+import type { Trigger } from '../schedule/triggers.js';
 import type { Verdict } from '../stats/deliveries/judge-delivery.js';
 import type { Finding, PastDelivery } from '../stats/deliveries/model.js';
 import type { Lane } from '../stats/lane.js';
 import type { Profile } from '../stats/profile-model.js';
 import type { Sensitivity } from '../stats/sensitive.js';
 import type { Json } from '../support/json.js';
-
-/**
- * Why a run exists. An `export` run only finishes the exports that an earlier run left undone. A `sample` run never
- * ran: it is made-up history for the development environment.
- */
-export type Trigger = 'schedule' | 'catch-up' | 'manual' | 'file' | 'upstream' | 'backfill' | 'export' | 'sample';
 
 export interface RunRequest {
   runId: number;

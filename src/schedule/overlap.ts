@@ -1,17 +1,18 @@
 import type { SchedulePolicy } from './policy.js';
+import { rulesOf, type Trigger } from './triggers.js';
 
 /** A run of the job that is queued or running. */
 interface Earlier {
   runId: number;
   status: string;
-  trigger: string;
+  trigger: Trigger;
   attempt: number;
   slot: number;
 }
 
 export type SlotDecision = { kind: 'run' } | { kind: 'skip'; reason: string };
 
-/** Whether a slot gets a run while earlier runs are unfinished. Making up for old work never costs a live slot. */
+/** Whether a slot gets a run while earlier runs are unfinished. */
 export function onOverlap(job: Pick<SchedulePolicy, 'overlap' | 'catchUpLimit'>, earlier: Earlier[]): SlotDecision {
   const queued = earlier.filter((run) => run.status === 'queued' && run.trigger === 'schedule' && run.attempt === 1);
   if (job.overlap === 'queue') {
@@ -21,7 +22,7 @@ export function onOverlap(job: Pick<SchedulePolicy, 'overlap' | 'catchUpLimit'>,
       reason: `${queued.length} earlier slots were still queued, the most that catchUpLimit allows.`,
     };
   }
-  const running = earlier.find((run) => run.status === 'running' && !['catch-up', 'export'].includes(run.trigger));
+  const running = earlier.find((run) => run.status === 'running' && rulesOf(run).overlaps);
   const blocker = running ?? queued[0];
   return blocker ? { kind: 'skip', reason: `Run ${blocker.runId} was still ${blocker.status}.` } : { kind: 'run' };
 }

@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { rulesOf } from '../schedule/triggers.js';
 import { isFailure, type Run } from '../state/runs/run.js';
 import { type Claim, claimRun } from './claim-run.js';
 import type { Executor } from './executor.js';
@@ -10,7 +11,7 @@ import { superviseRun } from './supervise-run.js';
 
 /** Runs jobs in processes on this machine, up to the project's concurrency. */
 export class LocalExecutor implements Executor {
-  readonly #running = new Map<number, { isBackfill: boolean; ended: Promise<void> }>();
+  readonly #running = new Map<number, { isLow: boolean; ended: Promise<void> }>();
   readonly #stopping = new AbortController();
 
   constructor(
@@ -24,9 +25,9 @@ export class LocalExecutor implements Executor {
 
   async dispatch(runs: ReadyRun[]): Promise<void> {
     for (const { runId, trigger } of runs) {
-      const isBackfill = trigger === 'backfill';
-      const claim = this.#hasRoom(isBackfill) && (await claimRun(this.services.store, runId));
-      if (claim) this.#running.set(runId, { isBackfill, ended: this.#supervise(claim) });
+      const isLow = rulesOf({ trigger }).priority === 'low';
+      const claim = this.#hasRoom(isLow) && (await claimRun(this.services.store, runId));
+      if (claim) this.#running.set(runId, { isLow, ended: this.#supervise(claim) });
     }
   }
 
@@ -51,10 +52,10 @@ export class LocalExecutor implements Executor {
   }
 
   /** Backfills leave one place free for live slots. */
-  #hasRoom(isBackfill: boolean): boolean {
+  #hasRoom(isLow: boolean): boolean {
     const { concurrency } = this.services.project;
-    const backfills = [...this.#running.values()].filter((run) => run.isBackfill).length;
-    return this.#running.size < concurrency && (!isBackfill || backfills < Math.max(1, concurrency - 1));
+    const backfills = [...this.#running.values()].filter((run) => run.isLow).length;
+    return this.#running.size < concurrency && (!isLow || backfills < Math.max(1, concurrency - 1));
   }
 
   async #supervise(claim: Claim): Promise<void> {

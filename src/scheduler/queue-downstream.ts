@@ -1,4 +1,5 @@
-import { type EndedSlot, LIVE_TRIGGERS, type Run, slotForReaders } from '../state/runs/run.js';
+import { rulesOf } from '../schedule/triggers.js';
+import { type EndedSlot, type Run, slotForReaders } from '../state/runs/run.js';
 import { skipSlots } from '../state/runs/skip-slots.js';
 import type { Db } from '../state/store.js';
 import { handOn } from './downstream/hand-on.js';
@@ -27,7 +28,7 @@ export function queueReaders(tx: Db, datasets: string[], slot: number, now: numb
  */
 export async function passOn(tx: Db, slots: EndedSlot[], now: number, published?: Published): Promise<void> {
   // A backfill's thousand runs would each set off a job that should run for today. Its data still counts as new.
-  const ended = slots.filter((run) => LIVE_TRIGGERS.includes(run.trigger));
+  const ended = slots.filter((run) => rulesOf(run).isLive);
   const sources = [...new Set(ended.map((run) => run.job))];
   const readers = await readersOf(tx, published?.datasets ?? []);
   if (readers.length === 0 && !(await haveFollowers(tx, sources))) return;

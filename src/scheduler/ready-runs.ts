@@ -1,3 +1,4 @@
+import { rulesOf } from '../schedule/triggers.js';
 import type { Run } from '../state/runs/run.js';
 import type { Db } from '../state/store.js';
 import { heldRuns } from './downstream/held-runs.js';
@@ -26,9 +27,9 @@ export async function readyRuns(db: Db, now: number): Promise<ReadyRun[]> {
   if (runs.length === 0) return [];
 
   const held = await heldRuns(db, runs);
-  const isBackfill = (run: ReadyRun): number => Number(run.trigger === 'backfill');
+  const rank = (run: ReadyRun): number => Number(rulesOf(run).priority === 'low');
   const byJob = new Map<string, ReadyRun>();
-  for (const run of runs.sort((a, b) => isBackfill(a) - isBackfill(b) || a.runId - b.runId)) {
+  for (const run of runs.sort((a, b) => rank(a) - rank(b) || a.runId - b.runId)) {
     if (!held.has(run.runId) && !byJob.has(run.job)) byJob.set(run.job, run);
   }
   return [...byJob.values()];

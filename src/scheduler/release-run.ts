@@ -1,3 +1,4 @@
+import { rulesOf } from '../schedule/triggers.js';
 import { hasPendingExports } from '../state/datasets/exports.js';
 import { updateJob } from '../state/jobs/update-job.js';
 import { dropLease } from '../state/runs/leases.js';
@@ -16,12 +17,12 @@ export async function releaseRun(tx: Db, runId: number, now: number): Promise<Ru
     return undefined;
   }
   // An export that failed has its retries, and then waits for the job's next run: at once again would be for ever.
-  if (trigger === 'export' && status !== 'interrupted') return undefined;
+  if (!rulesOf({ trigger }).doesWork && status !== 'interrupted') return undefined;
   return queueExport(tx, job, now);
 }
 
 /** Undefined if one is queued already. */
 export async function queueExport(tx: Db, job: string, now: number): Promise<Run | undefined> {
-  if ((await unfinishedRuns(tx, job)).some((run) => run.trigger === 'export')) return undefined;
+  if ((await unfinishedRuns(tx, job)).some((run) => !rulesOf(run).doesWork)) return undefined;
   return queueRun(tx, { job, trigger: 'export', slot: now }, now);
 }

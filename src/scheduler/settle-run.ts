@@ -1,6 +1,7 @@
 import type { JobManifest } from '../job/manifest.js';
 import type { RunReport } from '../run/protocol.js';
 import { afterFailure } from '../schedule/retry.js';
+import { rulesOf } from '../schedule/triggers.js';
 import { recordPublication } from '../state/datasets/record-publication.js';
 import type { JobState } from '../state/jobs/job-state.js';
 import { findJob } from '../state/jobs/read-jobs.js';
@@ -8,14 +9,7 @@ import { type EndedRun, tallyRun } from '../state/jobs/tally-run.js';
 import { updateJob } from '../state/jobs/update-job.js';
 import { queueRun } from '../state/runs/queue-runs.js';
 import { getRun } from '../state/runs/read-runs.js';
-import {
-  AUTOMATIC_TRIGGERS,
-  type EndStatus,
-  isFailure,
-  isHealthy,
-  LIVE_TRIGGERS,
-  type Run,
-} from '../state/runs/run.js';
+import { type EndStatus, isFailure, isHealthy, type Run } from '../state/runs/run.js';
 import { judgeRun } from '../state/statistics/judge-run.js';
 import { recordStatistics } from '../state/statistics/record-statistics.js';
 import type { Db, Store } from '../state/store.js';
@@ -63,7 +57,7 @@ async function judge(
   run: Omit<EndedRun, 'status'>,
   ending: RunReport | Stop,
 ): Promise<Outcome> {
-  if (!('stats' in ending) || run.trigger === 'export') return ending;
+  if (!('stats' in ending) || !rulesOf(run).doesWork) return ending;
   const { runId: id, slot, trigger, startedAt, endedAt } = run;
   const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs: endedAt - startedAt, endedAt }, ending);
   await recordStatistics(tx, judged);
@@ -80,8 +74,7 @@ async function record(tx: Db, manifest: JobManifest, ended: EndedRun, outcome: O
   const { error = null, stats = {}, drift = [], details, publication } = outcome;
   const run = { ...ended, error, stats, drift };
   const now = run.endedAt;
-  const hasRecovered =
-    isHealthy(run.status) && LIVE_TRIGGERS.includes(run.trigger) && (await lastFailure(tx, manifest));
+  const hasRecovered = isHealthy(run.status) && rulesOf(run).isLive && (await lastFailure(tx, manifest));
   const published =
     publication && isHealthy(run.status)
       ? await recordPublication(tx, publication, { job: run.job, runId: run.runId, now })
@@ -104,7 +97,7 @@ async function record(tx: Db, manifest: JobManifest, ended: EndedRun, outcome: O
   await tallyRun(tx, job, run, willRetry);
   // The files were not at fault, so they may set off another run.
   if (run.status === 'interrupted') await updateJob(tx, run.job, { offered_files: null });
-  if (run.trigger !== 'export') await queueDownstream(tx, run, published, now);
+  if (rulesOf(run).doesWork) await queueDownstream(tx, run, published, now);
   if (hasRecovered) await releaseFollowers(tx, run.job, now);
   return run;
 }
@@ -115,7 +108,7 @@ async function queueRetry(
   run: EndedRun,
   lost: boolean,
 ): Promise<boolean> {
-  if (job.removed || (job.pausedAt !== null && AUTOMATIC_TRIGGERS.includes(run.trigger))) return false;
+  if (job.removed || (job.pausedAt !== null && rulesOf(run).isAutomatic)) return false;
   const failure = { attempt: run.attempt, permanent: run.error?.permanent ?? false, lost };
   const next = afterFailure(job.manifest.retry, failure, run.endedAt);
   if (next.kind === 'give-up') return false;

@@ -1,4 +1,4 @@
-import type { RunRequest, Trigger } from '../run/protocol.js';
+import type { RunRequest } from '../run/protocol.js';
 import { appendLog } from '../state/runs/logs.js';
 import { getRun } from '../state/runs/read-runs.js';
 import type { Run } from '../state/runs/run.js';
@@ -71,8 +71,7 @@ async function execute(services: Services, claim: Claim, { pool, signal, onLog }
 }
 
 export function requestOf({ runId, job, slot, queuedAt, trigger, attempt, full, params, inputs }: Run): RunRequest {
-  // Sample runs are never queued for long enough to be claimed.
-  return { runId, job, slot, queuedAt, trigger: trigger as Trigger, attempt, full, params, inputs };
+  return { runId, job, slot, queuedAt, trigger, attempt, full, params, inputs };
 }
 
 /** Stores lines in order. Losing some fails no run. */

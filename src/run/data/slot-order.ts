@@ -1,5 +1,6 @@
 import type { DataFile, StagedVersion } from '../../datasets/model.js';
 import { byPartition } from '../../datasets/partitions.js';
+import { rulesOf } from '../../schedule/triggers.js';
 import { plural } from '../../support/plural.js';
 import type { RunRequest } from '../protocol.js';
 import type { RunScope } from '../scope.js';
@@ -23,7 +24,8 @@ export interface Turn {
 
 /** Whether a run is a retry, a backfill or a rerun. */
 export function revisitsSlot({ trigger, attempt, slot, queuedAt }: RunRequest): boolean {
-  return attempt > 1 || trigger === 'backfill' || (trigger === 'manual' && slot !== queuedAt);
+  const rules = rulesOf({ trigger });
+  return attempt > 1 || (rules.slot === 'request' && (!rules.isLive || slot !== queuedAt));
 }
 
 /** A query or a source that picks its rows by the slot, with no cursor, uses nothing up: each slot has its own rows. */

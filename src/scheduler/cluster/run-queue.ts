@@ -1,4 +1,5 @@
 import { createPostgresBackend, type PostgresConnectionOptions, Queue, Worker } from 'bullmq';
+import { rulesOf } from '../../schedule/triggers.js';
 import { connectionSettings, STATE_SCHEMA } from '../../state/postgres/open-postgres.js';
 import { messageOf, TidemarkError } from '../../support/errors.js';
 import type { ReadyRun } from '../ready-runs.js';
@@ -50,7 +51,7 @@ function connectionTo(databaseUrl: string): PostgresConnectionOptions {
 
 function entryFor(run: ReadyRun) {
   // An entry without a priority goes before all that have one.
-  const priority = run.trigger === 'backfill' ? 1 : undefined;
+  const priority = rulesOf(run).priority === 'low' ? 1 : undefined;
   return {
     name: run.job,
     data: run,

@@ -1,6 +1,7 @@
 import type { JobManifest } from '../../job/manifest.js';
+import { rulesOf } from '../../schedule/triggers.js';
 import { findJob } from '../../state/jobs/read-jobs.js';
-import { AUTOMATIC_TRIGGERS, isFailure, type Run } from '../../state/runs/run.js';
+import { isFailure, type Run } from '../../state/runs/run.js';
 import { lastOutcome } from '../../state/runs/slot-runs.js';
 import type { Db } from '../../state/store.js';
 
@@ -13,7 +14,7 @@ function checksOthersData({ kind, inputs }: JobManifest): boolean {
  * that fails publishes nothing, but here the bad data stays where this run would read it.
  */
 export async function failedCheck(db: Db, { trigger }: Run, { after }: JobManifest): Promise<string | undefined> {
-  if (!AUTOMATIC_TRIGGERS.includes(trigger)) return undefined;
+  if (!rulesOf({ trigger }).isAutomatic) return undefined;
   for (const name of after) {
     const failed = await lastFailure(db, (await findJob(db, name))?.manifest);
     if (failed) return `The data has not passed the checks of job "${name}" (run ${failed.runId}).`;

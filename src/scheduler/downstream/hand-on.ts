@@ -1,7 +1,8 @@
 import type { JobManifest } from '../../job/manifest.js';
 import { onUpstream, standsFor } from '../../schedule/overlap.js';
+import { rulesOf } from '../../schedule/triggers.js';
 import { queueRun } from '../../state/runs/queue-runs.js';
-import { AUTOMATIC_TRIGGERS, type EndedSlot } from '../../state/runs/run.js';
+import type { EndedSlot } from '../../state/runs/run.js';
 import { skipSlots } from '../../state/runs/skip-slots.js';
 import { unfinishedRuns } from '../../state/runs/unfinished-runs.js';
 import type { Db } from '../../state/store.js';
@@ -21,7 +22,7 @@ export async function handOn(
   if (pausedAt !== null) return skip(slot, PAUSED);
 
   const starting = (await unfinishedRuns(tx, job)).filter(
-    (run) => run.status === 'queued' && run.readyAt <= now && AUTOMATIC_TRIGGERS.includes(run.trigger),
+    (run) => run.status === 'queued' && run.readyAt <= now && rulesOf(run).isAutomatic,
   );
   const decision = onUpstream(manifest, slot, starting);
   switch (decision.kind) {

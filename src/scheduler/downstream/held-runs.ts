@@ -1,4 +1,5 @@
-import { AUTOMATIC_TRIGGERS, type Run } from '../../state/runs/run.js';
+import { rulesOf } from '../../schedule/triggers.js';
+import type { Run } from '../../state/runs/run.js';
 import { exportingJobs, openSlots } from '../../state/runs/slot-runs.js';
 import type { Db } from '../../state/store.js';
 import { JobGraph } from './job-graph.js';
@@ -10,7 +11,7 @@ type Queued = Pick<Run, 'runId' | 'job' | 'trigger' | 'slot'>;
  * the same slot, or one in its `after` has exports to write. A slot of its own also waits for their earlier slots.
  */
 export async function heldRuns(db: Db, runs: Queued[]): Promise<Set<number>> {
-  const automatic = runs.filter((run) => AUTOMATIC_TRIGGERS.includes(run.trigger));
+  const automatic = runs.filter((run) => rulesOf(run).isAutomatic);
   if (!(await areLinked(db, automatic))) return new Set();
   const graph = await JobGraph.read(db);
   const upstream = [...new Set(automatic.flatMap((run) => graph.ancestors(run.job)))];
@@ -18,7 +19,7 @@ export async function heldRuns(db: Db, runs: Queued[]): Promise<Set<number>> {
 
   const isHeld = ({ job, trigger, slot }: Queued): boolean => {
     const above = graph.ancestors(job);
-    const before = trigger === 'schedule' || trigger === 'catch-up' ? graph.ancestors(job, 'after') : [];
+    const before = rulesOf({ trigger }).slot === 'schedule' ? graph.ancestors(job, 'after') : [];
     return (
       open.some((run) => run.slot <= slot && (run.slot === slot ? above : before).includes(run.job)) ||
       exporting.some((other) => graph.job(job)?.manifest?.after.includes(other)) ||

@@ -1,7 +1,8 @@
 import { type Arrival, overtakenAt, roundAt } from '../../schedule/after-upstream.js';
 import { isMidRound } from '../../schedule/mid-round.js';
+import { rulesOf } from '../../schedule/triggers.js';
 import { updateJob } from '../../state/jobs/update-job.js';
-import { AUTOMATIC_TRIGGERS, type EndedSlot, isHealthy } from '../../state/runs/run.js';
+import { type EndedSlot, isHealthy } from '../../state/runs/run.js';
 import type { Skip } from '../../state/runs/skip-slots.js';
 import { openSlots } from '../../state/runs/slot-runs.js';
 import type { Db } from '../../state/store.js';
@@ -56,7 +57,7 @@ export async function joinUpstream(join: Join, job: string, news: EndedSlot[]): 
   const isOpen = ({ job, slot }: EndedSlot): boolean => open.some((run) => run.job === job && run.slot === slot);
   // A run by hand has no slot to lose, unless it repeats one that was waiting here.
   const wasAwaited = ({ trigger, slot }: EndedSlot): boolean =>
-    AUTOMATIC_TRIGGERS.includes(trigger) || arrivals.some((arrival) => arrival.slot === slot);
+    rulesOf({ trigger }).isAutomatic || arrivals.some((arrival) => arrival.slot === slot);
   const lost = direct.filter((run) => !isHealthy(run.status) && wasAwaited(run) && !isOpen(run));
   const unready = [...[...overtaken, ...passed].filter(({ worked }) => worked).map(whyOvertaken), ...lost.map(whyLost)];
   return { ready, unready: [...unready, ...dropped.map(whyDropped)] };

@@ -1,7 +1,7 @@
+import { rulesOf } from '../../schedule/triggers.js';
 import { listJobs } from '../../state/jobs/read-jobs.js';
 import { queueUnread } from '../../state/jobs/unread-versions.js';
 import { updateJob } from '../../state/jobs/update-job.js';
-import { AUTOMATIC_TRIGGERS } from '../../state/runs/run.js';
 import { unfinishedRuns } from '../../state/runs/unfinished-runs.js';
 import type { Db } from '../../state/store.js';
 
@@ -14,7 +14,7 @@ export async function releaseFollowers(tx: Db, check: string, now: number): Prom
     if (!manifest?.after.includes(check) || pausedAt !== null) continue;
     await updateJob(tx, name, { offered_files: null });
     const runs = await unfinishedRuns(tx, name);
-    if (runs.some((run) => run.status === 'queued' && AUTOMATIC_TRIGGERS.includes(run.trigger))) continue;
+    if (runs.some((run) => run.status === 'queued' && rulesOf(run).isAutomatic)) continue;
     await queueUnread(tx, name, manifest, now);
   }
 }

@@ -1,3 +1,4 @@
+import { rulesOf } from '../../schedule/triggers.js';
 import { updateJob } from '../../state/jobs/update-job.js';
 import { queueRun } from '../../state/runs/queue-runs.js';
 import { unfinishedRuns } from '../../state/runs/unfinished-runs.js';
@@ -5,7 +6,7 @@ import type { Db, Store } from '../../state/store.js';
 
 /** Whether a run of the job is under way or ready to start. */
 export async function isAboutToRead(db: Db, job: string, now: number): Promise<boolean> {
-  return (await unfinishedRuns(db, job)).some((run) => run.trigger !== 'export' && run.readyAt <= now);
+  return (await unfinishedRuns(db, job)).some((run) => rulesOf(run).doesWork && run.readyAt <= now);
 }
 
 /**

@@ -1,9 +1,9 @@
+import { AUTOMATIC_TRIGGERS } from '../../schedule/triggers.js';
 import { missSlots } from '../../state/jobs/miss-slots.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
 import { queueUnread } from '../../state/jobs/unread-versions.js';
 import { deadlinesFrom, scheduleFrom, updateJob } from '../../state/jobs/update-job.js';
 import { endQueued } from '../../state/runs/end-queued.js';
-import { AUTOMATIC_TRIGGERS } from '../../state/runs/run.js';
 import type { Store } from '../../state/store.js';
 import { PAUSED } from '../downstream/hand-on.js';
 import { passOn } from '../queue-downstream.js';

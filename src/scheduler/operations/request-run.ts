@@ -1,3 +1,4 @@
+import { rulesOf, type TriggerRules } from '../../schedule/triggers.js';
 import { getRunnableJob } from '../../state/jobs/read-jobs.js';
 import { queueRun } from '../../state/runs/queue-runs.js';
 import { getRun } from '../../state/runs/read-runs.js';
@@ -6,7 +7,7 @@ import type { Db, Store } from '../../state/store.js';
 import { UsageError } from '../../support/errors.js';
 import { checkRequest, type RunOptions } from './check-request.js';
 
-export type ManualRun = RunOptions & { trigger?: 'manual' | 'backfill' | 'export' };
+export type ManualRun = RunOptions & { trigger?: TriggerRules['rerun'] };
 
 /** Queues a run, also of a paused job. It starts once the job's running run, if any, has ended. */
 export function requestRun(store: Store, job: string, options: ManualRun = {}): Promise<Run> {
@@ -26,7 +27,5 @@ export async function rerun(store: Store, runId: number): Promise<Run> {
 export async function repeatOf(db: Db, runId: number): Promise<{ job: string; options: ManualRun }> {
   const { job, status, trigger, slot, full, params, inputs } = await getRun(db, runId);
   if (!hasEnded(status)) throw new UsageError(`Run ${runId} is still ${status}. Wait for it to end, or cancel it.`);
-  // A repeated backfill is still a backfill: it must not make a stale job look fresh.
-  const kept = trigger === 'backfill' || trigger === 'export' ? trigger : 'manual';
-  return { job, options: { trigger: kept, slot, full, params, inputs } };
+  return { job, options: { trigger: rulesOf({ trigger }).rerun, slot, full, params, inputs } };
 }

@@ -1,3 +1,4 @@
+import { rulesOf } from '../../schedule/triggers.js';
 import type { Run } from '../../state/runs/run.js';
 import type { DriftedDelivery, RunDrift } from '../../state/statistics/run-drift.js';
 import type { Decision, Examples, Finding } from '../../stats/deliveries/model.js';
@@ -14,7 +15,7 @@ const MOST = { deliveries: 5, files: 5, columns: 6 };
 
 /** What can be done about a drift, or what was. */
 export function driftDecision(run: Run, drift: RunDrift): Content {
-  if (run.trigger === 'sample') return false;
+  if (rulesOf(run).isMadeUp) return false;
   if (drift.decision) return decided(run, drift, drift.decision);
   const path = runPath(run.runId);
   const files = drift.deliveries.reduce((sum, each) => sum + each.files.length, 0);

@@ -1,4 +1,5 @@
 import type { RunDetails, RunError } from '../../run/protocol.js';
+import { rulesOf } from '../../schedule/triggers.js';
 import { isLogOpen } from '../../state/runs/logs.js';
 import { getRun } from '../../state/runs/read-runs.js';
 import { hasEnded, isFailure, type Run } from '../../state/runs/run.js';
@@ -31,7 +32,7 @@ export async function runPage({ store, project }: ServerContext, runId: number, 
     ${runNotices(run, details, drift)}
     ${drift && deliveryCards(drift)}
     ${runFacts(run, store.now())}
-    ${run.trigger !== 'sample' && (await runLog(db, runId, { open, whole: wholeLog }))}
+    ${!rulesOf(run).isMadeUp && (await runLog(db, runId, { open, whole: wholeLog }))}
     ${await rejectsCard(project.datasetsRoot, runId, details?.rejects ?? [])}
     <div class="columns">${inputsCard(details?.lineage ?? [])}${stagesCard(details?.stages ?? {})}</div>
     ${statisticsCard(run, await runStatistics(db, runId), details?.deliveries)}`;
@@ -39,7 +40,7 @@ export async function runPage({ store, project }: ServerContext, runId: number, 
 }
 
 function runAction({ runId, status, trigger, cancelling }: Run): Content {
-  if (hasEnded(status)) return trigger !== 'sample' && action(`${runPath(runId)}/rerun`, 'Rerun', 'primary');
+  if (hasEnded(status)) return !rulesOf({ trigger }).isMadeUp && action(`${runPath(runId)}/rerun`, 'Rerun', 'primary');
   return cancelling ? html`<span class="muted">Stopping…</span>` : action(`${runPath(runId)}/cancel`, 'Cancel');
 }
 
@@ -49,7 +50,7 @@ function runNotices(run: Run, details: RunDetails | null, explained: RunDrift | 
   const more = drift.length > MOST_DRIFT_LINES ? [`${drift.length - MOST_DRIFT_LINES} more drifted.`] : [];
   const blocked = explained?.blocked ? ['Drift blocked this run, so it published nothing and started no job.'] : [];
   return notices([
-    trigger === 'sample' && notice('quiet', 'Sample', paragraphs([SAMPLE])),
+    rulesOf({ trigger }).isMadeUp && notice('quiet', 'Sample', paragraphs([SAMPLE])),
     error &&
       !explained?.blocked &&
       (isFailure(status) ? notice('bad', 'Error', errorText(error)) : notice('quiet', 'Reason', errorText(error))),

@@ -1,3 +1,4 @@
+import { rulesOf } from '../../schedule/triggers.js';
 import type { RunBrief } from '../../state/runs/read-runs.js';
 import type { Run, RunStatus } from '../../state/runs/run.js';
 import { formatDuration } from '../../support/duration.js';
@@ -38,7 +39,7 @@ export function durationOf({ startedAt, endedAt }: Run, now: number): string | u
 export function runStrip(runs: RunBrief[]): Content {
   const marks = runs.map((run, at) => {
     const { tone, label } = outcomeOf(run);
-    const sample = run.trigger === 'sample';
+    const sample = rulesOf(run).isMadeUp;
     const words = `${runName(run.runId, sample)}: ${label}, ${formatTime(run.startedAt ?? run.slot)}`;
     const link = html`href="${runPath(run.runId)}" title="${words}" tabindex="${at === 0 ? 0 : -1}"`;
     return html`<a class="${tone}${sample && ' sample'}" ${link}></a>`;
@@ -66,7 +67,7 @@ export function runsTable(runs: Run[], now: number): Html {
 }
 
 export function triggerOf({ trigger, attempt }: Run): Html {
-  if (trigger === 'sample') return html`<span class="tag">sample</span>`;
+  if (rulesOf({ trigger }).isMadeUp) return html`<span class="tag">sample</span>`;
   return html`${trigger}${attempt > 1 && `, attempt ${attempt}`}`;
 }
 

@@ -1,5 +1,8 @@
-import { LIVE_TRIGGERS } from '../runs/run.js';
+import { LIVE_TRIGGERS, triggersWhere } from '../../schedule/triggers.js';
 import type { Db } from '../store.js';
+
+const GIVEN_A_SLOT = triggersWhere(({ slot }) => slot === 'schedule' || slot === 'upstream');
+const REQUESTED = triggersWhere(({ slot }) => slot === 'request');
 
 /** Which later slots count. A run from a file or by hand has a mere time for a slot, until other jobs take it up. */
 interface LaterSlots {
@@ -33,8 +36,8 @@ export async function versionAsOf(
     .where('version', '>', needed?.version ?? 0)
     .where('runs.slot', '>', slot)
     .where((eb) => {
-      const isNamed = eb('trigger', '=', 'manual').and('runs.slot', '!=', eb.ref('queued_at'));
-      const given = [eb('trigger', 'in', ['schedule', 'catch-up', 'upstream']), isNamed];
+      const isNamed = eb('trigger', 'in', REQUESTED).and('runs.slot', '!=', eb.ref('queued_at'));
+      const given = [eb('trigger', 'in', GIVEN_A_SLOT), isNamed];
       return eb.or([eb('runs.slot', 'in', known), ...(orScheduled ? given : [])]);
     })
     .orderBy('version')

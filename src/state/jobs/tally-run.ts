@@ -1,3 +1,4 @@
+import { rulesOf } from '../../schedule/triggers.js';
 import { type EndStatus, isFailure, isHealthy, type Run } from '../runs/run.js';
 import type { Db } from '../store.js';
 import type { JobState } from './job-state.js';
@@ -9,7 +10,7 @@ export type EndedRun = Run & { status: EndStatus; startedAt: number; endedAt: nu
 
 /** Adds a run that has just ended to its job's numbers. */
 export async function tallyRun(tx: Db, job: JobState, run: EndedRun, willRetry: boolean): Promise<void> {
-  const timed = run.status === 'succeeded' && run.trigger !== 'export';
+  const timed = run.status === 'succeeded' && rulesOf(run).doesWork;
   const durations = timed ? withDuration(job.durations, run.endedAt - run.startedAt) : job.durations;
   await updateJob(tx, job.name, {
     running_since: null,
@@ -26,9 +27,9 @@ function withDuration({ sumMs, count, recentMs }: JobState['durations'], ms: num
 }
 
 function healthChange(job: JobState, run: EndedRun, willRetry: boolean): JobChange {
-  // An old slot says nothing about whether today's work is being done.
-  if (run.trigger === 'backfill') return {};
-  if (isHealthy(run.status) && run.trigger !== 'export') {
+  const { health } = rulesOf(run);
+  if (health === 'none') return {};
+  if (isHealthy(run.status) && health === 'work') {
     const stillFailing = job.exportFailures > 0;
     return {
       last_run_id: stillFailing ? job.lastRunId : run.runId,
@@ -39,7 +40,7 @@ function healthChange(job: JobState, run: EndedRun, willRetry: boolean): JobChan
   }
   if (!isFailure(run.status) || willRetry) return {};
   const count =
-    run.trigger === 'export'
+    health === 'exports'
       ? { export_failures: job.exportFailures + 1 }
       : { failures: job.consecutiveFailures - job.exportFailures + 1 };
   return { last_run_id: run.runId, last_error: run.error?.message.slice(0, 1000).replaceAll('\0', ''), ...count };

@@ -1,4 +1,5 @@
 import type { JobManifest } from '../../job/manifest.js';
+import { EXPORT_TRIGGERS } from '../../schedule/triggers.js';
 import { queueRun } from '../runs/queue-runs.js';
 import { slotForReaders } from '../runs/run.js';
 import type { Db } from '../store.js';
@@ -25,7 +26,7 @@ export async function unreadSlot(db: Db, job: string, triggers: string[]): Promi
   const reading = await db
     .selectFrom('runs')
     .select(['started_at', 'trigger', 'slot'])
-    .where((eb) => eb.and({ job, status: 'running' }).and('trigger', '!=', 'export'))
+    .where((eb) => eb.and({ job, status: 'running' }).and('trigger', 'not in', EXPORT_TRIGGERS))
     .executeTakeFirst();
   const slots: number[] = [];
   for (const { source, fingerprint } of datasets) {

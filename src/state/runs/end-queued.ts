@@ -1,11 +1,12 @@
+import type { Trigger } from '../../schedule/triggers.js';
 import { countRuns } from '../jobs/count-runs.js';
 import type { Db } from '../store.js';
-import type { EndedSlot, RunTrigger } from './run.js';
+import type { EndedSlot } from './run.js';
 
 export interface QueuedRuns {
   job: string;
   runId?: number;
-  triggers?: RunTrigger[];
+  triggers?: Trigger[];
 }
 
 /** Ends runs that never started, and gives them. */

@@ -1,7 +1,8 @@
 import type { RunDetails } from '../../run/protocol.js';
+import type { Trigger } from '../../schedule/triggers.js';
 import { NotFoundError } from '../../support/errors.js';
 import type { Db } from '../store.js';
-import { type Run, type RunStatus, type RunTrigger, toRun } from './run.js';
+import { type Run, type RunStatus, toRun } from './run.js';
 
 // All but `details`, which can be large.
 const COLUMNS = [
@@ -14,7 +15,7 @@ const LARGEST_ID = 2 ** 31 - 1;
 export interface RunFilter {
   job?: string;
   status?: RunStatus;
-  trigger?: RunTrigger;
+  trigger?: Trigger;
   /** Only runs with a lower id: the last id of one page asks for the next. */
   before?: number;
   limit: number;

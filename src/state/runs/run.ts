@@ -1,5 +1,6 @@
 import type { Selectable } from 'kysely';
-import type { RunError, RunRequest, Trigger } from '../../run/protocol.js';
+import type { RunError, RunRequest } from '../../run/protocol.js';
+import { rulesOf } from '../../schedule/triggers.js';
 import type { RunTables } from './tables.js';
 
 export const END_STATUSES = [
@@ -16,11 +17,7 @@ export const RUN_STATUSES = ['queued', 'running', ...END_STATUSES] as const;
 export type EndStatus = (typeof END_STATUSES)[number];
 export type RunStatus = (typeof RUN_STATUSES)[number];
 
-/** A `sample` run never happened: it is made-up history for the development environment. */
-export type RunTrigger = Trigger | 'sample';
-
-export interface Run extends Omit<RunRequest, 'trigger'> {
-  trigger: RunTrigger;
+export interface Run extends RunRequest {
   status: RunStatus;
   /** When it may start: later than `queuedAt` for a retry. */
   readyAt: number;
@@ -50,15 +47,9 @@ export interface StoredLogLine {
   message: string;
 }
 
-/** The runs that nobody asked for, which a pause stops. */
-export const AUTOMATIC_TRIGGERS: RunTrigger[] = ['schedule', 'catch-up', 'file', 'upstream'];
-
-/** The runs that do a job's current work. Only they count for the jobs that name it in `after`. */
-export const LIVE_TRIGGERS: RunTrigger[] = [...AUTOMATIC_TRIGGERS, 'manual'];
-
 /** The slot that a run's new versions hand on. Those of a backfill are news of today. */
 export function slotForReaders(run: Pick<Run, 'trigger' | 'slot'>, endedAt: number): number {
-  return LIVE_TRIGGERS.includes(run.trigger) ? run.slot : endedAt;
+  return rulesOf(run).isLive ? run.slot : endedAt;
 }
 
 export function isHealthy(status: RunStatus): boolean {

@@ -1,8 +1,9 @@
+import { LIVE_TRIGGERS } from '../../schedule/triggers.js';
 import { chunks } from '../../support/chunks.js';
 import { countRuns } from '../jobs/count-runs.js';
 import type { Db } from '../store.js';
 import { newRows } from './queue-runs.js';
-import { type EndedSlot, LIVE_TRIGGERS } from './run.js';
+import type { EndedSlot } from './run.js';
 
 export interface Skip extends Pick<EndedSlot, 'slot' | 'trigger' | 'through'> {
   reason: string;

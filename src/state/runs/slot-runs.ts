@@ -1,5 +1,6 @@
+import { EXPORT_TRIGGERS, LIVE_TRIGGERS } from '../../schedule/triggers.js';
 import type { Db } from '../store.js';
-import { LIVE_TRIGGERS, type Run } from './run.js';
+import type { Run } from './run.js';
 
 /** The run or record that tells how a job stood at a slot: the last attempt at its latest slot up to that one. */
 export function runAsOf(db: Db, job: string, slot: number): Promise<Pick<Run, 'slot' | 'status'> | undefined> {
@@ -54,7 +55,7 @@ export async function exportingJobs(db: Db, jobs: string[]): Promise<string[]> {
   if (jobs.length === 0) return [];
   const runs = db.selectFrom('runs').select('runs.job').where('runs.job', 'in', jobs);
   const rows = await runs
-    .where('trigger', '=', 'export')
+    .where('trigger', 'in', EXPORT_TRIGGERS)
     .where('status', 'in', ['queued', 'running'])
     .unionAll(runs.innerJoin('leases', 'run_id', 'id').where('status', '!=', 'running'))
     .execute();

@@ -1,12 +1,13 @@
 import type { Generated } from 'kysely';
-import type { RunStatus, RunTrigger, StoredLogLine } from './run.js';
+import type { Trigger } from '../../schedule/triggers.js';
+import type { RunStatus, StoredLogLine } from './run.js';
 
 export interface RunTables {
   /** See `Run`. */
   runs: {
     id: number;
     job: string;
-    trigger: RunTrigger;
+    trigger: Trigger;
     status: RunStatus;
     slot: number;
     attempt: number;

@@ -1,3 +1,4 @@
+import { LOW_TRIGGERS } from '../../schedule/triggers.js';
 import type { Db } from '../store.js';
 import type { Run } from './run.js';
 
@@ -10,6 +11,6 @@ export function unfinishedRuns(db: Db, job: string): Promise<UnfinishedRun[]> {
     .select(['id as runId', 'status', 'trigger', 'attempt', 'slot', 'ready_at as readyAt'])
     .where('job', '=', job)
     .where('status', 'in', ['queued', 'running'])
-    .where('trigger', '!=', 'backfill')
+    .where('trigger', 'not in', LOW_TRIGGERS)
     .execute();
 }

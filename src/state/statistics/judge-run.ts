@@ -1,5 +1,6 @@
 import { type JobManifest, sourcesOf } from '../../job/manifest.js';
 import type { RunReport } from '../../run/protocol.js';
+import type { Trigger } from '../../schedule/triggers.js';
 import { detect } from '../../stats/baseline/detector.js';
 import { momentOf } from '../../stats/baseline/moment.js';
 import { matchesAny } from '../../stats/choose-statistics.js';
@@ -7,7 +8,6 @@ import type { Finding } from '../../stats/deliveries/model.js';
 import { type Lane, laneOf } from '../../stats/lane.js';
 import { DURATION } from '../../stats/run-stats.js';
 import { judgeValue, type Statistic } from '../../stats/statistic.js';
-import type { RunTrigger } from '../runs/run.js';
 import type { Db } from '../store.js';
 import { Baselines } from './baselines.js';
 import { dateLag } from './date-lag.js';
@@ -23,7 +23,7 @@ const MOST_NAMED = 5;
 export interface JudgedRun {
   id: number;
   slot: number;
-  trigger: RunTrigger;
+  trigger: Trigger;
   durationMs: number;
   endedAt: number;
 }

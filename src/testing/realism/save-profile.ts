@@ -1,6 +1,7 @@
 import { looseName } from '../../formats/match-names.js';
 import { loadJob } from '../../job/load.js';
 import type { Project } from '../../job/project.js';
+import { triggersWhere } from '../../schedule/triggers.js';
 import { TidemarkError, UsageError } from '../../support/errors.js';
 import { type SensitiveColumns, sensitiveColumns } from '../sensitive-columns.js';
 import { describeChanges, mergeProfiles } from './merge-profiles.js';
@@ -14,6 +15,9 @@ import {
   savedInputOf,
   writeSavedProfile,
 } from './saved-profile.js';
+
+// Text, since a newer runner may name a trigger that this one does not know.
+const MADE_UP: string[] = triggersWhere(({ isMadeUp }) => isMadeUp);
 
 export interface Saved {
   file: string;
@@ -66,7 +70,7 @@ async function readRuns(job: string, source: RunSource, ids: number[]): Promise<
   for (const id of ids) {
     const run = await source.get(id);
     if (run.job !== job) throw new UsageError(`Run ${id} is a run of "${run.job}", not of "${job}".`);
-    if (run.trigger !== 'sample') runs.push(run);
+    if (!MADE_UP.includes(run.trigger)) runs.push(run);
   }
   return runs;
 }
