@@ -1,16 +1,12 @@
 // Fills a project's state with runs. A few of each job go through the real commit, and the rest are copies of those.
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
+import { createJiti } from 'jiti';
 import { sql } from 'kysely';
-import { openProject } from '../../dist/job/open-project.js';
-import { claimRun } from '../../dist/scheduler/claim-run.js';
-import { loadJobs } from '../../dist/scheduler/load-jobs.js';
-import { requestRun } from '../../dist/scheduler/operations/request-run.js';
-import { releaseRun } from '../../dist/scheduler/release-run.js';
-import { settleRun } from '../../dist/scheduler/settle-run.js';
-import { registerJobs } from '../../dist/state/jobs/register-jobs.js';
-import { openStore } from '../../dist/state/store.js';
-import { systemClock } from '../../dist/support/clock.js';
+
+// The build bundles these away, so they come from the source.
+const jiti = createJiti(import.meta.url);
+const source = (path) => jiti.import(`../../src/${path}.ts`);
 
 // Enough for every statistic to have a range.
 const COMMITTED_PER_JOB = 10;
@@ -23,6 +19,16 @@ function report() {
 }
 
 async function commitRuns(root) {
+  const { openProject } = await source('job/open-project');
+  const { claimRun } = await source('scheduler/claim-run');
+  const { loadJobs } = await source('scheduler/load-jobs');
+  const { requestRun } = await source('scheduler/operations/request-run');
+  const { releaseRun } = await source('scheduler/release-run');
+  const { settleRun } = await source('scheduler/settle-run');
+  const { registerJobs } = await source('state/jobs/register-jobs');
+  const { openStore } = await source('state/store');
+  const { systemClock } = await source('support/clock');
+
   const project = await openProject({ root, variables: {} });
   const found = await loadJobs(project);
   const store = await openStore(project, systemClock, {});
