@@ -1,9 +1,9 @@
 import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
-import type { Project } from '../job/project.js';
 import type { Store } from '../state/store.js';
-import { ACTIVITY, DEADLINES, OUTCOMES, renderJobs, SUCCESSES } from './job-metrics.js';
+import { ACTIVITY, DEADLINES, jobRegistry, OUTCOMES, SUCCESSES } from './job-metrics.js';
 import { measuredJobs } from './measured-jobs.js';
-import { renderInfo, renderQueue } from './runner-metrics.js';
+import type { Address } from './page-url.js';
+import { runnerRegistry } from './runner-metrics.js';
 
 export interface Metrics {
   contentType: string;
@@ -15,7 +15,7 @@ export interface Metrics {
 
 const JOB_FAMILIES = [...SUCCESSES, ...DEADLINES, ...OUTCOMES, ...ACTIVITY];
 
-export function createMetrics(store: Store, project: Pick<Project, 'publicUrl' | 'host' | 'port'>): Metrics {
+export function createMetrics(store: Store, project: Address, healthy?: () => boolean): Metrics {
   const registry = processRegistry();
   const requests = new Counter({
     name: 'http_requests_total',
@@ -31,14 +31,11 @@ export function createMetrics(store: Store, project: Pick<Project, 'publicUrl' |
   });
   return {
     contentType: registry.contentType,
-    render: async () =>
-      renderJobs(
-        JOB_FAMILIES,
-        (await measuredJobs(store.db)).filter(({ job }) => job.manifest?.canaryOf === undefined),
-      ) +
-      (await renderQueue(store)) +
-      renderInfo(project) +
-      (await registry.metrics()),
+    async render() {
+      const jobs = (await measuredJobs(store.db)).filter(({ job }) => job.manifest?.canaryOf === undefined);
+      const runner = await runnerRegistry(store, project, healthy);
+      return Registry.merge([jobRegistry(JOB_FAMILIES, jobs), runner, registry]).metrics();
+    },
     observeRequest({ method, path, code, seconds }) {
       requests.inc({ method, path, code });
       responseTime.observe({ method, path }, seconds);

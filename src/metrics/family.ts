@@ -1,7 +1,11 @@
+import { type Metric, Registry } from 'prom-client';
+
+type Labels = Record<string, string>;
+
 export interface Sample {
   value: number;
   /** Beyond those of the subject. */
-  labels?: Record<string, string>;
+  labels?: Labels;
   /** For a summary's `_sum` and `_count`. */
   suffix?: string;
 }
@@ -18,39 +22,33 @@ export function gauge<Subject>(name: string, help: string, read: Family<Subject>
   return { name, type: 'gauge', help, read };
 }
 
+// prom-client caches the text of this object, and would otherwise make and cache a new one for every series.
+const NO_SHARED_LABELS: Labels = {};
+
 /**
- * Writes Prometheus's text format. Setting tens of thousands of prom-client gauges on each scrape, only to read them
- * back, would take longer than the reading of the state does.
+ * A registry of what the families say of the subjects now. Each scrape makes its own, so that two never mix.
+ * Its metrics have their own `get()`: prom-client's summaries and counters cannot be set to stored values.
  */
-export function renderFamilies<Subject>(
+export function registryOf<Subject>(
   families: Family<Subject>[],
   subjects: Subject[],
-  labelsOf: (subject: Subject) => Record<string, string>,
-): string {
-  const labelled = subjects.map((subject) => {
-    const named = labelsOf(subject);
-    return { subject, named, labels: Object.entries(named).map(formatLabel).join(',') };
-  });
-  let text = '';
+  labelsOf: (subject: Subject) => Labels = () => ({}),
+): Registry {
+  const registry = new Registry();
+  const labelled = subjects.map((subject) => ({ subject, named: labelsOf(subject) }));
   for (const { name, type, help, read } of families) {
-    let lines = '';
-    for (const { subject, named, labels } of labelled) {
+    const values = labelled.flatMap(({ subject, named }) => {
       const samples = read(subject) ?? [];
-      for (const { value, labels: own, suffix = '' } of typeof samples === 'number' ? [{ value: samples }] : samples) {
-        let all = labels;
-        // A label that is there twice would fail the whole scrape.
-        for (const label in own)
-          if (!Object.hasOwn(named, label)) all += `${all && ','}${formatLabel([label, own[label] ?? ''])}`;
-        lines += `${name}${suffix}${all && `{${all}}`} ${value}\n`;
-      }
-    }
-    if (lines) text += `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${lines}`;
+      return (typeof samples === 'number' ? [{ value: samples }] : samples).map(({ value, labels, suffix }) => ({
+        value,
+        metricName: suffix ? name + suffix : name,
+        // The subject's labels come first, and keep their values.
+        labels: labels ? Object.assign({}, named, labels, named) : named,
+        sharedLabels: NO_SHARED_LABELS,
+      }));
+    });
+    const metric = { name, get: async () => ({ name, type, help, values }) };
+    if (values.length > 0) registry.registerMetric(metric as unknown as Metric);
   }
-  return text;
-}
-
-const SPECIAL = /["\\\n]/g;
-
-function formatLabel([name, value]: [string, string]): string {
-  return `${name}="${value.replace(SPECIAL, (character) => (character === '\n' ? '\\n' : `\\${character}`))}"`;
+  return registry;
 }

@@ -1,9 +1,10 @@
+import type { Registry } from 'prom-client';
 import type { InputManifest } from '../job/manifest.js';
 import type { JobState } from '../state/jobs/job-state.js';
 import { END_STATUSES } from '../state/runs/run.js';
 import type { LatestStatistics } from '../state/statistics/latest.js';
 import { DRIFT } from './drift-metrics.js';
-import { type Family, gauge, renderFamilies, type Sample } from './family.js';
+import { type Family, gauge, registryOf, type Sample } from './family.js';
 import type { MeasuredJob } from './measured-jobs.js';
 
 const QUANTILES = [0.5, 0.9, 0.99];
@@ -43,6 +44,7 @@ export const SUCCESSES: JobFamily[] = [
     'The most duration expected of that run.',
     ({ latest }) => latest.duration?.high,
   ),
+  gauge('job_last_duration_run_id', 'The run that took that long.', ({ latest }) => latest.timedRunId),
   gauge('job_last_stage_duration_seconds', 'Duration of each stage of that run.', ({ latest }) =>
     Object.entries(latest.stages).map(([stage, value]) => ({ value, labels: { stage } })),
   ),
@@ -57,6 +59,10 @@ export const SUCCESSES: JobFamily[] = [
   ),
 ];
 
+export const BROKEN: JobFamily = gauge('job_broken', "1 while the job's file does not load.", ({ job }) =>
+  Number(job.loadError !== null),
+);
+
 /** What any run may change. */
 export const OUTCOMES: JobFamily[] = [
   {
@@ -67,7 +73,8 @@ export const OUTCOMES: JobFamily[] = [
   },
   gauge('job_consecutive_failures', 'Failures since the last healthy run.', ({ job }) => job.consecutiveFailures),
   gauge('job_paused', '1 while the job is paused.', ({ job }) => Number(job.pausedAt !== null)),
-  gauge('job_broken', "1 while the job's file does not load.", ({ job }) => Number(job.loadError !== null)),
+  BROKEN,
+  gauge('job_last_run_id', "The run that last decided the job's health.", ({ job }) => job.lastRunId),
   ...DRIFT,
   gauge('job_run_stat', 'The last measured value of a statistic.', byStatistic('value')),
   gauge('job_run_stat_low', 'The least value that was expected of it.', byStatistic('low')),
@@ -89,6 +96,9 @@ export const OUTCOMES: JobFamily[] = [
         ({ name }) => latest.statistics.find((statistic) => statistic.name === `${name}.reject_rate`)?.value,
       ),
   ),
+  gauge('job_input_rejected_run_id', 'The run that rejected them.', ({ job, latest }) =>
+    byInput(job, ({ name }) => latest.reads?.find(([input]) => input === name)?.[1]),
+  ),
   gauge('job_input_rejected_limit_ratio', 'The share of rejected rows past which a run fails.', ({ job }) =>
     byInput(job, ({ maxRejected }) => maxRejected),
   ),
@@ -104,11 +114,12 @@ export const ACTIVITY: JobFamily[] = [
     if (canary && canary.consecutiveFailures > 0) return 0;
     return canary && canary.lastSuccessAt !== null ? 1 : undefined;
   }),
+  gauge('job_canary_run_id', "The canary's last run.", ({ canary }) => canary?.lastRunId),
 ];
 
 /** A job's own labels are on all its series, so every alert has them without a join that must name them. */
-export function renderJobs(families: JobFamily[], jobs: MeasuredJob[]): string {
-  return renderFamilies(families, jobs, ({ job }) => ({ job_name: job.name, ...job.manifest?.labels }));
+export function jobRegistry(families: JobFamily[], jobs: MeasuredJob[]): Registry {
+  return registryOf(families, jobs, ({ job }) => ({ job_name: job.name, ...job.manifest?.labels }));
 }
 
 function seconds(ms: number | null | undefined): number | undefined {

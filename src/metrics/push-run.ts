@@ -1,47 +1,25 @@
 import type { JobState } from '../state/jobs/job-state.js';
 import { getJob } from '../state/jobs/read-jobs.js';
 import type { Store } from '../state/store.js';
-import { messageOf, TidemarkError, UsageError } from '../support/errors.js';
-import { DEADLINES, OUTCOMES, renderJobs, SUCCESSES } from './job-metrics.js';
+import { registryOf } from './family.js';
+import { BROKEN, DEADLINES, jobRegistry, OUTCOMES, SUCCESSES } from './job-metrics.js';
 import { measuredJobs } from './measured-jobs.js';
-
-const TIMEOUT_MS = 30_000;
-
-/** Throws unless the text can be a Pushgateway's address. Worth asking before the run rather than after it. */
-export function parsePushUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  throw new UsageError('--push needs the http or https address of a Pushgateway, such as http://pushgateway:9091.');
-}
+import { Pushgateway } from './pushgateway.js';
 
 /** Sends a job's metrics to a Pushgateway, in a group of its own so that other jobs' are left alone. */
 export async function pushRun(address: string, store: Store, jobName: string): Promise<void> {
-  const { origin, pathname, username, password } = parsePushUrl(address);
-  const job = await getJob(store.db, jobName);
-  const { method, families } = planPush(job);
-  const body = renderJobs(
-    families,
-    (await measuredJobs(store.db)).filter((each) => each.job.name === jobName),
-  );
+  const gateway = new Pushgateway(address, 'The run is recorded, but its metrics');
+  const { method, families } = planPush(await getJob(store.db, jobName));
+  const jobs = (await measuredJobs(store.db)).filter(({ job }) => job.name === jobName);
+  await gateway.push(method, jobName, await jobRegistry(families, jobs).metrics());
+}
 
-  const gateway = origin + pathname.replace(/\/+$/, '');
-  const group = `job/tidemark/job_name@base64/${Buffer.from(jobName).toString('base64url')}`;
-  const headers = new Headers({ 'content-type': 'text/plain; version=0.0.4' });
-  if (username) {
-    const user = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`;
-    headers.set('authorization', `Basic ${Buffer.from(user).toString('base64')}`);
-  }
-  const fail = (cause: string): never => {
-    throw new TidemarkError(
-      `The run is recorded, but its metrics did not reach ${gateway}: ${cause}. Check that a Pushgateway answers there.`,
-    );
-  };
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
-  const response = await fetch(`${gateway}/metrics/${group}`, { method, headers, body, signal }).catch((error) =>
-    fail(messageOf(error.cause ?? error) || error.cause.code),
-  );
-  const answer = await response.text();
-  if (!response.ok) fail(`it answered ${response.status} (${answer.trim().slice(0, 200)})`);
+/** Says that a job does not load, and leaves its other metrics. The labels that route its alerts are those last pushed. */
+export async function pushBroken(address: string, jobName: string): Promise<void> {
+  const gateway = new Pushgateway(address, 'The job does not load, and the news');
+  const labels = await gateway.labelsOf(jobName, BROKEN.name);
+  const registry = registryOf([{ ...BROKEN, read: () => 1 }], [{ ...labels, job_name: jobName }], (own) => own);
+  await gateway.push('POST', jobName, await registry.metrics());
 }
 
 /**

@@ -2,9 +2,11 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { pushRun } from '../../src/metrics/push-run.js';
+import { Pushgateway } from '../../src/metrics/pushgateway.js';
 import { decideJobDrift } from '../../src/state/statistics/decide-drift.js';
 import { samplesOf } from '../metrics/scrape.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
+import { listenWith } from '../support/listener.js';
 import { manifestOf } from '../support/manifest.js';
 import { failure, finishRun, register } from '../support/runs.js';
 import { openTestStore } from '../support/store.js';
@@ -85,4 +87,56 @@ describeWith(['prometheus-pushgateway', 'prometheus'], 'run --push', () => {
     await expect(pushRun(`http://${address}/elsewhere`, store, 'orders')).rejects.toThrow('it answered 404');
     await expect(pushRun(address, store, 'orders')).rejects.toThrow('--push needs the http or https address');
   });
+
+  it('pushes job_broken, with the labels of the last push, until the file is mended', async () => {
+    const { url, read } = await gateway();
+    const whole = jobFile('one').replace('schedule:', "labels: { team: 'billing' }, schedule:");
+    const root = scratch({ 'jobs/one.ts': whole });
+    const run = (job = 'one') => tidemark(root, ['run', job, '--push', url]);
+    const broken = () => read('job_broken', 'one', ',team="billing"');
+    await run();
+    const success = await read('job_last_success_unixtime', 'one', ',team="billing"');
+
+    writeFiles(root, { 'jobs/one.ts': 'export default {' });
+    expect(await run()).toMatchObject({ code: 1, stderr: expect.stringContaining('jobs/one.ts') });
+    expect([await broken(), await read('job_last_success_unixtime', 'one', ',team="billing"')]).toEqual([1, success]);
+
+    writeFiles(root, { 'jobs/one.ts': whole });
+    expect([(await run()).code, await broken()]).toEqual([0, 0]);
+    expect([(await run('typo')).code, await read('job_broken', 'typo')]).toEqual([2, undefined]);
+
+    writeFiles(root, { 'tidemark.config.ts': 'export default {' });
+    expect((await run()).stderr).toContain('tidemark.config.ts');
+    expect(await broken()).toBe(1);
+  });
+
+  it('follows a gateway that has moved', async () => {
+    const [{ url, read }, store] = [await gateway(), await storeWithJob()];
+    const old = await listenWith((request, response) => response.writeHead(308, { location: url + request.url }).end());
+    await pushRun(old, store, 'orders');
+    expect(await read('job_paused', 'orders')).toBe(0);
+  });
+});
+
+const toSignIn = (status) => (request, response) =>
+  request.url.startsWith('/sign-in')
+    ? response.end('<h1>Sign in</h1>')
+    : response.writeHead(status, { location: `/sign-in?next=${request.url}` }).end();
+
+it.each([
+  ['redirects to a sign-in page', toSignIn(302), /it redirects to http:\S+\/sign-in\. /],
+  ['redirects there and keeps the method', toSignIn(307), /it redirects to http:\S+\/sign-in\. /],
+  ['redirects to itself', ({ url }, response) => response.writeHead(307, { location: url }).end(), 'it redirects to'],
+  ['answers with a page', (_, response) => response.end('<p>\x1b[2J'), 'it answered 200 with "<p>\\u001b[2J"'],
+  ['agrees to everything', (_, response) => response.end(), 'it gives every request the same empty answer'],
+])('a push fails where the server %s', async (_, handler, cause) => {
+  await expect(pushRun(await listenWith(handler), await storeWithJob(), 'orders')).rejects.toThrow(cause);
+});
+
+it.each([
+  ['never answers', () => {}],
+  ['never ends its answer', (_, response) => response.write(' ')],
+])('a push gives up on a server that %s', async (_, handler) => {
+  const gateway = new Pushgateway(await listenWith(handler), 'It', 200);
+  await expect(gateway.push('PUT', 'orders', '')).rejects.toThrow('it did not answer in 200ms');
 });

@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import type { Project } from '../../job/project.js';
+import { parsePushUrl } from '../../metrics/pushgateway.js';
 import type { RunPool } from '../../scheduler/process/run-pool.js';
+import { messageOf, NotFoundError } from '../../support/errors.js';
 import { pairs } from '../arguments.js';
 import { projectOf } from '../project-of.js';
 import { withPool } from '../with-pool.js';
@@ -30,7 +32,8 @@ export function register(program: Command): void {
     .option('--json', 'print the run and its statistics as JSON')
     .addHelpText('after', '\nExample:\n  tidemark run orders --param region=emea --input orders=fixes/*.csv')
     .action(async (job: string, options: Options, command: Command) => {
-      const project = await projectOf(command);
+      if (options.push !== undefined) parsePushUrl(options.push);
+      const project = await orPushBroken(projectOf(command), job, options);
       await withPool(project, (pool) => run(project, pool, job, options));
     });
 }
@@ -38,15 +41,30 @@ export function register(program: Command): void {
 async function run(project: Project, pool: RunPool, job: string, options: Options): Promise<void> {
   const { full, json, param: params, input: inputs, push } = options;
   // The job's process starts first, and this one loads the state's libraries meanwhile.
-  const [manifest, { withState }, { foregroundOf, runAndReport }, pusher] = await Promise.all([
-    pool.describe(job),
+  const [manifest, { withState }, { foregroundOf, runAndReport }, { syncJob }, pusher] = await Promise.all([
+    orPushBroken(pool.describe(job), job, options),
     import('../with-state.js'),
     import('../foreground-run.js'),
+    import('../../scheduler/sync-jobs.js'),
     push === undefined ? undefined : import('../../metrics/push-run.js'),
   ]);
-  if (push !== undefined) pusher?.parsePushUrl(push);
   await withState(project, async (store) => {
+    // A job that clashes with another is broken too.
+    if (push !== undefined) await orPushBroken(syncJob(project, store, manifest), job, options);
     await runAndReport(foregroundOf(project, store, pool), manifest, { full, params, inputs }, json);
     if (push !== undefined) await pusher?.pushRun(push, store, job);
   });
+}
+
+/** With no runner to see that a job does not load, the gateway must be told. */
+async function orPushBroken<T>(loading: Promise<T>, job: string, { push }: Options): Promise<T> {
+  try {
+    return await loading;
+  } catch (error) {
+    if (push !== undefined && !(error instanceof NotFoundError)) {
+      const { pushBroken } = await import('../../metrics/push-run.js');
+      await pushBroken(push, job).catch((failure) => console.error(`tidemark: ${messageOf(failure)}`));
+    }
+    throw error;
+  }
 }

@@ -30,10 +30,14 @@ export interface LatestStatistics {
   /** How many statistics of that run were over the limit for a job. */
   dropped: number;
   duration?: Statistic;
+  /** The run that took that long. */
+  timedRunId?: number;
   /** Seconds, by stage. */
   stages: Record<string, number>;
   /** When each input last brought something new. */
   arrivals: [input: string, at: number][];
+  /** The run that last measured how many of each input's rows were rejected. */
+  reads?: [input: string, runId: number][];
   drift?: JobDrift;
   passes?: Pass[];
 }

@@ -31,11 +31,17 @@ export function nextLatest(judgement: Judgement): LatestStatistics | undefined {
     report.intake?.some((each) => each.input === input && each.deliveries.length === 0) ?? false;
   const isOldScore = (name: string): boolean => name.endsWith(`.${UNUSUALNESS}`) && hadNoDelivery(name.split('.')[0]);
   const standing = previous.statistics.filter(({ name }) => isSilent(name) || isOldScore(name));
-  const all = [...exportedStatistics(judgement, measured), ...standing];
+  const fresh = exportedStatistics(judgement, measured);
+  const all = [...fresh, ...standing];
   const hasRange = ({ low, high }: Statistic): number => Number(low !== undefined || high !== undefined);
   const statistics = all.sort((a, b) => hasRange(b) - hasRange(a)).slice(0, MOST_EXPORTED);
 
-  const { duration, stages } = blocked ? previous : { duration: measured.duration, stages: report.details.stages };
+  const read = judgement.job.inputs.filter((input) => fresh.some(({ name }) => name === `${input.name}.reject_rate`));
+  const reads = [...new Map([...(previous.reads ?? []), ...read.map(({ name }) => [name, run.id] as const)])];
+
+  const { duration, stages, timedRunId } = blocked
+    ? previous
+    : { duration: measured.duration, stages: report.details.stages, timedRunId: run.id };
   // A run that reads the spoiled file again, with nothing new beside it, has not shown that all is well.
   const drift = nextDrift(
     judgement,
@@ -43,7 +49,8 @@ export function nextLatest(judgement: Judgement): LatestStatistics | undefined {
     ({ name, source, outlasts }) => isSilent(name) || (outlasts && hadNoDelivery(source)),
   );
   const passes = blocked ? previous.passes : passesAfter(previous.passes, report);
-  return { duration, stages, lane, statistics, dropped: all.length - statistics.length, arrivals, drift, passes };
+  const dropped = all.length - statistics.length;
+  return { duration, timedRunId, stages, lane, statistics, dropped, arrivals, reads, drift, passes };
 }
 
 function nextDrift(
