@@ -6,30 +6,39 @@ import { basename, dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import {
-  type _Object,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
-  paginateListObjectsV2,
+  type HeadObjectOutput,
+  ListObjectsV2Command,
   type S3Client,
-  S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { messageOf, TidemarkError } from '../support/errors.js';
-import { byPath, type ListedFile, type Storage, type StoredFile } from './model.js';
-import { createS3Client } from './s3-client.js';
+import { TidemarkError } from '../support/errors.js';
+import { byPath, type Storage } from './model.js';
+import { type Connection, CredentialsTimeout, connectToS3 } from './s3-client.js';
+import { type Address, getObject } from './s3-download.js';
+import { explained, isNoSuchKey, statusOf } from './s3-errors.js';
+import { listObjects, storedFile } from './s3-list.js';
 
-const DOWNLOAD_ATTEMPTS = 5;
 const SMALLEST_PART = 8 * 2 ** 20;
 const MOST_PARTS = 10_000;
 
-interface Address {
-  Bucket: string;
-  Key: string;
-}
-
 export function createS3Storage(): Storage {
-  const client = createS3Client(process.env);
+  let connection: Promise<Connection> | undefined;
+
+  const at = async <T>(location: string, request: (connection: Connection, address: Address) => Promise<T>) => {
+    const [, Bucket, Key = ''] = location.match(/^s3:\/\/([^/]+)\/?(.*)$/s) ?? [];
+    if (!Bucket) throw new TidemarkError(`"${location}" names no bucket. Write s3://BUCKET/KEY.`);
+    connection ??= connectToS3(process.env);
+    const connected = await connection;
+    try {
+      return await request(connected, { Bucket, Key });
+    } catch (error) {
+      if (error instanceof CredentialsTimeout) connection = undefined;
+      throw explained(location, connected.endpoint, error);
+    }
+  };
 
   const download = async (location: string, folder: string): Promise<string> => {
     // The name is kept, since it may tell the format.
@@ -41,27 +50,35 @@ export function createS3Storage(): Storage {
 
   const storage: Storage = {
     list: (folder, { depth = Number.POSITIVE_INFINITY } = {}) =>
-      at(folder, async ({ Bucket, Key }) => {
+      at(folder, async ({ client }, { Bucket, Key }) => {
         const root = Key === '' || Key.endsWith('/') ? Key : `${Key}/`;
         return (await listObjects(client, Bucket, root, root, depth)).sort(byPath);
       }),
 
     stat: (location) =>
-      at(location, async (address) => {
-        if (address.Key === '') return null;
-        try {
-          const head = await client.send(new HeadObjectCommand(address));
-          return storedFile(location, { ...head, Size: head.ContentLength });
-        } catch (error) {
-          if (error instanceof S3ServiceException && error.$metadata.httpStatusCode === 404) return null;
-          throw error;
-        }
+      at(location, async ({ client }, address) => {
+        const head = address.Key !== '' && (await headObject(client, address).catch(unlessNoSuchKey));
+        if (!head) return null;
+        await doubtWebPage(client, address, head);
+        return storedFile(location, { ...head, Size: head.ContentLength });
       }),
 
     read: (location) =>
-      at(location, async (address) => {
-        const { Body, ETag } = await client.send(new GetObjectCommand(address));
-        return Readable.from(resumable(client, location, Body as Readable, ETag), { objectMode: false });
+      at(location, async ({ client, endpoint }, address) => {
+        const object = await getObject(client, address);
+        const body = object.Body as Readable;
+        await doubtWebPage(client, address, object).catch((error) => {
+          body.destroy();
+          throw error;
+        });
+        async function* chunks(): AsyncGenerator<Buffer> {
+          try {
+            yield* body;
+          } catch (error) {
+            throw explained(location, endpoint, error);
+          }
+        }
+        return Readable.from(chunks(), { objectMode: false }).once('close', () => body.destroy());
       }),
 
     localCopy: (location, scratch) => download(location, join(scratch, `download-${randomUUID()}`)),
@@ -77,92 +94,38 @@ export function createS3Storage(): Storage {
 
     async put(localFile, location) {
       const partSize = Math.max(SMALLEST_PART, Math.ceil((await stat(localFile)).size / MOST_PARTS));
-      await at(location, (address) =>
-        new Upload({ client, params: { ...address, Body: createReadStream(localFile) }, partSize }).done(),
-      );
+      await at(location, ({ client }, address) => {
+        const Body = createReadStream(localFile);
+        return new Upload({ client, params: { ...address, Body }, partSize }).done().finally(() => Body.destroy());
+      });
       await rm(localFile);
     },
 
     async remove(location) {
-      await at(location, (address) => client.send(new DeleteObjectCommand(address)));
+      await at(location, ({ client }, address) => client.send(new DeleteObjectCommand(address)).catch(unlessNoSuchKey));
     },
   };
   return storage;
 }
 
-async function listObjects(
-  client: S3Client,
-  Bucket: string,
-  root: string,
-  Prefix: string,
-  depth: number,
-): Promise<ListedFile[]> {
-  const pages: ListedFile[][] = [];
-  const Delimiter = Number.isFinite(depth) ? '/' : undefined;
-  for await (const page of paginateListObjectsV2({ client }, { Bucket, Prefix, Delimiter })) {
-    // A key that ends in a slash is a console's stand-in for a folder.
-    const objects = (page.Contents ?? []).filter(({ Key }) => !Key?.endsWith('/'));
-    pages.push(
-      objects.map(({ Key = '', ...object }) => ({
-        ...storedFile(`s3://${Bucket}/${Key}`, object),
-        path: Key.slice(root.length),
-        identity: Key,
-        hops: 0,
-      })),
-    );
-    for (const { Prefix: below } of depth > 1 ? (page.CommonPrefixes ?? []) : []) {
-      if (below) pages.push(await listObjects(client, Bucket, root, below, depth - 1));
-    }
-  }
-  return pages.flat();
+function unlessNoSuchKey(error: unknown): undefined {
+  if (!isNoSuchKey(error)) throw error;
 }
 
-/** The SDK retries a request, but not a body that breaks off. This goes on from the last byte received. */
-async function* resumable(client: S3Client, location: string, first: Readable, etag?: string): AsyncGenerator<Buffer> {
-  let received = 0;
-  for (let body = first, attempt = 1; ; attempt++) {
-    try {
-      for await (const chunk of body) {
-        received += chunk.length;
-        yield chunk;
-      }
-      return;
-    } catch (error) {
-      if (attempt === DOWNLOAD_ATTEMPTS) throw explained(location, error);
-    }
-    const rest = await at(location, (address) =>
-      client.send(new GetObjectCommand({ ...address, Range: `bytes=${received}-` })),
-    );
-    body = rest.Body as Readable;
-    if (rest.ETag !== etag) {
-      body.destroy();
-      throw new TidemarkError(`${location} changed while it was being read. Try again.`);
-    }
-  }
-}
-
-/** A listing and a HEAD request must agree, though only one may give milliseconds, or put the ETag in quotes. */
-function storedFile(location: string, { Size = 0, LastModified, ETag = '' }: _Object): StoredFile {
-  const time = Math.floor((LastModified?.getTime() ?? 0) / 1000) * 1000;
-  return { location, size: Size, modifiedAt: time, changedAt: time, revision: ETag.replaceAll('"', ''), origin: '' };
-}
-
-async function at<T>(location: string, request: (address: Address) => Promise<T>): Promise<T> {
-  const [, Bucket, Key = ''] = location.match(/^s3:\/\/([^/]+)\/?(.*)$/s) ?? [];
-  if (!Bucket) throw new TidemarkError(`"${location}" names no bucket. Write s3://BUCKET/KEY.`);
+/** A refused HEAD request does not say why, or by whom. The same GET request does. */
+async function headObject(client: S3Client, address: Address): Promise<HeadObjectOutput> {
   try {
-    return await request({ Bucket, Key });
+    return await client.send(new HeadObjectCommand(address));
   } catch (error) {
-    throw explained(location, error);
+    const status = statusOf(error) ?? 500;
+    if (status < 300 || status >= 500) throw error;
   }
+  const object = await client.send(new GetObjectCommand(address));
+  (object.Body as Readable).destroy();
+  return object;
 }
 
-function explained(location: string, error: unknown): TidemarkError {
-  const status = error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
-  const cause = status ? `HTTP ${status}, ${messageOf(error)}` : messageOf(error) || String(error);
-  const advice =
-    status === 404
-      ? 'Check the bucket and the key.'
-      : 'Check the AWS credentials and their rights, AWS_REGION and AWS_ENDPOINT_URL.';
-  return new TidemarkError(`${location}: ${cause.replace(/\.$/, '')}. ${advice}`, { cause: error });
+/** A web server's page can have every mark of an object. Such a server cannot list a bucket, though. */
+async function doubtWebPage(client: S3Client, { Bucket, Key }: Address, { ContentType }: HeadObjectOutput) {
+  if (/html/i.test(ContentType ?? '')) await client.send(new ListObjectsV2Command({ Bucket, Prefix: Key, MaxKeys: 1 }));
 }

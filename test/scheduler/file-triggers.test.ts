@@ -118,6 +118,19 @@ describe('file triggers', () => {
     expect(await s.wait(70)).toBe(2);
   });
 
+  it('start a run when the files cannot be listed for a minute, and another once they can', async () => {
+    const s = await watching();
+    s.write('inbox/notes.txt');
+    const unreadable = Buffer.concat([Buffer.from(s.pathOf('inbox/')), Buffer.from('\xe9.csv', 'latin1')]);
+    appendFileSync(unreadable, 'row\n');
+    expect(await s.wait(55)).toBe(0);
+    expect(await s.wait(10)).toBe(1);
+    await s.finish('a', failure());
+    expect(await s.wait(70)).toBe(1);
+    rmSync(unreadable);
+    expect(await s.wait(5)).toBe(2);
+  });
+
   it('notice a file that came during a run', async () => {
     const s = await watching();
     s.write('inbox/1.csv');

@@ -1,12 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
-import { createS3Storage } from '../../src/storage/s3-storage.js';
+import { afterAll, expect, it } from 'vitest';
 import { scratch } from '../support/cli.js';
 import { startS3 } from '../support/s3.js';
+import { forward, storageAt } from './servers.js';
 
 const content = randomBytes(2 ** 20);
 const local = (bytes) => join(scratch({ file: bytes }), 'file');
@@ -15,24 +13,15 @@ const s3 = await startS3();
 afterAll(() => s3.stop());
 
 /** Storage whose requests pass a proxy, where `fault` may return 'busy' or 'cut' for each. */
-async function behindProxy(fault) {
-  const proxy = createServer(async (incoming, answer) => {
-    const planned = await fault(incoming);
-    if (planned === 'busy') return incoming.resume().on('end', () => answer.writeHead(503).end());
-    const { method, url: path, headers } = incoming;
-    const forwarded = request({ host: '127.0.0.1', port: s3.port, method, path, headers }, async (reply) => {
-      const body = await buffer(reply);
-      answer.writeHead(reply.statusCode, reply.headers);
-      if (planned === 'cut') answer.write(body.subarray(0, body.length / 2), () => answer.destroy());
-      else answer.end(body);
-    });
-    incoming.pipe(forwarded);
-  }).listen(0, '127.0.0.1');
-  await once(proxy, 'listening');
-  onTestFinished(() => proxy.close().closeAllConnections());
-  const env = { ...s3.env, AWS_ENDPOINT_URL_S3: `http://127.0.0.1:${proxy.address().port}` };
-  for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
-  return createS3Storage();
+function behindProxy(fault) {
+  return storageAt(async (incoming, answer) => {
+    const [sent, planned] = await Promise.all([buffer(incoming), fault(incoming)]);
+    if (planned === 'busy') return answer.writeHead(503).end();
+    const { status, headers, body } = await forward(s3.port, incoming, sent);
+    answer.writeHead(status, headers);
+    if (planned === 'cut') answer.write(body.subarray(0, body.length / 2), () => answer.destroy());
+    else answer.end(body);
+  });
 }
 
 it('uploads in parts, and repeats one that a busy server refused', async () => {
@@ -71,5 +60,6 @@ it('names the location and the cause when it gives up', async () => {
   const storage = await behindProxy(({ url }) => url.includes('busy') && 'busy');
   await expect(storage.stat('s3://bucket/busy')).rejects.toThrow(/^s3:\/\/bucket\/busy: HTTP 503/);
   await expect(storage.list('s3://nothing/a')).rejects.toThrow(/^s3:\/\/nothing\/a: HTTP 404.*Check the bucket/);
+  await expect(storage.stat('s3://nothing/a')).rejects.toThrow('bucket does not exist');
   await expect(storage.list('s3://')).rejects.toThrow('names no bucket');
 });

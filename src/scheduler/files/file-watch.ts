@@ -20,6 +20,8 @@ const PACES = {
   signalled: { leastMs: 60_000, timesCost: 0 },
 };
 const LONGEST_PAUSE_MS = 60_000;
+/** Inputs that cannot be listed for this long get a run, since only a run that fails sets off an alert. */
+const LONGEST_OUTAGE_MS = 60_000;
 /** Some file systems keep times to two seconds, so a folder may change again without showing it. */
 const COARSE_TIME_MS = 2500;
 
@@ -36,6 +38,8 @@ export class FileWatch {
   #consumedListing = '';
   /** When each waiting file was first seen with its present stamp. */
   #seenAt = new Map<string, number>();
+  /** Set while the inputs cannot be listed. */
+  #outage: { since: number; hasRun: boolean } | undefined;
 
   constructor(
     private readonly services: Services,
@@ -65,12 +69,13 @@ export class FileWatch {
     if (await isAboutToRead(store.db, this.job, store.now())) return false;
     const began = performance.now();
     this.#pace('blind', 0);
-    const hadWaiting = this.#seenAt.size > 0;
+    const hadWaiting = this.#seenAt.size > 0 || this.#outage?.hasRun === true;
     const waiting = await this.#waitingFiles(await this.#list());
+    this.#outage = undefined;
     const settled = this.#settled(waiting);
     const idle = this.#isSignalled ? 'signalled' : 'blind';
     this.#pace(this.#seenAt.size > 0 ? 'waiting' : idle, performance.now() - began);
-    // With the file that failed it taken away, a job needs a run to show that it is healthy again.
+    // With the file that failed it taken away, or after an outage, a job needs a run to show that it is healthy again.
     const isCleared =
       hadWaiting && this.#seenAt.size === 0 && (await getJob(store.db, this.job)).consecutiveFailures > 0;
     return (settled.length > 0 || isCleared) && offerFiles(store, this.job, hashOf(settled));
@@ -81,9 +86,20 @@ export class FileWatch {
     this.#lookAt = this.services.store.now() + Math.min(LONGEST_PAUSE_MS, Math.max(leastMs, costMs * timesCost));
   }
 
-  #list(): Promise<Listing> {
-    const { root } = this.services.project;
-    return Promise.all(this.inputs.map(async (input) => ({ input, files: await listFiles(root, input.source) })));
+  async #list(): Promise<Listing> {
+    const { project, store } = this.services;
+    const began = store.now();
+    try {
+      return await Promise.all(
+        this.inputs.map(async (input) => ({ input, files: await listFiles(project.root, input.source) })),
+      );
+    } catch (error) {
+      this.#outage ??= { since: began, hasRun: false };
+      const outage = this.#outage;
+      if (store.now() - outage.since >= LONGEST_OUTAGE_MS)
+        outage.hasRun ||= await offerFiles(store, this.job, `outage ${outage.since}`);
+      throw error;
+    }
   }
 
   async #waitingFiles(listing: Listing): Promise<Listing> {
