@@ -1,5 +1,3 @@
-import type { AddressInfo } from 'node:net';
-import type { FastifyInstance } from 'fastify';
 import { listJobFiles } from '../job/job-files.js';
 import type { Project } from '../job/project.js';
 import { openQueueExecutor } from '../scheduler/cluster/load-cluster.js';
@@ -13,8 +11,8 @@ import type { Services } from '../scheduler/services.js';
 import { createServer } from '../server/server.js';
 import { openStore } from '../state/store.js';
 import { systemClock } from '../support/clock.js';
-import { codeOf, messageOf, TidemarkError } from '../support/errors.js';
 import { createLogger, type Logger } from '../support/logger.js';
+import { listen } from './listen.js';
 import { shutdownSignal } from './signals.js';
 
 /** Schedules and serves a project until a signal stops it. */
@@ -48,7 +46,7 @@ async function serveUntilStopped(services: Services & { logger: Logger }, drainM
   try {
     const stopping = shutdownSignal(logger, drainMs);
     // With --port 0 only now is it known where alerts should link to.
-    project.port = await listen(app, project);
+    project.port = await listen(app, project, project.env);
     scheduler.start();
     impatient = await stopping;
   } finally {
@@ -63,16 +61,4 @@ async function openExecutor(services: Services, onRoom: () => void): Promise<Exe
   if (databaseUrl) return openQueueExecutor(services, databaseUrl);
   const { project, clock } = services;
   return new LocalExecutor(services, new RunPool({ project, clock, keepSpare: true }), onRoom);
-}
-
-async function listen(app: FastifyInstance, { host, port, env }: Project): Promise<number> {
-  try {
-    await app.listen({ host, port, listenTextResolver: (address) => `Serving ${env} at ${address}` });
-    return (app.server.address() as AddressInfo).port;
-  } catch (error) {
-    const cause = codeOf(error) === 'EADDRINUSE' ? 'another program is using it' : messageOf(error);
-    throw new TidemarkError(
-      `Cannot listen on port ${port} of ${host}: ${cause}. Choose another with --port or --host.`,
-    );
-  }
 }

@@ -3,8 +3,9 @@ import pg from 'pg';
 import { codeOf, messageOf } from '../support/errors.js';
 import { resolvesWithin } from '../support/resolves-within.js';
 import { connectionFault } from './errors.js';
-import { CLIENT_DEFAULTS, type Settings } from './settings.js';
+import type { Settings } from './settings.js';
 
+const CLIENT_DEFAULTS = { application_name: 'tidemark', keepAlive: true, keepAliveInitialDelayMillis: 10_000 };
 const AS_TEXT = { getTypeParser: () => String } as pg.CustomTypesConfig;
 const CANCEL_REQUEST = 80_877_102;
 
@@ -14,8 +15,8 @@ export function hangUp(client: pg.Client): void {
   client.connection.stream.destroy();
 }
 
-async function attempt(connectionString: string, connectMs: number, signal?: AbortSignal): Promise<pg.Client> {
-  const client = new pg.Client({ ...CLIENT_DEFAULTS, connectionTimeoutMillis: 0, connectionString, types: AS_TEXT });
+async function attempt(config: pg.ClientConfig, connectMs: number, signal?: AbortSignal): Promise<pg.Client> {
+  const client = new pg.Client({ ...CLIENT_DEFAULTS, ...config });
   // Unheard, this event would end the process.
   client.on('error', () => {});
   const abort = (): void => void client.connection.stream.destroy();
@@ -34,12 +35,16 @@ async function attempt(connectionString: string, connectMs: number, signal?: Abo
   }
 }
 
-/** A client that gives every value as text. */
-export async function connect({ attempts, connectMs }: Settings, signal?: AbortSignal): Promise<pg.Client> {
+/** Without `types`, the client gives every value as text. */
+export async function connect(
+  { attempts, connectMs }: Settings,
+  signal?: AbortSignal,
+  types = AS_TEXT,
+): Promise<pg.Client> {
   let failure: unknown;
-  for (const url of attempts) {
+  for (const connectionString of attempts) {
     try {
-      return await attempt(url, connectMs, signal);
+      return await attempt({ connectionString, types }, connectMs, signal);
     } catch (error) {
       // A server without TLS gives no code, and has less to tell than one that refused the user.
       if (codeOf(error) || !codeOf(failure)) failure = error;

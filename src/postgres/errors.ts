@@ -1,6 +1,6 @@
 import { codeOf, messageOf, TidemarkError } from '../support/errors.js';
 
-const CUT = 'Check the network and the server, and run the job again.';
+const CUT = 'Check the network and the server, and try again.';
 
 /** What to do, by SQLSTATE or the system's code. The first that fits counts. */
 const ADVICE: [code: RegExp, what: string, remedy: string][] = [
@@ -21,7 +21,7 @@ const ADVICE: [code: RegExp, what: string, remedy: string][] = [
   ],
   [/^25006$/, 'allows only reading here', "An input's query cannot write, and an export needs the primary server."],
   [/^57014$/, 'cancelled the statement', "If it ran out of time, raise the user's statement_timeout."],
-  [/^53300$/, 'has no connection free', 'Run the job again, or allow more connections.'],
+  [/^53300$/, 'has no connection free', 'Try again, or allow more connections.'],
   [
     /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH)$/,
     'cannot be reached',
@@ -61,4 +61,18 @@ export class PostgresError extends TidemarkError {
 /** The driver gives no code to a connection that ends or stays silent. */
 export function connectionFault(code: 'ECONNRESET' | 'ETIMEDOUT', message: string): Error {
   return Object.assign(new Error(message), { code });
+}
+
+/** Gives a code to an error that the driver raised for a lost connection. */
+export function withCode(error: unknown): unknown {
+  return codeOf(error) ? error : connectionFault('ECONNRESET', messageOf(error));
+}
+
+// SQLSTATEs for a broken connection, a server that is stopping, starting or full, a session ended for idling in a
+// transaction, and a former primary that is now read-only; then the system's own codes.
+const OUTAGE = /^(08...|57P0[1-3]|53300|25P03|25006|E(CONN\w+|PIPE|TIMEDOUT|\w+UNREACH|AI_AGAIN|NOTFOUND))$/;
+
+/** Whether the same work may succeed on a new connection. */
+export function isOutage(error: unknown): boolean {
+  return OUTAGE.test(codeOf(error) ?? '');
 }

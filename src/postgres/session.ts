@@ -1,9 +1,8 @@
 import { finished } from 'node:stream/promises';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
-import { codeOf, messageOf } from '../support/errors.js';
 import { cancelStatement, connect, hangUp } from './connect.js';
-import { connectionFault, PostgresError } from './errors.js';
+import { PostgresError, withCode } from './errors.js';
 import { joiningRows } from './join-rows.js';
 import type { Settings } from './settings.js';
 import { awaitReply, BACKEND_SQL, type Backend } from './silence.js';
@@ -32,7 +31,7 @@ export class Session {
     private readonly client: pg.Client,
     private readonly settings: Settings,
   ) {
-    client.on('error', (error) => this.#fail(codeOf(error) ? error : connectionFault('ECONNRESET', messageOf(error))));
+    client.on('error', (error) => this.#fail(withCode(error)));
   }
 
   static async run<T>(settings: Settings, options: TransactionOptions, work: (session: Session) => Promise<T>) {
@@ -107,7 +106,10 @@ export class Session {
         this.#interrupt = reject;
         ask().then(resolve, reject);
       });
-      return await awaitReply(reply, this.settings, this.#backend);
+      const { client, settings } = this;
+      // A user's query may take as long as its run allows.
+      const limits = { checkMs: 2 * settings.connectMs, doubtMs: 3_600_000, longestMs: Number.POSITIVE_INFINITY };
+      return await awaitReply(reply, { client, settings, backend: this.#backend }, limits);
     } catch (error) {
       if (!(error instanceof pg.DatabaseError)) this.#fail(error);
       throw new PostgresError(this.where, error);

@@ -1,15 +1,7 @@
-import type { ClientConfig } from 'pg';
 import { parseDuration } from '../support/duration.js';
 import { found, TidemarkError } from '../support/errors.js';
 import { quoted } from '../support/quoted.js';
 import { describeDatabase } from './database-url.js';
-
-export const CLIENT_DEFAULTS = {
-  application_name: 'tidemark',
-  connectionTimeoutMillis: 10_000,
-  keepAlive: true,
-  keepAliveInitialDelayMillis: 10_000,
-} satisfies ClientConfig;
 
 /** For each of psql's modes, those of the driver to try in turn. The driver itself never falls back. */
 const SSL_MODES = new Map([
@@ -19,6 +11,8 @@ const SSL_MODES = new Map([
   ['require', ['require']],
   ['verify-ca', ['verify-ca']],
   ['verify-full', ['verify-full']],
+  // The driver's own name for `require`.
+  ['no-verify', ['require']],
 ]);
 
 export interface Settings {
@@ -34,14 +28,16 @@ function sslModes(params: URLSearchParams): string[] {
   const rootCertificate = params.get('sslrootcert') ?? process.env.PGSSLROOTCERT;
   if (rootCertificate === 'system') params.delete('sslrootcert');
   else if (rootCertificate) params.set('sslrootcert', rootCertificate);
-  const implied = rootCertificate === 'system' ? 'verify-full' : params.get('ssl') === 'true' ? 'require' : 'prefer';
+  const wantsTls = ['true', '1', 'no-verify'].includes(params.get('ssl') ?? '');
+  const implied = rootCertificate === 'system' ? 'verify-full' : wantsTls ? 'require' : 'prefer';
   const mode = params.get('sslmode') ?? (process.env.PGSSLMODE || implied);
   const modes = SSL_MODES.get(mode);
   if (!modes) throw new TidemarkError(`There is no sslmode ${quoted(mode)} ${found(SSL_MODES.keys())}.`);
   if (rootCertificate === 'system' && mode !== 'verify-full') {
     throw new TidemarkError('sslrootcert=system needs sslmode=verify-full. Write that, or leave sslmode out.');
   }
-  return modes;
+  // Anyone can get a certificate from a public authority, so there the name must be checked too.
+  return mode === 'verify-ca' && !rootCertificate ? ['verify-full'] : modes;
 }
 
 /** Takes the limit out of the URL: the driver would send it at the start, which a pooler refuses. */
@@ -55,12 +51,12 @@ function takeLimit(params: URLSearchParams, name: string, unit: 's' | 'ms', othe
 }
 
 /** Reads a URL as psql does. `givenAs` names it in the refusal of one that is none. */
-export function settingsOf(url: string, givenAs: string): Settings {
+export function settingsOf(url: string, givenAs: string, usualLockMs = 30_000): Settings {
   const where = describeDatabase(url, givenAs);
   const [address, ...query] = url.split('?');
   const params = new URLSearchParams(query.join('?'));
-  const connectMs = takeLimit(params, 'connect_timeout', 's', CLIENT_DEFAULTS.connectionTimeoutMillis);
-  const lockMs = takeLimit(params, 'lock_timeout', 'ms', 30_000);
+  const connectMs = takeLimit(params, 'connect_timeout', 's', 10_000);
+  const lockMs = takeLimit(params, 'lock_timeout', 'ms', usualLockMs);
   params.set('uselibpqcompat', 'true');
   const attempts = sslModes(params).map((mode) => {
     params.set('sslmode', mode);

@@ -13,6 +13,7 @@ export async function keepLease(
   until: AbortSignal,
 ): Promise<void> {
   let renewedAt = store.now();
+  let isFailing = false;
   for (await clock.sleep(CHECK_MS, until); !until.aborted; await clock.sleep(CHECK_MS, until)) {
     try {
       if (Math.abs(store.now() - renewedAt) >= RENEW_MS) {
@@ -21,9 +22,11 @@ export async function keepLease(
       }
       const standing = await leaseStanding(store.db, runId);
       if (standing !== 'held') onStop(standing === 'lost' ? EXPIRED : CANCELLED);
+      isFailing = false;
     } catch (err) {
       // The run goes on: if its lease is lost meanwhile, its commit is refused.
-      logger.debug({ err, run: runId }, 'The lease could not be renewed');
+      if (!isFailing) logger.warn({ err, run: runId }, 'The lease could not be renewed; trying again');
+      isFailing = true;
     }
   }
 }

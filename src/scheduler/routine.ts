@@ -1,9 +1,13 @@
 import type { Services } from './services.js';
 
+const HEALTHY_WITHIN_MS = 30_000;
+const REMIND_MS = 5 * 60_000;
+
 /** Work that repeats in the background. A turn that fails is logged, and the next one still comes. */
 export class Routine {
   #waking = new AbortController();
   #isStopped = false;
+  #workedAt: number;
   #done: Promise<void> = Promise.resolve();
 
   constructor(
@@ -12,7 +16,9 @@ export class Routine {
     /** Gives the time to wait before the next turn. */
     private readonly turn: () => Promise<number>,
     private readonly pauseAfterFailureMs = 1000,
-  ) {}
+  ) {
+    this.#workedAt = services.clock.now();
+  }
 
   start(): void {
     this.#done = this.#repeat();
@@ -24,6 +30,11 @@ export class Routine {
     this.#waking.abort('woken');
   }
 
+  /** Whether a turn has succeeded lately. It suits a routine whose pauses are a few seconds long. */
+  isHealthy(): boolean {
+    return this.services.clock.now() - this.#workedAt < HEALTHY_WITHIN_MS;
+  }
+
   async stop(): Promise<void> {
     this.#isStopped = true;
     this.wake();
@@ -32,17 +43,20 @@ export class Routine {
 
   async #repeat(): Promise<void> {
     const { clock, logger } = this.services;
-    let isFailing = false;
+    let loggedAt: number | undefined;
     while (!this.#isStopped) {
       this.#waking = new AbortController();
       let pause = this.pauseAfterFailureMs;
       try {
         pause = await this.turn();
-        if (isFailing) logger.info(`${this.name} works again`);
-        isFailing = false;
+        this.#workedAt = clock.now();
+        if (loggedAt !== undefined) logger.info(`${this.name} works again`);
+        loggedAt = undefined;
       } catch (err) {
-        if (!isFailing) logger.error({ err }, `${this.name} failed; it keeps trying`);
-        isFailing = true;
+        if (loggedAt === undefined || Math.abs(clock.now() - loggedAt) >= REMIND_MS) {
+          logger.error({ err }, `${this.name} failed; it keeps trying`);
+          loggedAt = clock.now();
+        }
       }
       await clock.sleep(pause, this.#waking.signal);
       // SQLite answers without yielding, so turns that follow at once would shut out requests and signals.

@@ -1,4 +1,4 @@
-import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance, FastifyReply } from 'fastify';
 import type { Store } from '../state/store.js';
 import { resolvesWithin } from '../support/resolves-within.js';
 
@@ -7,13 +7,17 @@ const STORE_TIMEOUT_MS = 4000;
 
 const word = (ok: boolean): string => (ok ? 'ok' : 'failing');
 
+/** Answers 200 if every check passed, and 503 if not. */
+export function sendHealth(reply: FastifyReply, passed: Record<string, boolean>): FastifyReply {
+  const ok = Object.values(passed).every(Boolean);
+  const checks = Object.fromEntries(Object.entries(passed).map(([name, each]) => [name, word(each)]));
+  return reply.code(ok ? 200 : 503).send({ status: word(ok), checks });
+}
+
 export function healthcheckRoute(app: FastifyInstance, store: Store, healthy: () => boolean): void {
   app.get('/healthcheck', async (request, reply) => {
     const storeOk = await storeAnswers(store, request.log);
-    const schedulerOk = healthy();
-    const ok = storeOk && schedulerOk;
-    const checks = { scheduler: word(schedulerOk), store: word(storeOk) };
-    return reply.code(ok ? 200 : 503).send({ status: word(ok), checks });
+    return sendHealth(reply, { scheduler: healthy(), store: storeOk });
   });
 }
 

@@ -5,7 +5,7 @@ import { manualClock } from '../support/clock.js';
 function setUp() {
   const clock = manualClock();
   const offers = [];
-  const queue = { offer: async (runs) => void offers.push(runs.map(({ runId }) => runId)) };
+  const queue = { check: async () => {}, offer: async (runs) => void offers.push(runs.map(({ runId }) => runId)) };
   const executor = new QueueExecutor(queue, clock);
   const turn = (...ids) => executor.dispatch(ids.map((runId) => ({ runId }))).then(() => clock.advance(1000));
   return { clock, offers, executor, turn };

@@ -1,9 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import { chownSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { inTransaction } from '../../src/postgres/transaction.js';
-import { holdOpen, PASSWORD, POSTGRES_PROGRAMS, proxyTo, query, usePostgres } from '../support/postgres.js';
+import {
+  holdOpen,
+  PASSWORD,
+  POSTGRES_PROGRAMS,
+  proxyTo,
+  query,
+  usePostgres,
+  useSelfSigned,
+} from '../support/postgres.js';
 import { describeWith, freePort } from '../support/system.js';
 
 const never = new AbortController().signal;
@@ -103,15 +108,7 @@ describeWith([...POSTGRES_PROGRAMS, 'openssl'], 'a connection to PostgreSQL', ()
     expect(await isEncrypted('')).toBe('f');
     await expect(isEncrypted('sslmode=require')).rejects.toThrow('does not support SSL');
 
-    const [{ folder }] = await ask(url, "select current_setting('data_directory') as folder");
-    const make =
-      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=db -keyout server.key -out server.crt';
-    execFileSync('openssl', make.split(' '), { cwd: folder, stdio: 'ignore' });
-    chownSync(join(folder, 'server.key'), statSync(folder).uid, statSync(folder).gid);
-    await query(url, 'alter system set ssl = on');
-    await query(url, 'select pg_reload_conf()');
-    await expect.poll(() => isEncrypted('')).toBe('t');
-    const trusting = `sslrootcert=${join(folder, 'server.crt')}`;
+    const trusting = `sslrootcert=${await useSelfSigned(url)}`;
     const modes = ['disable', 'allow', 'require', `verify-ca&${trusting}`];
     expect(await Promise.all(modes.map((mode) => isEncrypted(`sslmode=${mode}`)))).toEqual(['f', 'f', 't', 't']);
     await expect(isEncrypted('sslmode=verify-full')).rejects.toThrow('cannot be trusted');

@@ -18,3 +18,23 @@ it('goes on after turns that fail, and logs the outage once', async () => {
   await routine.stop();
   expect(logged).toEqual(['Counting failed; it keeps trying', 'Counting works again']);
 });
+
+it('turns unhealthy while turns keep failing, and says so again from time to time', async () => {
+  const clock = manualClock();
+  const logged = [];
+  const logger = { info: () => {}, error: (_, message) => logged.push(message) };
+  let isBroken = true;
+  const routine = new Routine({ clock, logger }, 'Counting', async () => {
+    if (isBroken) throw new Error('permission denied');
+    return 1000;
+  });
+  routine.start();
+  await expect.poll(() => logged).toHaveLength(1);
+  expect(routine.isHealthy()).toBe(true);
+  clock.advance(300_000);
+  expect(routine.isHealthy()).toBe(false);
+  await expect.poll(() => logged).toHaveLength(2);
+  isBroken = false;
+  await expect.poll(() => clock.advance(1000) ?? routine.isHealthy()).toBe(true);
+  await routine.stop();
+});

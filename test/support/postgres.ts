@@ -1,6 +1,6 @@
 import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -48,6 +48,48 @@ export async function proxyTo(url) {
   onTestFinished(() => void (server.close() && cut()));
   const silence = () => sockets.map((socket) => socket.unpipe());
   return { url: url.replace(`:${port}/`, `:${server.address().port}/`), cut, silence };
+}
+
+/** Turns TLS on, with a certificate that the server signed itself. Gives the certificate's path. */
+export async function useSelfSigned(url) {
+  const [{ folder }] = (await query(url, "select current_setting('data_directory') as folder")).rows;
+  const make =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=db -keyout server.key -out server.crt';
+  execFileSync('openssl', make.split(' '), { cwd: folder, stdio: 'ignore' });
+  chownSync(join(folder, 'server.key'), statSync(folder).uid, statSync(folder).gid);
+  await query(url, 'alter system set ssl = on');
+  await query(url, 'select pg_reload_conf()');
+  await vi.waitFor(() => query(`${url}?sslmode=no-verify`, 'select'), { timeout: 90_000 });
+  return join(folder, 'server.crt');
+}
+
+/** PgBouncer in front of the URL's server until the test ends. Gives the URL that leads through it. */
+export async function startPgBouncer(url, mode) {
+  const [folder, port] = [mkdtempSync(join(tmpdir(), 'tidemark-pgbouncer-')), await freePort()];
+  const { uid, gid } = serverAccount();
+  if (uid) chownSync(folder, uid, gid);
+  const { username, port: serverPort } = new URL(url);
+  writeFileSync(join(folder, 'users'), `"${username}" "${PASSWORD}"\n`);
+  const settings = [
+    '[databases]',
+    `* = host=127.0.0.1 port=${serverPort}`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = plain',
+    'auth_file = users',
+    `pool_mode = ${mode}`,
+  ];
+  writeFileSync(join(folder, 'pgbouncer.ini'), `${settings.join('\n')}\n`);
+  const pooler = spawn(findProgram('pgbouncer'), ['pgbouncer.ini'], { uid, gid, cwd: folder, stdio: 'ignore' });
+  onTestFinished(async () => {
+    if (pooler.kill('SIGKILL')) await once(pooler, 'exit');
+    rmSync(folder, { recursive: true });
+  });
+  const pooled = url.replace(`:${serverPort}/`, `:${port}/`);
+  await vi.waitFor(() => query(pooled, 'select'), { timeout: 90_000 });
+  return pooled;
 }
 
 /** A real server on loopback for the enclosing suite. */

@@ -1,5 +1,6 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { parseDuration } from '../../support/duration.js';
+import { parsePort } from '../listen.js';
 import { projectOf } from '../project-of.js';
 import { drainOption } from '../signals.js';
 
@@ -28,9 +29,4 @@ export function register(program: Command): void {
       const { serve } = await import('../serve-project.js');
       await serve({ ...project, host: host || project.host, port: port ?? project.port }, drainMs);
     });
-}
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError('Expected a whole number from 0 to 65535.');
 }

@@ -9,7 +9,7 @@ import type { ReadyRun } from '../ready-runs.js';
 import { Routine } from '../routine.js';
 import type { Services } from '../services.js';
 import { SHUT_DOWN } from '../stops.js';
-import { takeOffers } from './run-queue.js';
+import { type Offers, takeOffers } from './take-offers.js';
 
 const LAST_BEAT_MS = 2000;
 
@@ -19,22 +19,29 @@ export class ClusterWorker {
   readonly #heartbeat: Routine;
   readonly #events = new EventEmitter().setMaxListeners(0);
   #claiming: Promise<unknown> = Promise.resolve();
-  #stopTaking: (() => Promise<void>) | undefined;
+  #offers: Offers | undefined;
   #isStopping = false;
 
   constructor(private readonly services: Services) {
     const { project, store, clock } = services;
     const pool = new PatientPool({ project, clock, keepSpare: true });
     this.#executor = new LocalExecutor(services, pool, () => this.#events.emit('ended'));
-    this.#heartbeat = new Routine(services, 'Reporting to the database', async () => {
+    this.#heartbeat = new Routine(services, 'Taking runs', async () => {
+      // A worker that can take no run must not count as a live one.
+      if (!this.#isStopping) await this.#offers?.check();
       await store.transaction((tx) => recordWorker(tx, store.holder(), store.now()));
       return WORKER_BEAT_MS;
     });
   }
 
   async start(databaseUrl: string): Promise<void> {
-    this.#stopTaking = await takeOffers(this.services, databaseUrl, (run) => this.#take(run));
+    this.#offers = await takeOffers(this.services, databaseUrl, (run) => this.#take(run));
     this.#heartbeat.start();
+  }
+
+  /** False if the state or the queue has been out of reach for a while. */
+  isHealthy(): boolean {
+    return this.#isStopping || this.#heartbeat.isHealthy();
   }
 
   /** Takes no more runs, and waits for those under way until `impatient` aborts. Other workers take up the rest. */
@@ -42,10 +49,10 @@ export class ClusterWorker {
     const { store } = this.services;
     this.#isStopping = true;
     const drained = this.#claiming.then(() => this.#executor.close(impatient, { ...SHUT_DOWN, lost: true }));
-    await Promise.all([drained, this.#stopTaking?.()]);
+    await Promise.all([drained, this.#offers?.close()]);
     // If the database is away, the worker does not wait for it, and is forgotten as a dead one would be.
     await resolvesWithin(this.#heartbeat.stop(), LAST_BEAT_MS);
-    await removeWorker(store.db, store.holder()).catch(() => {});
+    await resolvesWithin(removeWorker(store.db, store.holder()), LAST_BEAT_MS).catch(() => {});
   }
 
   /** Holds one of the queue's places until the run is over. An offer that is passed over comes again. */
@@ -68,6 +75,8 @@ class PatientPool extends RunPool {
       version: (...args) => patience.rideOut(() => host.version(...args)),
       files: (...args) => patience.rideOut(() => host.files(...args)),
       appendedFiles: (...args) => patience.rideOut(() => host.appendedFiles(...args)),
+      pastDeliveries: (...args) => patience.rideOut(() => host.pastDeliveries(...args)),
+      firstAttemptAt: () => patience.rideOut(() => host.firstAttemptAt()),
     };
     return super.run(request, manifest, patient, options);
   }

@@ -9,7 +9,7 @@ const withQueue = <T>(load: () => Promise<T>): Promise<T> => importOptional(load
 
 export async function openQueueExecutor(services: Services, databaseUrl: string): Promise<Executor> {
   const { openRunQueue } = await withQueue(() => import('./run-queue.js'));
-  return new QueueExecutor(await openRunQueue(services, databaseUrl), services.clock);
+  return new QueueExecutor(await openRunQueue(databaseUrl), services.clock);
 }
 
 export async function createWorker(services: Services): Promise<ClusterWorker> {

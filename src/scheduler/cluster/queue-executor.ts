@@ -4,6 +4,7 @@ import type { ReadyRun } from '../ready-runs.js';
 import type { RunQueue } from './run-queue.js';
 
 const OFFER_AGAIN_MS = 2000;
+const CHECK_MS = 5000;
 /** A gap this long between turns of the loop means that the database, or this process, was away. */
 const OUTAGE_MS = 10_000;
 const TIME_TO_RENEW_MS = 5000;
@@ -13,6 +14,7 @@ export class QueueExecutor implements Executor {
   #offeredAt = new Map<number, number>();
   #lastTurn = Number.NEGATIVE_INFINITY;
   #steadySince = 0;
+  #checkedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly queue: RunQueue,
@@ -23,6 +25,12 @@ export class QueueExecutor implements Executor {
     const now = this.clock.now();
     if (now - this.#lastTurn > OUTAGE_MS) this.#steadySince = now;
     this.#lastTurn = now;
+
+    // A broken queue should show before the next run needs it.
+    if (Math.abs(now - this.#checkedAt) >= CHECK_MS) {
+      await this.queue.check();
+      this.#checkedAt = now;
+    }
 
     const isDue = (run: ReadyRun): boolean => Math.abs(now - (this.#offeredAt.get(run.runId) ?? 0)) >= OFFER_AGAIN_MS;
     const due = runs.filter(isDue);

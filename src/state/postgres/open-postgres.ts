@@ -1,57 +1,29 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { CompiledQuery, Kysely, sql } from 'kysely';
-import pg from 'pg';
-import { describeDatabase } from '../../postgres/database-url.js';
-import { CLIENT_DEFAULTS } from '../../postgres/settings.js';
+import { Kysely, type PostgresPool, sql } from 'kysely';
+import type { ConnectionPool } from '../../postgres/pool/connection-pool.js';
 import type { Clock } from '../../support/clock.js';
-import { codeOf, messageOf, TidemarkError } from '../../support/errors.js';
 import type { Db, Store } from '../store.js';
 import type { Tables } from '../tables.js';
 import { correctedOffset } from './clock-offset.js';
 import { numberTypes, StateDialect } from './dialect.js';
 import { Patience } from './patience.js';
+import { ensureSchema, openSchema, STATE_SCHEMA } from './schemas.js';
+import { evictStuckWriter, isLockTimeout, TAKE_WRITE_LOCK } from './write-lock.js';
 
-export const STATE_SCHEMA = 'tidemark';
-
-/** Any number would do: this one spells "tidemark". */
-const WRITE_LOCK = sql`x'746964656d61726b'::bigint`;
 const DATABASE_TIME = sql`floor(extract(epoch from clock_timestamp()) * 1000)`;
-// A process that freezes inside a transaction holds the write lock, and so every other process, until these time out.
-const SESSION = `set search_path = ${STATE_SCHEMA}; set idle_in_transaction_session_timeout = '5s';
-  set tcp_user_timeout = '10s'; set default_transaction_isolation = 'read committed'`;
 
-export function connectionSettings(databaseUrl: string): Record<string, string | number | boolean> {
-  return { ...CLIENT_DEFAULTS, connectionString: databaseUrl, max: 5 };
-}
-
-export async function openPostgres(databaseUrl: string, clock: Clock): Promise<Store> {
-  const where = describeDatabase(databaseUrl);
-  const store = new PostgresStore(connect(databaseUrl), clock);
-  try {
-    await store.prepare();
+export function openPostgres(databaseUrl: string, clock: Clock): Promise<Store> {
+  return openSchema(databaseUrl, { schema: STATE_SCHEMA, size: 5, types: numberTypes() }, async (pool) => {
+    await ensureSchema(pool, STATE_SCHEMA);
+    const store = new PostgresStore(pool, clock);
+    await store.setClock();
     return store;
-  } catch (error) {
-    await store.close();
-    throw new TidemarkError(
-      `The PostgreSQL database at ${where} cannot be used: ${messageOf(error) || codeOf(error)}. ` +
-        'Check TIDEMARK_DATABASE_URL, and that the server is up.',
-    );
-  }
-}
-
-function connect(databaseUrl: string): Db {
-  const pool = new pg.Pool({ ...connectionSettings(databaseUrl), types: numberTypes() });
-  // A lost connection also fails the query that needs it. Unheard, these events would end the process.
-  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
-  const dialect = new StateDialect({
-    pool,
-    onCreateConnection: async (connection) => void (await connection.executeQuery(CompiledQuery.raw(SESSION))),
   });
-  return new Kysely<Tables>({ dialect });
 }
 
 class PostgresStore implements Store {
+  readonly db: Db;
   readonly #holder = `${hostname()}:${process.pid}:${randomUUID().slice(0, 8)}`;
   readonly #patience = new Patience();
   #offset = 0;
@@ -59,16 +31,15 @@ class PostgresStore implements Store {
   #closing: Promise<void> | undefined;
 
   constructor(
-    readonly db: Db,
+    private readonly pool: ConnectionPool,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    // The pool has no cursors, which only `stream()` would use.
+    this.db = new Kysely<Tables>({ dialect: new StateDialect({ pool: pool as unknown as PostgresPool }) });
+  }
 
-  async prepare(): Promise<void> {
-    await this.#readClock(this.db, sql`null`);
-    // Asking first spares a user who was given the schema the right to create schemas.
-    const { rows } = await sql`select 1 from pg_namespace where nspname = ${STATE_SCHEMA}`.execute(this.db);
-    if (rows.length > 0) return;
-    await this.transaction((tx) => tx.schema.createSchema(STATE_SCHEMA).ifNotExists().execute());
+  setClock(): Promise<void> {
+    return this.#readClock(this.db, sql`null`);
   }
 
   /**
@@ -78,14 +49,20 @@ class PostgresStore implements Store {
   transaction<T>(work: (tx: Db) => Promise<T>): Promise<T> {
     let isCommitting = false;
     const attempt = (): Promise<T> =>
-      this.db.transaction().execute(async (tx) => {
-        await this.#readClock(tx, sql`pg_advisory_xact_lock(${WRITE_LOCK})`);
-        const result = await work(tx);
-        // A session that ended unnoticed must fail here, while it is still certain that nothing was committed.
-        await sql`select 1`.execute(tx);
-        isCommitting = true;
-        return result;
-      });
+      this.db
+        .transaction()
+        .execute(async (tx) => {
+          await this.#readClock(tx, TAKE_WRITE_LOCK);
+          const result = await work(tx);
+          // A session that ended unnoticed must fail here, while it is still certain that nothing was committed.
+          await sql`select 1`.execute(tx);
+          isCommitting = true;
+          return result;
+        })
+        .catch(async (error) => {
+          if (isLockTimeout(error)) await evictStuckWriter(this.db).catch(() => {});
+          throw error;
+        });
     // A commit whose answer was lost may have happened, so it is never repeated.
     const result = this.#lastInLine.then(() => this.#patience.rideOut(attempt, () => !isCommitting && !this.#closing));
     this.#lastInLine = result.catch(() => {});
@@ -111,7 +88,7 @@ class PostgresStore implements Store {
   }
 
   close(): Promise<void> {
-    this.#closing ??= this.#lastInLine.then(() => this.db.destroy());
+    this.#closing ??= this.#lastInLine.then(() => this.pool.end());
     return this.#closing;
   }
 
