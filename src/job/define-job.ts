@@ -1,6 +1,7 @@
 import type { Frame } from '../frame/frame.js';
 import type { Untyped } from '../schema/row-types.js';
 import type { DriftSettings } from '../stats/drift-settings.js';
+import type { Secret } from '../support/secret.js';
 import type { RunContext, TransformContext } from './context.js';
 import type { JobManifest } from './manifest.js';
 import type { Param, ParamValues } from './params.js';
@@ -22,7 +23,7 @@ export interface JobOptions<P = Params> {
   /** The same as its file's or its folder's name. */
   name: string;
   description?: string;
-  /** Five or six cron fields, or a name such as `@daily`. */
+  /** Five or six cron fields, or a name such as `@daily`. `@reboot` runs when `tidemark serve` starts. */
   schedule?: string;
   timezone?: string;
   /** Run after each success of one of these jobs. */
@@ -85,8 +86,16 @@ export interface FunctionJob<P = Untyped> extends ProgramOptions<P> {
 }
 
 export interface CommandJob<P = Untyped> extends ProgramOptions<P> {
-  /** A program and its arguments. No shell reads them. */
-  command: string[];
+  /** A program and its arguments, which no shell reads. Or one string, which `shell` runs. */
+  command: string | string[];
+  /** Runs a `command` that is one string. The default is `/bin/sh`. */
+  shell?: string;
+  /** The folder that it runs in, from the project's. */
+  cwd?: string;
+  /** Variables on top of the runner's own. */
+  env?: Record<string, string | Secret>;
+  /** What it reads from standard input. */
+  stdin?: string | Secret;
 }
 
 export type Job = DataJob | WatchJob | FunctionJob | CommandJob;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { isSecret } from '../support/secret.js';
 import { checkZone } from '../support/time-zone.js';
+import { COMMAND_OPTIONS } from './command-shape.js';
 import { exportsShape } from './exports/table.js';
 import { name, schema, text } from './inputs/shapes.js';
 import { INPUT_KINDS } from './inputs/table.js';
@@ -104,11 +104,6 @@ const outputOptions = z
     'this mode needs partitionBy: [...]',
   );
 
-const argument = z.string({
-  error: ({ input }) =>
-    isSecret(input) ? `expected text: write ${input}.value, or let the program read the variable` : undefined,
-});
-
 const NO_OUTPUT = 'expected dataset(…); to write a file, give the dataset an export';
 const output = z.object({ kind: z.literal('dataset', NO_OUTPUT), source: name, options: outputOptions }, NO_OUTPUT);
 
@@ -129,5 +124,8 @@ export const JOB_SHAPES: Record<JobManifest['kind'], z.ZodType> = {
     inputs: inputs.refine((all) => Object.keys(all).length > 0, 'there is nothing to watch'),
   }),
   function: program.extend({ run: callable }),
-  command: program.extend({ command: z.tuple([text], argument, 'expected a list such as ["python", "etl.py"]') }),
+  command: program.extend(COMMAND_OPTIONS).refine(({ command, shell }) => !shell || typeof command === 'string', {
+    path: ['shell'],
+    error: 'no shell reads a list. Write the command as one string',
+  }),
 };

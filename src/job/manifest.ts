@@ -16,6 +16,10 @@ export interface JobManifest extends SchedulePolicy {
   kind: 'data' | 'watch' | 'function' | 'command';
   /** Set on `NAME.canary`, the job that sends a fixture through job NAME's code. */
   canaryOf?: string;
+  /** Its schedule is `@reboot`, which has no slots, so `schedule` is absent. */
+  atStart?: true;
+  /** Such as `|`, among the arguments of a command that no shell reads. */
+  unreadOperators?: string[];
   killGraceMs: number;
   after: string[];
   memoryLimitMb?: number;
@@ -80,6 +84,13 @@ export interface BrokenJob {
 export interface ProjectJobs {
   jobs: JobManifest[];
   broken: BrokenJob[];
+}
+
+export const AT_START = '@reboot';
+
+/** The schedule as the job's file gives it. */
+export function scheduleOf(manifest: JobManifest | null): string | null {
+  return manifest?.atStart ? AT_START : (manifest?.schedule ?? null);
 }
 
 /** The names that the statistics of a job's inputs and outputs start with. */

@@ -3,10 +3,11 @@ import { atPlace } from '../support/at-place.js';
 import { parseDuration } from '../support/duration.js';
 import { found, TidemarkError } from '../support/errors.js';
 import { refuseReadBack } from './check-claims.js';
+import { unreadOperators } from './command-shape.js';
 import { declaredInputs, incrementalVersionOf } from './declared-inputs.js';
 import type { DataJob, Job } from './define-job.js';
 import { JOB_SHAPES } from './job-shape.js';
-import type { JobManifest, ParamSpec } from './manifest.js';
+import { AT_START, type JobManifest, type ParamSpec } from './manifest.js';
 import { parseMemory } from './memory.js';
 import { parseOptions } from './options.js';
 import { convertParams } from './params.js';
@@ -81,14 +82,19 @@ function resolveParamSpecs(specs: Record<string, ParamSpec>, overrides: JobOverr
   );
 }
 
+function isAtStart(schedule: string | undefined): boolean {
+  return schedule?.trim().toLowerCase() === AT_START;
+}
+
 function timing(job: Job, project: Project) {
   const ms = (text?: string): number | undefined => (text === undefined ? undefined : parseDuration(text));
   const timezone = job.timezone ?? project.timezone;
-  for (const schedule of [job.schedule, job.canary?.schedule]) if (schedule) parseSchedule(schedule, timezone);
+  for (const schedule of [job.schedule, job.canary?.schedule])
+    if (schedule && !isAtStart(schedule)) parseSchedule(schedule, timezone);
   if (ms(job.timeout) === 0) throw new TidemarkError('timeout: 0 would end every run at once. Leave it out for none.');
   const delayMs = parseDuration(job.retryDelay ?? '30s');
   return {
-    schedule: job.schedule,
+    ...(isAtStart(job.schedule) ? { atStart: true } : { schedule: job.schedule }),
     timezone,
     timeoutMs: ms(job.timeout),
     killGraceMs: parseDuration(job.killGrace ?? '10s'),
@@ -133,6 +139,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       file,
       description: definition.description,
       kind,
+      unreadOperators: 'command' in definition ? unreadOperators(definition) : undefined,
       ...timing(definition, project),
       memoryLimitMb: definition.memoryLimit === undefined ? undefined : parseMemory(definition.memoryLimit),
       labels: definition.labels ?? {},

@@ -17,9 +17,15 @@ function reviewJob(job: JobManifest, written: Set<string> | undefined, root: str
     if (path && !input.produced && !isRemote(path) && !existsSync(resolve(root, path)))
       warnings.push(`input "${name}": ${path} does not exist.`);
   }
+  if (job.unreadOperators) {
+    warnings.push(
+      `command: no shell reads a list, so the program gets ${job.unreadOperators.map((each) => `"${each}"`).join(' and ')} as text. ` +
+        'To have a shell act on it, write the command as one string.',
+    );
+  }
   const startsByItself = job.schedule || job.after.length > 0 || job.inputs.some((input) => input.trigger);
   for (const [name, spec] of Object.entries(job.params)) {
-    if (startsByItself && spec.default === undefined)
+    if ((startsByItself || job.atStart) && spec.default === undefined)
       warnings.push(`parameter "${name}" has no value for automatic runs.`);
   }
   if (startsByItself && !job.schedule && job.maxAgeMs === undefined) {

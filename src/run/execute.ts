@@ -45,7 +45,7 @@ async function exportDatasets(scope: RunScope): Promise<void> {
 async function runProgram(program: FunctionJob | CommandJob, scope: RunScope): Promise<Outcome> {
   const wasThere = scope.job.inputs.length > 0 && (await (await import('./files-before.js')).filesBefore(scope));
   if ('run' in program) await program.run(scope.context);
-  else await runCommand(program.command, scope);
+  else await runCommand(program, scope);
   return wasThere ? (await dataSteps()).runDataJob({ ...scope, wasThere }) : { status: 'succeeded' };
 }
 
@@ -68,7 +68,10 @@ export async function executeRun(job: LoadedJob, request: RunRequest, environmen
     scope = openScope(job, request, environment, recorder);
     outcome = await work(scope);
   } catch (error) {
-    outcome = { status: 'failed', error: toRunError(error, job.manifest.file) };
+    outcome = {
+      status: 'failed',
+      error: { ...toRunError(error, job.manifest.file), reason: recorder.reasonFor(error) },
+    };
   }
   await scope?.shared.close();
 

@@ -5,6 +5,7 @@ import type { Finding, PastDelivery } from '../stats/deliveries/model.js';
 import type { Lane } from '../stats/lane.js';
 import type { Profile } from '../stats/profile-model.js';
 import type { Sensitivity } from '../stats/sensitive.js';
+import type { FailureReason } from '../support/failure-reason.js';
 import type { Json } from '../support/json.js';
 
 export interface RunRequest {
@@ -28,6 +29,8 @@ export interface RunError {
   /** Only for an error in the job's own code. */
   stack?: string;
   permanent: boolean;
+  /** Absent where the run's status says it all, or nothing more is known. */
+  reason?: FailureReason;
 }
 
 /** What a run tells of itself beyond its outcome. It is kept with the run, whatever that outcome. */

@@ -1,12 +1,25 @@
 import { format } from 'node:util';
 import type { JobLog } from '../job/context.js';
-import { PermanentError } from '../support/errors.js';
+import { PermanentError, TidemarkError } from '../support/errors.js';
+import type { FailureReason } from '../support/failure-reason.js';
 import type { LogLevel } from './process-protocol.js';
 import type { Intake, RunDetails } from './protocol.js';
 
 const STAT_NAME = /^[^\p{Cc}]{1,200}$/u;
 const MOST_STATS = 100_000;
 const MOST_NOTES = 50;
+
+/** The stages of a run, each with what a failure in it means. */
+const STAGES = {
+  resolve: 'input',
+  read: 'input',
+  transform: 'error',
+  validate: 'output',
+  write: 'output',
+  export: 'export',
+} as const satisfies Record<string, FailureReason>;
+
+type Stage = keyof typeof STAGES;
 
 /** Collects what a run has to tell, so that a failed run reports all that it learned before it failed. */
 export class Recorder {
@@ -15,6 +28,7 @@ export class Recorder {
   readonly intake: Intake[] = [];
   readonly details: RunDetails = { notes: [], stages: {}, lineage: [], rejects: [], profiles: {} };
   readonly log: JobLog;
+  #thrown: { error: unknown; stage: Stage } | undefined;
 
   constructor(write: (level: LogLevel, message: string) => void) {
     const at =
@@ -54,13 +68,23 @@ export class Recorder {
     else notes[MOST_NOTES] = 'Further notes are in the log.';
   }
 
+  /** Why a run that ends with this error has failed. */
+  reasonFor(error: unknown): FailureReason | undefined {
+    const own = error instanceof TidemarkError ? error.reason : undefined;
+    return own ?? (this.#thrown && this.#thrown.error === error ? STAGES[this.#thrown.stage] : undefined);
+  }
+
   /** Adds the time that the work takes to a stage's total, less that of any stage within it. */
-  async stage<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+  async stage<T>(name: Stage, work: () => T | Promise<T>): Promise<T> {
     const uncounted = (): number =>
       Object.values(this.details.stages).reduce((left, seconds) => left - seconds, performance.now() / 1000);
     const start = uncounted();
     try {
       return await work();
+    } catch (error) {
+      // The innermost stage meets an error first.
+      if (this.#thrown?.error !== error) this.#thrown = { error, stage: name };
+      throw error;
     } finally {
       this.details.stages[name] = (this.details.stages[name] ?? 0) + uncounted() - start;
     }

@@ -41,6 +41,7 @@ const TRIGGERS = {
   'catch-up': { ...AUTOMATIC, slot: 'schedule', overlaps: false },
   file: { ...AUTOMATIC, slot: 'moment' },
   upstream: { ...AUTOMATIC, slot: 'upstream' },
+  reboot: { ...AUTOMATIC, slot: 'moment' },
   manual: REQUESTED,
   // An old slot says nothing about whether today's work is being done, and neither does its rerun.
   backfill: { ...ASIDE, priority: 'low', lane: 'backfill', rerun: 'backfill' },

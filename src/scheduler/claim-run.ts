@@ -1,7 +1,7 @@
 import type { JobManifest } from '../job/manifest.js';
 import { isRunnable } from '../state/jobs/job-state.js';
+import { markRunning } from '../state/jobs/mark-running.js';
 import { findJob } from '../state/jobs/read-jobs.js';
-import { updateJob } from '../state/jobs/update-job.js';
 import { endQueued } from '../state/runs/end-queued.js';
 import { takeLease } from '../state/runs/leases.js';
 import { getRun } from '../state/runs/read-runs.js';
@@ -35,6 +35,6 @@ export async function claimIn(tx: Db, run: Run, holder: string, now: number): Pr
   }
   if (!(await takeLease(tx, { job: job.name, runId: run.runId, holder }, now))) return undefined;
   await tx.updateTable('runs').set({ status: 'running', started_at: now }).where('id', '=', run.runId).execute();
-  await updateJob(tx, job.name, { running_since: now });
+  await markRunning(tx, job.name);
   return { run: { ...run, status: 'running', startedAt: now }, manifest: job.manifest };
 }

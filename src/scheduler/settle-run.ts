@@ -66,7 +66,7 @@ async function judge(
     drift: judged.drift,
   };
   if (!judged.blocked) return { ...ending, ...told };
-  const error = { message: judged.blocked, permanent: true };
+  const error = { message: judged.blocked, permanent: true, reason: 'drift' as const };
   return { ...withoutPublication(ending), status: 'failed', error, ...told };
 }
 

@@ -1,3 +1,4 @@
+import { ErrorTail } from '../run/error-tail.js';
 import type { RunRequest } from '../run/protocol.js';
 import { appendLog } from '../state/runs/logs.js';
 import { getRun } from '../state/runs/read-runs.js';
@@ -49,9 +50,11 @@ export async function superviseRun(services: Services, claim: Claim, supervision
 async function execute(services: Services, claim: Claim, { pool, signal, onLog }: Supervision): Promise<void> {
   const { store } = services;
   const log = logWriter(services, claim.run.runId);
+  const tail = new ErrorTail();
   const settle = async (ending: Parameters<typeof settleRun>[2]): Promise<Run> => {
     await log.written();
-    return persist(services, () => settleRun(store, claim, ending));
+    const quoted = ending.error ? { ...ending, error: tail.quotedIn(ending.error) } : ending;
+    return persist(services, () => settleRun(store, claim, quoted));
   };
   // A job that answers its stop signal by returning has still not done its work.
   const host = runHost(
@@ -63,6 +66,7 @@ async function execute(services: Services, claim: Claim, { pool, signal, onLog }
     signal,
     onLog: (lines) => {
       log.add(lines);
+      for (const { source, message } of lines) if (source === 'stderr') tail.add(message);
       lines.forEach(onLog);
     },
   });

@@ -48,7 +48,7 @@ export async function createServer({ logger, healthy, ...options }: ServerOption
     throw new HttpError(404, `Nothing answers ${method} ${url}. /api/v1/openapi.json lists the API's routes.`);
   });
 
-  metricsRoute(app, context);
+  metricsRoute(app, context, healthy);
   healthcheckRoute(app, context.store, healthy);
   await app.register((scope) => api(scope, context), { prefix: '/api/v1' });
   await app.register((scope) => pages(scope, context));

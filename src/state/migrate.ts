@@ -9,6 +9,8 @@ import { up as contents } from './migrations/0006-contents.js';
 import { up as slots } from './migrations/0007-slots.js';
 import { up as recipes } from './migrations/0008-recipes.js';
 import { up as textColumns } from './migrations/0009-text-columns.js';
+import { up as pings } from './migrations/0010-pings.js';
+import { up as lateWriters } from './migrations/0011-late-writers.js';
 import type { Db, Store } from './store.js';
 
 /** A migration's number is its place here. A released one is never edited. */
@@ -22,6 +24,8 @@ const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [
   slots,
   recipes,
   textColumns,
+  pings,
+  lateWriters,
 ];
 
 /** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */

@@ -1,3 +1,5 @@
+import type { FailureReason } from './failure-reason.js';
+
 /** A fault that the user can mend. Its message says where, what and how, so it is shown without a stack. */
 export class TidemarkError extends Error {
   override name = 'TidemarkError';
@@ -7,6 +9,8 @@ export class TidemarkError extends Error {
   declare missingColumn?: { name: string; among: string[] };
   /** The data file that is at fault, if one is. */
   declare dataFile?: string;
+  /** Why a run that it ends has failed, where the stage that it was thrown in does not tell. */
+  declare reason?: FailureReason;
 }
 
 /** Blames a data file for a TidemarkError, and starts the message with its name. */
@@ -31,6 +35,11 @@ export class NotFoundError extends UsageError {
 /** Throw this from a job when another attempt would fail the same way: the run is not retried. */
 export class PermanentError extends TidemarkError {
   override name = 'PermanentError';
+}
+
+export function because<Thrown extends TidemarkError>(reason: FailureReason, error: Thrown): Thrown {
+  error.reason = reason;
+  return error;
 }
 
 export function messageOf(error: unknown): string {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { realVariables } from './env-file.js';
-import { codeOf, PermanentError, TidemarkError } from './errors.js';
+import { because, codeOf, PermanentError, TidemarkError } from './errors.js';
 import { learn } from './hiding/hide.js';
 import { withoutPassword } from './url-password.js';
 
@@ -33,7 +33,7 @@ class NamedSecret implements Secret {
     const value = lookUpSecret(this.name, testsUnderWay > 0 ? realVariables() : process.env);
     if (typeof value !== 'string') {
       if (testsUnderWay > 0) return `test-${this.name}`;
-      throw value;
+      throw because('secret', value);
     }
     uses?.set(this.name, value);
     return value;

@@ -46,7 +46,7 @@ it.each([
   [job('a', "memoryLimit: 'lots', run() {}"), /"lots" is not a memory limit/],
   [job('a', "labels: { job: 'x' }, run() {}"), /labels.job: these labels are taken/],
   [job('a', "params: { n: param.number('x') }, run() {}"), /Parameter "n" is "x"; expected a number/],
-  [job('a', "command: 'python etl.py'"), /command: expected a list/],
+  [job('a', 'command: 7'), /command: expected a list/],
   [job('a', "run() {}, command: ['true']"), /exactly one of transform, run and command/],
   [job('a', dataJob("dataset('x', { mode: 'upsert' })")), /outputs.out.options: mode "upsert" and key/],
   [job('a', dataJob("dataset('../x')")), /a name is up to 100 letters/],

@@ -60,6 +60,10 @@ describe('a command job', () => {
     [['sh', '-c', 'kill -9 $$'], 'sh was ended by SIGKILL', false],
     [['python etl.py'], 'there is no program "python etl.py"', true],
   ])('fails for %j', async (command, message, permanent) => {
-    expect((await runOnce({ command })).error).toEqual({ message: expect.stringContaining(message), permanent });
+    expect((await runOnce({ command })).error).toEqual({
+      message: expect.stringContaining(message),
+      permanent,
+      reason: 'exit',
+    });
   });
 });

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { readsFiles } from '../../job/inputs/table.js';
 import type { JobManifest } from '../../job/manifest.js';
+import { scheduleOf } from '../../job/manifest.js';
 import { parseSchedule } from '../../schedule/cron.js';
 import { nextSlot } from '../../schedule/next-slot.js';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
@@ -53,7 +54,7 @@ function jobRow(job: JobState, { status, reason }: JobHealth, now: number): stri
 function jobJson(job: JobState, { status: health, reason }: JobHealth, now: number): object {
   return {
     job: job.name,
-    schedule: job.manifest?.schedule ?? null,
+    schedule: scheduleOf(job.manifest),
     timezone: job.manifest?.timezone ?? null,
     nextSlot: isoTime(comingSlot(job, now)),
     lastSuccessAt: isoTime(job.lastSuccessAt),

@@ -1,4 +1,5 @@
 import type { DatasetVersion } from '../../datasets/model.js';
+import { scheduleOf } from '../../job/manifest.js';
 import type { JobHealth } from '../../state/jobs/job-health.js';
 import type { JobState } from '../../state/jobs/job-state.js';
 import type { BackfillProgress } from '../../state/runs/backfill-progress.js';
@@ -46,7 +47,7 @@ export function jobJson(job: JobState, health: JobHealth): Infer<typeof jobShape
     file: job.file,
     kind: manifest?.kind ?? null,
     canaryOf: manifest?.canaryOf ?? null,
-    schedule: manifest?.schedule ?? null,
+    schedule: scheduleOf(manifest),
     timezone: manifest?.timezone ?? null,
     labels: manifest?.labels ?? {},
     health,

@@ -109,7 +109,9 @@ function jobFacts({ manifest, file, lastSuccessAt, nextSlot, deadline }: JobStat
   return facts({
     Schedule: manifest?.schedule
       ? html`<code>${manifest.schedule}</code> <span class="muted">${manifest.timezone}</span>`
-      : 'None',
+      : manifest?.atStart
+        ? 'When the runner starts'
+        : 'None',
     'Last success': lastSuccessAt === null ? 'Never' : relativeTime(lastSuccessAt, now),
     'Next slot': nextSlot !== null && relativeTime(nextSlot, now),
     'Success due': deadline !== null && relativeTime(deadline, now),

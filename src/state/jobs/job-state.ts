@@ -1,5 +1,6 @@
 import type { Selectable } from 'kysely';
 import type { JobManifest } from '../../job/manifest.js';
+import type { FailureReason } from '../../support/failure-reason.js';
 import type { EndStatus } from '../runs/run.js';
 import type { JobTables } from './tables.js';
 
@@ -31,7 +32,11 @@ export interface JobState {
   consecutiveFailures: number;
   /** Those of them that failed only to write exports. */
   exportFailures: number;
+  /** While it is failing: why the latest failure came about, and when the first did. */
+  failure: { reason: FailureReason; since: number } | null;
+  /** Of the run that has been under way longest. */
   runningSince: number | null;
+  runningRunId: number | null;
   /** Of successful runs. `recentMs` ends with the latest. */
   durations: { sumMs: number; count: number; recentMs: number[] };
   runCounts: Partial<Record<EndStatus, number>>;
@@ -49,6 +54,12 @@ function parseManifest(name: string, text: string): JobManifest {
   const manifest = JSON.parse(text);
   parsed.set(name, { text, manifest });
   return manifest;
+}
+
+function failureOf(row: Selectable<JobTables['jobs']>): JobState['failure'] {
+  if (row.failures + row.export_failures === 0) return null;
+  const reason = row.failures === 0 ? 'export' : (row.failure_reason ?? 'error');
+  return { reason, since: row.failing_since ?? row.deadline_base };
 }
 
 export function toJobState(row: Selectable<JobTables['jobs']>): JobState {
@@ -70,7 +81,9 @@ export function toJobState(row: Selectable<JobTables['jobs']>): JobState {
     lastError: row.last_error,
     consecutiveFailures: row.failures + row.export_failures,
     exportFailures: row.export_failures,
+    failure: failureOf(row),
     runningSince: row.running_since,
+    runningRunId: row.running_run_id,
     durations: { sumMs: row.duration_sum_ms, count: row.duration_count, recentMs: JSON.parse(row.recent_durations) },
     runCounts: JSON.parse(row.run_counts),
   };

@@ -1,4 +1,5 @@
 import type { Generated } from 'kysely';
+import type { FailureReason } from '../../support/failure-reason.js';
 
 export interface JobTables {
   /** Holds all that the metrics need, so that the retention of runs changes none of them. See `JobState`. */
@@ -23,7 +24,10 @@ export interface JobTables {
     failures: Generated<number>;
     /** Apart from `failures`, since a healthy run does not show that its exports will work. */
     export_failures: Generated<number>;
+    failure_reason: FailureReason | null;
+    failing_since: number | null;
     running_since: number | null;
+    running_run_id: number | null;
     duration_sum_ms: Generated<number>;
     duration_count: Generated<number>;
     recent_durations: Generated<string>;

@@ -1,7 +1,9 @@
 import { rulesOf } from '../../schedule/triggers.js';
+import type { FailureReason } from '../../support/failure-reason.js';
 import { type EndStatus, isFailure, isHealthy, type Run } from '../runs/run.js';
 import type { Db } from '../store.js';
 import type { JobState } from './job-state.js';
+import { markRunning } from './mark-running.js';
 import { deadlinesFrom, type JobChange, updateJob } from './update-job.js';
 
 const RECENT_DURATIONS = 20;
@@ -13,13 +15,13 @@ export async function tallyRun(tx: Db, job: JobState, run: EndedRun, willRetry: 
   const timed = run.status === 'succeeded' && rulesOf(run).doesWork;
   const durations = timed ? withDuration(job.durations, run.endedAt - run.startedAt) : job.durations;
   await updateJob(tx, job.name, {
-    running_since: null,
     run_counts: JSON.stringify({ ...job.runCounts, [run.status]: (job.runCounts[run.status] ?? 0) + 1 }),
     duration_sum_ms: durations.sumMs,
     duration_count: durations.count,
     recent_durations: JSON.stringify(durations.recentMs),
     ...healthChange({ ...job, durations }, run, willRetry),
   });
+  await markRunning(tx, job.name);
 }
 
 function withDuration({ sumMs, count, recentMs }: JobState['durations'], ms: number): JobState['durations'] {
@@ -43,5 +45,16 @@ function healthChange(job: JobState, run: EndedRun, willRetry: boolean): JobChan
     health === 'exports'
       ? { export_failures: job.exportFailures + 1 }
       : { failures: job.consecutiveFailures - job.exportFailures + 1 };
-  return { last_run_id: run.runId, last_error: run.error?.message.slice(0, 1000).replaceAll('\0', ''), ...count };
+  return {
+    last_run_id: run.runId,
+    last_error: run.error?.message.slice(0, 1000).replaceAll('\0', ''),
+    failure_reason: health === 'exports' ? 'export' : reasonOf(run),
+    failing_since: job.failure?.since ?? run.endedAt,
+    ...count,
+  };
+}
+
+function reasonOf({ status, error }: EndedRun): FailureReason {
+  if (status === 'timed_out') return 'timeout';
+  return status === 'interrupted' ? status : (error?.reason ?? 'error');
 }

@@ -64,7 +64,7 @@ export function hasEnded(status: RunStatus): boolean {
   return status !== 'queued' && status !== 'running';
 }
 
-export type RunRow = Omit<Selectable<RunTables['runs']>, 'details' | 'unready'>;
+export type RunRow = Omit<Selectable<RunTables['runs']>, 'details' | 'unready' | 'rid'>;
 
 export function toRun(row: RunRow): Run {
   return {

@@ -25,6 +25,8 @@ export interface RunTables {
     details: string | null;
     /** 1 if it was skipped since the jobs in `after` were not ready, which leaves the job itself no further behind. */
     unready: Generated<number>;
+    /** What a job that runs elsewhere calls this run, if it said. */
+    rid: string | null;
   };
   /** One at most for a job. It outlasts the commit, since the run's process then still has exports to write. */
   leases: { job: string; run_id: number; holder: string; expires_at: number };
