@@ -131,6 +131,8 @@ export interface JobData {
   /** Files that are not to be read for as long as they keep this content. */
   setAside: Sighting[];
   exported: Exported[];
+  /** The exports that a run which lost its lease may still put older rows in. */
+  contested: Pick<Exported, 'dataset' | 'target'>[];
 }
 
 /** The version of an input's dataset that the job last read, or 0. */
@@ -159,5 +161,6 @@ export interface Catalog {
   appendedFiles(dataset: string, after: number, upTo: number): Promise<DataFile[] | null>;
   /** Announces files before they are written, so that they are swept if the run never commits them. */
   reserve(paths: string[], use: 'data' | 'rejects' | 'cursor'): Promise<void>;
+  /** Fails if the run has lost its lease. */
   markExported(dataset: string, target: string, version: number, stamp?: string): Promise<void>;
 }

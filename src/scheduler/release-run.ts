@@ -1,5 +1,6 @@
 import { rulesOf } from '../schedule/triggers.js';
 import { hasPendingExports } from '../state/datasets/exports.js';
+import { checkLateWriter, endLateWriter, lateWritersDue } from '../state/datasets/late-writers.js';
 import { updateJob } from '../state/jobs/update-job.js';
 import { dropLease } from '../state/runs/leases.js';
 import { queueRun } from '../state/runs/queue-runs.js';
@@ -10,15 +11,30 @@ import type { Db } from '../state/store.js';
 
 /** Frees a settled run's job, once the run's process has ended. Gives the run that it queued for exports left undone. */
 export async function releaseRun(tx: Db, runId: number, now: number): Promise<Run | undefined> {
-  if (!(await dropLease(tx, runId))) return undefined;
-  const { job, trigger, status } = await getRun(tx, runId);
-  if (!(await hasPendingExports(tx, job))) {
-    await updateJob(tx, job, { export_failures: 0 });
+  if (!(await dropLease(tx, runId))) {
+    await endLateWriter(tx, runId);
+    await queueExportChecks(tx, now);
     return undefined;
   }
+  const { job, trigger, status } = await getRun(tx, runId);
+  const isDone = !(await hasPendingExports(tx, job));
+  if (isDone) await updateJob(tx, job, { export_failures: 0 });
+  // Here too, since a busy job may have a lease at every turn of the scheduler.
+  const check = (await queueExportChecks(tx, now)).find((run) => run.job === job);
+  if (check || isDone) return check;
   // An export that failed has its retries, and then waits for the job's next run: at once again would be for ever.
   if (!rulesOf({ trigger }).doesWork && status !== 'interrupted') return undefined;
   return queueExport(tx, job, now);
+}
+
+/** Queues an export run for each job whose exports a late writer may have spoiled since the last look. */
+export async function queueExportChecks(tx: Db, now: number): Promise<Run[]> {
+  const queued: Run[] = [];
+  for (const writer of await lateWritersDue(tx, now)) {
+    const run = (await checkLateWriter(tx, writer, now)) && (await queueExport(tx, writer.job, now));
+    if (run) queued.push(run);
+  }
+  return queued;
 }
 
 /** Undefined if one is queued already. */

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { copyFile, mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
+import { copyFile, mkdir, open, rename, rm, rmdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
 import { codeOf } from '../support/errors.js';
 import { listFolder, statFile } from './list-folder.js';
 import type { Storage } from './model.js';
+import { signatureOf } from './signature.js';
 
 export const folderStorage: Storage = {
   list: (folder, { depth = Number.POSITIVE_INFINITY } = {}) => listFolder(folder, depth),
@@ -19,17 +20,16 @@ export const folderStorage: Storage = {
   async put(localFile, location) {
     const folder = dirname(location);
     const firstMade = await mkdir(folder, { recursive: true });
-    try {
-      await syncAndRename(localFile, location);
-    } catch (error) {
+    const signature = await syncAndRename(localFile, location).catch((error) => {
       if (codeOf(error) !== 'EXDEV') throw error;
-      await moveAcrossDevices(localFile, location);
-    }
+      return moveAcrossDevices(localFile, location);
+    });
     // A new name lasts only once the folder that holds it is synced, and so does a new folder's.
     await sync(folder);
     for (let made = folder; firstMade && made.length >= firstMade.length; made = dirname(made)) {
       await sync(dirname(made));
     }
+    return signature;
   },
 
   async remove(location, { pruneBelow } = {}) {
@@ -52,20 +52,25 @@ function partialCopyOf(location: string): string {
   return join(dirname(location), `.tidemark-${name}.tmp`);
 }
 
-async function moveAcrossDevices(localFile: string, location: string): Promise<void> {
+async function moveAcrossDevices(localFile: string, location: string): Promise<string> {
   const partial = partialCopyOf(location);
+  // A frozen process may have the old one open, and go on writing to it.
+  await rm(partial, { force: true });
   try {
     await copyFile(localFile, partial);
-    await syncAndRename(partial, location);
+    const signature = await syncAndRename(partial, location);
+    await rm(localFile);
+    return signature;
   } finally {
     await rm(partial, { force: true });
   }
-  await rm(localFile);
 }
 
-async function syncAndRename(from: string, to: string): Promise<void> {
+async function syncAndRename(from: string, to: string): Promise<string> {
   await sync(from);
+  const { size, mtimeMs } = await stat(from);
   await rename(from, to);
+  return signatureOf({ location: to, size, modifiedAt: mtimeMs, revision: '' });
 }
 
 async function sync(path: string): Promise<void> {

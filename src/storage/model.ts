@@ -33,8 +33,11 @@ export interface Storage {
   localCopy(location: string, scratch: string): Promise<string>;
   /** The same, but a download is removed once `use` ends. */
   withLocalCopy<T>(location: string, use: (path: string) => Promise<T>, scratch?: string): Promise<T>;
-  /** Moves a local file into place. Readers see the old content or the new, and the new survives a power cut. */
-  put(localFile: string, location: string): Promise<void>;
+  /**
+   * Moves a local file into place. Readers see the old content or the new, and the new survives a power cut. Gives the
+   * signature of what it put there.
+   */
+  put(localFile: string, location: string): Promise<string>;
   /** A missing file is no error. Folders that this leaves empty go too, if they are below `pruneBelow`. */
   remove(location: string, options?: { pruneBelow?: string }): Promise<void>;
 }

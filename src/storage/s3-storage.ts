@@ -20,6 +20,7 @@ import { type Connection, CredentialsTimeout, connectToS3 } from './s3-client.js
 import { type Address, getObject } from './s3-download.js';
 import { explained, isNoSuchKey, statusOf } from './s3-errors.js';
 import { listObjects, storedFile } from './s3-list.js';
+import { signatureOf } from './signature.js';
 
 const SMALLEST_PART = 8 * 2 ** 20;
 const MOST_PARTS = 10_000;
@@ -93,12 +94,14 @@ export function createS3Storage(): Storage {
     },
 
     async put(localFile, location) {
-      const partSize = Math.max(SMALLEST_PART, Math.ceil((await stat(localFile)).size / MOST_PARTS));
-      await at(location, ({ client }, address) => {
+      const { size } = await stat(localFile);
+      const partSize = Math.max(SMALLEST_PART, Math.ceil(size / MOST_PARTS));
+      const { ETag } = await at(location, ({ client }, address) => {
         const Body = createReadStream(localFile);
         return new Upload({ client, params: { ...address, Body }, partSize }).done().finally(() => Body.destroy());
       });
       await rm(localFile);
+      return signatureOf(storedFile(location, { Size: size, ETag }));
     },
 
     async remove(location) {

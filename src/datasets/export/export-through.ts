@@ -18,8 +18,10 @@ function explained(error: unknown): unknown {
 export async function exportThrough(write: (frame: Frame, version: number) => unknown, scope: ExportScope) {
   const { dataset, catalog } = scope;
   const latest = await catalog.version(dataset);
-  if (!latest || scope.record?.version === latest.version) return;
+  const mayBeStale = scope.isCheck && scope.contested === 'this';
+  if (!latest || (scope.record?.version === latest.version && !mayBeStale)) return;
   const rows = await datasetRelation(scope.datasetsRoot, await catalog.files(dataset, latest.version), latest.columns);
+  await scope.mark(0);
   try {
     await write(frameOf(rows), latest.version);
   } catch (error) {

@@ -6,6 +6,7 @@ import { isRemote, joinLocation } from '../../storage/location.js';
 import type { ListedFile } from '../../storage/model.js';
 import { storageFor } from '../../storage/storage.js';
 import { cutValuesFile, keepCutValues } from './cut-values.js';
+import type { ExportWriter } from './export-writer.js';
 import { cutMarkIn, partitionFileName } from './partition-path.js';
 import { withPartitions } from './with-partitions.js';
 import { type FilePlan, writeFile } from './write-file.js';
@@ -18,6 +19,7 @@ export async function writePartitions(
   relation: Relation,
   folder: string,
   plan: FilePlan,
+  writer: ExportWriter,
   only?: Relation,
 ): Promise<void> {
   const storage = await storageFor(folder);
@@ -29,14 +31,14 @@ export async function writePartitions(
     for (const { path, values, rows } of partitions) {
       if (!rows) continue;
       const location = joinLocation(folder, path, fileName);
-      await keepCutValues(location, path, values);
-      await writeFile(rows, location, plan);
+      await keepCutValues(location, path, values, writer);
+      await writeFile(rows, location, plan, writer);
       stale.delete(path);
     }
     for (const path of stale) {
       const location = joinLocation(folder, path, fileName);
-      await storage.remove(location, { pruneBelow: folder });
-      if (path.split('/').some(cutMarkIn)) await storage.remove(cutValuesFile(location), { pruneBelow: folder });
+      await writer.remove(location, folder);
+      if (path.split('/').some(cutMarkIn)) await writer.remove(cutValuesFile(location), folder);
     }
   });
   if (!only && !isRemote(folder)) await removeEmptyPartitions(folder, plan.partitionBy.length);

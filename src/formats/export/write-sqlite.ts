@@ -12,6 +12,7 @@ import { isRemote } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { codeOf, TidemarkError } from '../../support/errors.js';
 import { castColumns } from '../cast-columns.js';
+import type { ExportWriter } from './export-writer.js';
 import { streamChunks } from './stream-chunks.js';
 import { textOf } from './text-sql.js';
 
@@ -19,14 +20,19 @@ const LOCK_WAIT_MS = 60_000;
 const DIGITS_IN_DOUBLE = 15;
 
 /** Replaces one table in one transaction. The rows are staged first, so that the database is locked only to copy them. */
-export async function writeSqlite(relation: Relation, location: string, table: string): Promise<void> {
+export async function writeSqlite(
+  relation: Relation,
+  location: string,
+  table: string,
+  writer: ExportWriter,
+): Promise<void> {
   const engine = await getEngine();
   const staged = join(engine.scratch, engine.uniqueName('rows'));
   const definition = relation.columns.map((column) => `${quoteName(column.name)} ${stored(column).type}`.trim());
   const create = `CREATE TABLE ${quoteName(table)} (${definition.join(', ')})`;
   try {
     await stage(relation, staged, definition);
-    await editDatabase(location, (path) => replaceTable(path, table, create, staged));
+    await editDatabase(location, writer, (path) => replaceTable(path, table, create, staged));
   } catch (error) {
     if (!(error instanceof Database.SqliteError)) throw error;
     const advice = 'Check that it is a SQLite database that can be written, and that nobody holds a lock on it.';
@@ -71,15 +77,16 @@ async function stage(relation: Relation, path: string, definition: string[]): Pr
 }
 
 /** A local database is changed where it is: a rename would part it from its journal and its open readers. */
-async function editDatabase(location: string, edit: (path: string) => void): Promise<void> {
+async function editDatabase(location: string, writer: ExportWriter, edit: (path: string) => void): Promise<void> {
   if (!isRemote(location)) {
     await mkdir(dirname(location), { recursive: true });
+    await writer.beforeChange();
     return edit(location);
   }
   const [engine, storage] = await Promise.all([getEngine(), storageFor(location)]);
   const editAndPut = (path: string): Promise<void> => {
     edit(path);
-    return storage.put(path, location);
+    return writer.put(path, location);
   };
   if (await storage.stat(location)) await storage.withLocalCopy(location, editAndPut, engine.scratch);
   else await editAndPut(join(engine.scratch, engine.uniqueName('database')));

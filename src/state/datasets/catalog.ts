@@ -1,4 +1,6 @@
 import type { Catalog } from '../../datasets/model.js';
+import { TidemarkError } from '../../support/errors.js';
+import { leaseStanding } from '../runs/leases.js';
 import type { Store } from '../store.js';
 import { markExported } from './exports.js';
 import { appendedFiles, versionFiles } from './files.js';
@@ -16,6 +18,10 @@ export function createCatalog(store: Store, job: string, runId: number | null): 
     appendedFiles: (dataset, after, upTo) => appendedFiles(store.db, dataset, after, upTo),
     reserve: (paths, use) => store.transaction((tx) => reserveFiles(tx, paths, use, runId, store.now())),
     markExported: (dataset, target, version, stamp) =>
-      store.transaction((tx) => markExported(tx, job, { dataset, target, version, stamp: stamp ?? null })),
+      store.transaction(async (tx) => {
+        if (runId !== null && (await leaseStanding(tx, runId)) === 'lost')
+          throw new TidemarkError('this run has lost its lease, and another takes over its exports.');
+        await markExported(tx, job, { dataset, target, version, stamp: stamp ?? null });
+      }),
   };
 }

@@ -16,7 +16,6 @@ export async function recordExports(tx: Db, job: string, exports: Publication['e
     .execute();
 }
 
-/** Records even an older version: a process that woke up late has overwritten the export, which is due again. */
 export async function markExported(tx: Db, job: string, written: Exported): Promise<void> {
   const { version, stamp } = written;
   await tx
@@ -26,16 +25,19 @@ export async function markExported(tx: Db, job: string, written: Exported): Prom
     .execute();
 }
 
-/** Whether one of the job's exports is behind its dataset. */
-export async function hasPendingExports(db: Db, job: string): Promise<boolean> {
-  const behind = await db
+/** The job's exports that are behind their datasets. */
+export function pendingExports(db: Db, job: string): Promise<Pick<Exported, 'dataset' | 'target'>[]> {
+  return db
     .selectFrom('exports')
     .innerJoin('datasets', 'datasets.name', 'exports.dataset')
-    .select('target')
+    .select(['dataset', 'target'])
     .where('exports.job', '=', job)
     .whereRef('exports.version', '!=', 'datasets.version')
-    .executeTakeFirst();
-  return behind !== undefined;
+    .execute();
+}
+
+export async function hasPendingExports(db: Db, job: string): Promise<boolean> {
+  return (await pendingExports(db, job)).length > 0;
 }
 
 /** Makes a dataset's exports due, whatever they hold. */

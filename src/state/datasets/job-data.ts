@@ -1,5 +1,6 @@
 import type { Consumed, JobData } from '../../datasets/model.js';
 import type { Db } from '../store.js';
+import { contestedExports } from './late-writers.js';
 import { recipeAt } from './recipes.js';
 
 /** A job's latest commit, or a given one. Before its first commit a job is at 0. */
@@ -59,5 +60,6 @@ export async function readJobData(db: Db, job: string): Promise<JobData> {
       .select(['dataset', 'target', 'version', 'stamp'])
       .where('job', '=', job)
       .execute(),
+    contested: await contestedExports(db, job),
   };
 }

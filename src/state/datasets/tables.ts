@@ -50,6 +50,16 @@ export interface DatasetTables {
   };
   set_aside: { job: string; name: string; stamp: string; fingerprint: string };
   exports: { job: string } & Exported;
+  /** For each export that a run had yet to write when its lease expired. `version` is the job's commit then. */
+  late_writers: {
+    run_id: number;
+    dataset: string;
+    target: string;
+    version: number;
+    lost_at: number;
+    check_at: number;
+    has_ended: number;
+  };
   /** Files that no version holds. Only these are ever swept, so a file that Tidemark did not write is safe. */
   loose_files: { path: string; use: 'data' | 'rejects' | 'cursor'; run_id: number | null; sweep_at: number };
 }
