@@ -18,7 +18,7 @@ const SOURCES = {
 
 it.each(Object.keys(SOURCES))('works when installed from %s', { timeout: 30 * 60_000 }, async (source) => {
   const project = scratch({ 'package.json': '{ "private": true }' });
-  npm(project, 'install', SOURCES[source](scratch()));
+  npm(project, 'install', '--engine-strict', SOURCES[source](scratch()));
   for (const optional of ['pg', 'bullmq', '@aws-sdk'])
     expect(existsSync(join(project, 'node_modules', optional))).toBe(false);
   await useInstall(project);
