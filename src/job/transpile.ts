@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { Jiti, JitiOptions } from 'jiti';
+import { privateFolder } from '../support/private-folder.js';
 import { requirePackage } from '../support/require-package.js';
 
 const { createJiti }: typeof import('jiti') = requirePackage('jiti');
@@ -12,7 +13,9 @@ export function transpiledName(file: string): string {
 }
 
 export function createTranspiler(file: string, options: JitiOptions = {}): Jiti {
-  const jiti = createJiti(file, { moduleCache: false, interopDefault: false, sourceMaps: true, ...options });
+  // The cache holds users' code, and what it holds is run. jiti's own is open to every user of the machine.
+  const fsCache = privateFolder('tidemark-code') ?? false;
+  const jiti = createJiti(file, { fsCache, moduleCache: false, interopDefault: false, sourceMaps: true, ...options });
   const { transform } = jiti.options;
   jiti.options.transform = (given) => ({
     code: `${transform?.(given).code}\n//# sourceURL=${transpiledName(given.filename ?? file)}\n`,
