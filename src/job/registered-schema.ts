@@ -10,6 +10,8 @@ import { TidemarkError } from '../support/errors.js';
 import { built } from '../support/install.js';
 
 const PRINT_REGISTRY = built('job/print-registry.js');
+/** The child only reads the config file, which may hang as any code may. */
+const ANSWER_LIMIT_MS = 60_000;
 
 const projects = new Map<string, RegistryProject>();
 
@@ -42,6 +44,8 @@ function askForProject(root: string): RegistryProject {
   const { output, error } = spawnSync(process.execPath, [PRINT_REGISTRY, root], {
     stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
     encoding: 'utf8',
+    timeout: ANSWER_LIMIT_MS,
+    killSignal: 'SIGKILL',
   });
   const [, , problem, answer] = output ?? [];
   if (answer) return JSON.parse(answer);

@@ -9,12 +9,19 @@ const HOOK_VARIABLES =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES)$/;
 const RELEASE = /^v?\d+([.-]\d+)*$/;
 
+/** How long a command waits for git, where no run is held up. */
+export const GIT_LIMIT_MS = 60_000;
+
 export interface GitOptions {
   cwd: string;
   /** A bare repository to work on, in place of the one around `cwd`. */
   gitDir?: string;
   /** In the terms of `performance.now()`. */
-  deadline?: number;
+  deadline: number;
+}
+
+export class GitTimeoutError extends TidemarkError {
+  override name = 'GitTimeoutError';
 }
 
 /** Takes the user, password and query out of every URL in a text. */
@@ -25,16 +32,27 @@ export function withoutCredentials(text: string): string {
 /** Runs git without a shell. A caller puts `--` or `--end-of-options` ahead of a user's text. */
 export function git(args: string[], { cwd, gitDir, deadline }: GitOptions, input?: string): Buffer {
   const inherited = Object.entries(process.env).filter(([name]) => !HOOK_VARIABLES.test(name));
+  const timeout = Math.max(1, Math.round(deadline - performance.now()));
   const { status, stdout, stderr, error } = spawnSync('git', args, {
     cwd,
     input,
-    env: { ...Object.fromEntries(inherited), GIT_DIR: gitDir, GIT_TERMINAL_PROMPT: '0', GIT_LITERAL_PATHSPECS: '1' },
-    timeout: deadline === undefined ? undefined : Math.max(1, Math.round(deadline - performance.now())),
+    env: {
+      ...Object.fromEntries(inherited),
+      GIT_DIR: gitDir,
+      GIT_TERMINAL_PROMPT: '0',
+      GIT_LITERAL_PATHSPECS: '1',
+      // Git's helper for HTTP outlives it, and would wait on a silent server for ever.
+      GIT_HTTP_LOW_SPEED_LIMIT: '1',
+      GIT_HTTP_LOW_SPEED_TIME: String(Math.ceil(timeout / 1000) + 1),
+    },
+    timeout,
+    // The call returns only once git has ended.
+    killSignal: 'SIGKILL',
     maxBuffer: 2 ** 28,
   });
   if (status === 0 && !error) return stdout;
   if (codeOf(error) === 'ENOENT') throw new TidemarkError('git is not installed');
-  if (codeOf(error) === 'ETIMEDOUT') throw new TidemarkError('no answer came in time');
+  if (codeOf(error) === 'ETIMEDOUT') throw new GitTimeoutError('no answer came in time');
   const [cause] = String(stderr).match(/(?<=^(?:fatal|error): ).*/m) ?? [String(stderr).trim() || String(error)];
   throw new TidemarkError(withoutCredentials(cause).replace(/\.$/, ''));
 }

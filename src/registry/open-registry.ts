@@ -1,6 +1,6 @@
 import { cachedReleases, type Freshness } from './cached-releases.js';
 import type { Release } from './fetch-releases.js';
-import { withoutCredentials } from './git.js';
+import { GIT_LIMIT_MS, withoutCredentials } from './git.js';
 import type { RegistryProject } from './model.js';
 import { readFolder } from './read-folder.js';
 import { Registry } from './registry.js';
@@ -19,7 +19,7 @@ export function openRegistry(project: RegistryProject, freshness: Partial<Freshn
     const folder = readFolder(project.root, path);
     return { used: folder, latest: folder };
   }
-  const wanted = { now: Date.now(), maxAgeMs: 0, limitMs: 60_000, ...freshness };
+  const wanted = { now: Date.now(), maxAgeMs: 0, limitMs: GIT_LIMIT_MS, ...freshness };
   const { used, latest } = cachedReleases(project, { ...project.registry, git }, wanted);
   const registryOf = ({ ref, files }: Release) => new Registry(files, `${withoutCredentials(git)}#${ref}:${path}`);
   return { used: registryOf(used), latest: registryOf(latest) };
