@@ -2,6 +2,7 @@
 import { CommanderError } from 'commander';
 import { codeOf, TidemarkError, UsageError } from '../support/errors.js';
 import { hideOutput } from '../support/hiding/hide-output.js';
+import { guardTerminal } from '../support/terminal-text.js';
 import { buildProgram } from './program.js';
 
 /** Undefined for a fault of Tidemark's own, whose stack is wanted. */
@@ -27,6 +28,8 @@ process.stdout.on('error', (error) => {
   process.exit(0);
 });
 
+guardTerminal(process.stdout);
+guardTerminal(process.stderr);
 hideOutput(process.stderr);
 
 try {

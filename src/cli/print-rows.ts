@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Relation } from '../frame/relation.js';
 import { UsageError } from '../support/errors.js';
+import { carryData } from '../support/terminal-text.js';
 import { parseCount } from './read-flags.js';
 
 const FORMATS = ['table', 'jsonl', 'json', 'csv', 'arrow'] as const;
@@ -29,6 +30,7 @@ export async function printRows(open: () => Promise<Relation>, options: PrintOpt
   const relation = await open();
   if (format === 'table') return printAsTable(relation, limit);
   const { writeRows } = await import('../formats/export/write-rows.js');
+  carryData(process.stdout);
   await writeRows(firstRows(relation, limit), format, process.stdout, { spreadsheetSafe });
 }
 

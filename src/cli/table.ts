@@ -1,4 +1,5 @@
 import Table from 'cli-table3';
+import { spellOut } from '../support/terminal-text.js';
 
 const BORDERS = ['top', 'top-mid', 'top-left', 'top-right', 'bottom', 'bottom-mid', 'bottom-left', 'bottom-right'];
 const RULES = ['left', 'left-mid', 'mid', 'mid-mid', 'right', 'right-mid'];
@@ -8,9 +9,7 @@ type Cell = string | number | null | undefined;
 
 /** Shows control characters as escapes, so that a cell can neither break its row nor steer the terminal. */
 export function printable(cell: Cell): string {
-  return String(cell ?? '').replace(/\p{Cc}/gu, (character) =>
-    character < ' ' ? JSON.stringify(character).slice(1, -1) : `\\u00${character.charCodeAt(0).toString(16)}`,
-  );
+  return String(cell ?? '').replace(/\p{Cc}/gu, spellOut);
 }
 
 export function printTable(head: string[], rows: Cell[][]): void {

@@ -4,6 +4,7 @@ import type { prettyFactory } from 'pino-pretty';
 import { codeOf, found, UsageError } from './errors.js';
 import { hideIn, hideInValue } from './hiding/hide.js';
 import { LogSink } from './log-sink.js';
+import { terminalText } from './terminal-text.js';
 
 export type { Logger };
 
@@ -18,7 +19,7 @@ export function createLogger(options: { level?: string } = {}): Logger {
   if (!LEVELS.includes(level)) {
     throw new UsageError(`TIDEMARK_LOG_LEVEL: there is no log level "${level}" ${found(LEVELS)}.`);
   }
-  const format = process.stderr.isTTY ? terminalFormat() : (line: string) => line;
+  const format = process.stderr.isTTY ? terminalFormat() : terminalText;
   const sink = new LogSink((lines) => logger.warn({ lines }, 'Log lines were dropped while nobody read them'));
   const logger: Logger = pino(
     {
@@ -40,11 +41,13 @@ export function createLogger(options: { level?: string } = {}): Logger {
 
 function terminalFormat(): (line: string) => string {
   const pretty: { prettyFactory: typeof prettyFactory } = createRequire(import.meta.url)('pino-pretty');
-  return pretty.prettyFactory({
+  const format = pretty.prettyFactory({
     colorize: process.stderr.hasColors(),
     translateTime: 'SYS:HH:MM:ss',
     singleLine: true,
   });
+  // Its own colours must stay, so the texts are made safe first.
+  return (line) => format(JSON.parse(line, (_, value) => (typeof value === 'string' ? terminalText(value) : value)));
 }
 
 // pino's own serializer copies every property, and a driver's error can carry its connection settings.

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { EngineError } from '../../frame/engine-error.js';
-import { TidemarkError } from '../../support/errors.js';
 import { exitOnSignals } from '../exit-on-signals.js';
 import { addPrintFlags, type PrintOptions, printRows } from '../print-rows.js';
 import { projectOf } from '../project-of.js';
@@ -28,12 +27,10 @@ export function register(program: Command): void {
 async function sql(query: string, options: PrintOptions, command: Command): Promise<void> {
   exitOnSignals();
   const project = await projectOf(command);
-  const [{ openQuery }, { printable }] = await Promise.all([import('../sql/open-query.js'), import('../table.js')]);
+  const { openQuery } = await import('../sql/open-query.js');
   for (const warning of droppedOffsets(query)) console.error(`Warning: ${warning}`);
   await printRows(() => openQuery(query, project), options).catch((error) => {
     if (error instanceof EngineError && error.remedy) error.message = error.message.replace(` ${error.remedy}`, '');
-    // The engine's errors quote values from the data.
-    if (error instanceof TidemarkError) error.message = error.message.split('\n').map(printable).join('\n');
     throw error;
   });
 }
