@@ -100,6 +100,9 @@ describe('a run', () => {
     expect(messages).toContain('API_KEY=mine');
     expect(messages.filter((line) => line.split('=')[0] in secrets)).toEqual([]);
     expect(jobEnvironment({ PGPASSWORD: 'of a job' })).toEqual({ PGPASSWORD: 'of a job' });
+    expect(jobEnvironment({ TIDEMARK_READ_TOKEN: 'r', TIDEMARK_PING_KEY: 'k', TIDEMARK_PING_KEY_FILE: 'f' })).toEqual(
+      {},
+    );
     const tls = { PGSSLMODE: 'verify-full', PGSSLROOTCERT: 'ca.pem' };
     expect(jobEnvironment({ ...secrets, ...tls, PGSSLPASSWORD: 'p' })).toEqual(tls);
   });
@@ -153,7 +156,7 @@ describe('stopping a run', () => {
     const end = await run({ manifest: { ...manifest, memoryLimitMb: 150 } });
     expect(end).toMatchObject({
       cause: 'failed',
-      error: { message: expect.stringContaining('over its memory limit of 150 MB') },
+      error: { message: expect.stringContaining('over its memory limit of 150 MB'), reason: 'memory' },
     });
   });
 

@@ -1,4 +1,10 @@
-const SECRETS = ['TIDEMARK_TOKEN', 'TIDEMARK_DATABASE_URL'];
+const SECRETS = [
+  'TIDEMARK_TOKEN',
+  'TIDEMARK_READ_TOKEN',
+  'TIDEMARK_PING_KEY',
+  'TIDEMARK_PING_KEY_FILE',
+  'TIDEMARK_DATABASE_URL',
+];
 /**
  * What the PostgreSQL driver reads to complete a URL: `PGPASSWORD`, `PGUSER` and so on. Two hold no secret, and without
  * them a job would give its password to a server that it has not verified.

@@ -92,14 +92,18 @@ function watchMemory(leader: number, limitMb: number, stop: (stop: Stop) => void
     const message =
       `The run was killed at ${Math.ceil(usedMb)} MB, over its memory limit of ${limitMb} MB. ` +
       'Raise the limit, or hold less data at once.';
-    stop({ cause: 'failed', error: runError(message), graceMs: 0 });
+    stop({ cause: 'failed', error: { ...runError(message), reason: 'memory' }, graceMs: 0 });
   }, MEMORY_CHECK_MS);
   until.addEventListener('abort', () => clearInterval(timer));
 }
 
 export function failure(error: unknown): Unfinished {
   const stack = error instanceof Error && !(error instanceof TidemarkError) ? error.stack : undefined;
-  return { cause: 'failed', error: { message: messageOf(error), stack, permanent: error instanceof PermanentError } };
+  const reason = error instanceof TidemarkError ? error.reason : undefined;
+  return {
+    cause: 'failed',
+    error: { message: messageOf(error), stack, reason, permanent: error instanceof PermanentError },
+  };
 }
 
 function runError(message: string): RunError {
