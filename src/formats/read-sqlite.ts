@@ -6,6 +6,7 @@ import type { Relation } from '../frame/relation.js';
 import { toSqlType } from '../schema/column-type.js';
 import { quoteName } from '../schema/quote.js';
 import type { ColumnType } from '../schema/spec.js';
+import type { Downloads } from '../storage/downloads.js';
 import { storageFor } from '../storage/storage.js';
 import { messageOf, TidemarkError } from '../support/errors.js';
 import { distinctNames } from './distinct-names.js';
@@ -21,9 +22,15 @@ type Seen = Set<'integer' | 'long integer' | 'real' | 'text' | 'blob'>;
 const EXACT_IN_DOUBLE = 2n ** 53n;
 
 /** The result of a query, copied into the engine. The database is opened read-only. */
-export async function readSqlite(location: string, query: string, params: SqliteParams = []): Promise<Relation> {
+export async function readSqlite(
+  location: string,
+  query: string,
+  params: SqliteParams = [],
+  downloads?: Downloads,
+): Promise<Relation> {
   const [engine, storage] = await Promise.all([getEngine(), storageFor(location)]);
-  if (!(await storage.stat(location))) throw new TidemarkError(`${location}: there is no such database.`);
+  const file = await storage.stat(location);
+  if (!file) throw new TidemarkError(`${location}: there is no such database.`);
   const read = async (path: string): Promise<Relation> => {
     const database = new Database(path, { readonly: true, fileMustExist: true });
     try {
@@ -32,8 +39,9 @@ export async function readSqlite(location: string, query: string, params: Sqlite
       database.close();
     }
   };
+  const copy = await downloads?.pathOf(file, engine.scratch);
   try {
-    return await storage.withLocalCopy(location, read, engine.scratch);
+    return await (copy ? read(copy) : storage.withLocalCopy(location, read, engine.scratch));
   } catch (error) {
     throw new TidemarkError(`${location}: the query failed: ${messageOf(error)}`, { cause: error });
   }

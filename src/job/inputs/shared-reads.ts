@@ -1,9 +1,12 @@
+import { Downloads } from '../../storage/downloads.js';
+
 interface Closes {
   close(): Promise<void>;
 }
 
 /** What several inputs of one run read through, such as a database's snapshot. */
 export class SharedReads {
+  readonly downloads = new Downloads();
   readonly #open = new Map<string, { resource: Closes; readers: number }>();
 
   /** Does one input's work. The resource is opened for the first of so many readers, and closed after the last. */
@@ -23,6 +26,7 @@ export class SharedReads {
   /** A run that fails or is idle does not get to every reader. */
   async close(): Promise<void> {
     for (const key of this.#open.keys()) await this.#close(key);
+    await this.downloads.close();
   }
 
   async #close(key: string): Promise<void> {

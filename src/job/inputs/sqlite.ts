@@ -16,10 +16,10 @@ export const sqliteKind: InputKind<SqliteSource> = {
   shape: z.object({ kind: z.literal('sqlite'), source: text, query: text, options: validated }),
   resolve: ({ source, query }) => ({ source, query, tables: tablesIn(query), view: 'snapshot' }),
 
-  async fetch({ source, query = '' }, { root, context }) {
+  async fetch({ source, query = '' }, { root, context, shared }) {
     const [{ readSqlite }, { loadRelation }] = await Promise.all([reader(), import('../../formats/load-file.js')]);
     const values = { slot: context.slot.toISOString(), ...context.params };
-    return loadRelation(await readSqlite(resolveLocation(root, source), query, values));
+    return loadRelation(await readSqlite(resolveLocation(root, source), query, values, shared.downloads));
   },
 
   /** The whole database, since the query is part of the code under test. */

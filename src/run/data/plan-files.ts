@@ -22,5 +22,5 @@ export async function planFiles(input: Input, data: JobData, scope: RunScope): P
   // A consumed file that was hidden could be taken for renamed.
   const listed = matched.filter(({ name }) => !input.only || input.only.has(name) || consumed.has(name));
   const survey = await surveyFiles(listed, input, data, scope);
-  return isTracked(input) ? planTracked(input, survey, data, scope) : planSnapshot(input, survey);
+  return isTracked(input) ? planTracked(input, survey, data, scope) : planSnapshot(input, survey, scope);
 }

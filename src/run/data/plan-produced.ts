@@ -50,7 +50,7 @@ export async function planProduced(input: Input, data: JobData, scope: RunScope)
   }
   const names = new Set(listed.map(({ name }) => name));
   const gone = seen.filter(({ name }) => !names.has(name)).flatMap((entry) => restamp('consumed', entry, undefined));
-  const { select } = planSnapshot(input, { ...survey, restamped: [...survey.restamped, ...gone] });
+  const { select } = planSnapshot(input, { ...survey, restamped: [...survey.restamped, ...gone] }, scope);
   const seenNames = new Set(seen.map(({ name }) => name));
   return {
     input,

@@ -5,12 +5,13 @@ import { restamp, sizeIn, timeIn } from '../../datasets/stamp.js';
 import type { Input } from '../../job/resolve-sources.js';
 import { TidemarkError } from '../../support/errors.js';
 import type { ReadFile } from '../deliveries/model.js';
+import type { RunScope } from '../scope.js';
 import type { InputPlan } from './input-plan.js';
 import { deliveredFiles, reading, seenEntry } from './select-files.js';
 import type { InputSurvey } from './survey-files.js';
 
 /** An input that is read whole by every run. Its files are remembered only to tell when something arrives. */
-export function planSnapshot(input: Input, survey: InputSurvey): InputPlan {
+export function planSnapshot(input: Input, survey: InputSurvey, scope: RunScope): InputPlan {
   const { remembered, setAside, valuesByName, restamped } = survey;
   const present = parsePattern(input.source).inOrder(survey.files);
   const spare = repeatsAmong(present, packingKey);
@@ -42,7 +43,7 @@ export function planSnapshot(input: Input, survey: InputSurvey): InputPlan {
   );
   const delivered = deliveredFiles(input, files, (file) => ({ state: stateOf(file) }));
   const selection = {
-    ...reading(input, files),
+    ...reading(input, files, scope),
     delivered: { files: delivered, isFirst: remembered.length === 0 },
     arrived: files.some((file) => !sameAs.has(file)),
     isOnlyRestamped: unrecorded.length + restamped.length > 0 && delivered.every(({ state }) => state === 'known'),

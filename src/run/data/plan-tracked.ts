@@ -85,7 +85,7 @@ function selectTracked(
     copyOf: copyOf.get(file)?.name,
   }));
   return {
-    ...reading(input, files),
+    ...reading(input, files, scope),
     delivered: { files: delivered, isFirst: previous.length + missing.length === 0 },
     arrived: added.some(wanted) || changed.size > 0,
     consumed: [
@@ -93,7 +93,7 @@ function selectTracked(
       ...(fresh ? [...spare] : newSpares).map((file) => seenEntry(input, file)),
     ],
     restamped: [...survey.restamped, ...(fresh ? [] : restampsOf(input, survey, changes))],
-    sample: current.at(-1) && reading(input, current.slice(-1)).open,
+    sample: current.at(-1) && reading(input, current.slice(-1), scope).open,
   };
 }
 

@@ -11,6 +11,7 @@ import { TidemarkError } from '../../support/errors.js';
 import type { RunScope } from '../scope.js';
 import { findSetAside } from './find-set-aside.js';
 import { isTracked } from './input-plan.js';
+import { localPath } from './select-files.js';
 
 const PATIENCE_MS = 60_000;
 /** A larger file of a snapshot is hashed only where something depends on it, since that is a pass over all of it. */
@@ -71,6 +72,7 @@ async function hashFiles(
   known: Map<string, string>,
   { remembered, aside }: Record<'remembered' | 'aside', Sighting[]>,
   input: Input,
+  scope: RunScope,
 ) {
   const siblings = [...repeatsAmong(files, ({ name }) => unpackedName(name))];
   const paired = new Set(siblings.flat());
@@ -88,7 +90,7 @@ async function hashFiles(
   const contentOf = new Map<string, string>();
   for (const file of files.filter((each) => (known.get(each.name) ? doubtful.has(each) : matters(each)))) {
     try {
-      const { content, bytes } = await fingerprintsOf(file.location, input.readOptions);
+      const { content, bytes } = await fingerprintsOf(await localPath(file, scope), input.readOptions);
       hashed.set(file.name, content);
       contentOf.set(bytes, content);
     } catch (error) {
@@ -128,7 +130,7 @@ export async function surveyFiles(
   const quiet = await settled(unseen, ({ name }) => isTracked(input) && !read.has(name), input, scope);
   const present = listed.flatMap((file) => (known.has(file.name) ? file : (quiet.get(file.name) ?? [])));
 
-  const { hashed, contentOf } = await hashFiles(present, known, { remembered, aside }, input);
+  const { hashed, contentOf } = await hashFiles(present, known, { remembered, aside }, input, scope);
   const unpacked = (fingerprint = ''): string => contentOf.get(fingerprint) ?? fingerprint;
   for (const each of [...remembered, ...aside]) each.fingerprint = unpacked(each.fingerprint);
   // A spread would copy each of what may be many thousands, and into a shape that is slow to read.
