@@ -5,6 +5,7 @@ import type { Executor } from '../scheduler/executor.js';
 import { JobLoader } from '../scheduler/job-loader.js';
 import { LocalExecutor } from '../scheduler/local-executor.js';
 import { RunPool } from '../scheduler/process/run-pool.js';
+import { queueStartRuns } from '../scheduler/queue-start-runs.js';
 import { seedSampleHistory } from '../scheduler/sample-history.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { Services } from '../scheduler/services.js';
@@ -47,6 +48,7 @@ async function serveUntilStopped(services: Services & { logger: Logger }, drainM
     const stopping = shutdownSignal(logger, drainMs);
     // With --port 0 only now is it known where alerts should link to.
     project.port = await listen(app, project, project.env);
+    await queueStartRuns(services.store);
     scheduler.start();
     impatient = await stopping;
   } finally {
