@@ -3,7 +3,7 @@ import { isSecret, type Secret } from '../support/secret.js';
 import type { CommandJob } from './define-job.js';
 
 /** What a secret turns into inside a template string. */
-const PRINTED_SECRET = /secret\('(\w+)'\)/;
+const PRINTED_SECRET = /(?<![_.])secret\('(\w+)'\)/;
 /** An argument that a shell would have acted on. `;` is left out, since `find -exec` needs it. */
 const SHELL_OPERATOR = /^(?:(?:\|\|?|&&?|<)$|[\d&]?>>?(?=$|[&/.~]|\w+\.[a-z]))/;
 

@@ -98,9 +98,28 @@ export interface CommandJob<P = Untyped> extends ProgramOptions<P> {
   stdin?: string | Secret;
 }
 
-export type Job = DataJob | WatchJob | FunctionJob | CommandJob;
+type PingOptions =
+  | 'name'
+  | 'description'
+  | 'schedule'
+  | 'timezone'
+  | 'timeout'
+  | 'grace'
+  | 'maxAge'
+  | 'labels'
+  | 'environments'
+  | 'drift';
+
+/** Runs elsewhere, and checks in over HTTP. Its schedule says when it is expected. */
+export type PingJob = Pick<JobOptions, PingOptions> & {
+  /** Its address is `/ping/KEY/NAME`. With an `id`, `/ping/ID` serves too. */
+  ping: true | { id: Secret };
+} & { [Option in Exclude<keyof JobOptions, PingOptions>]?: never };
+
+export type Job = DataJob | WatchJob | FunctionJob | CommandJob | PingJob;
 
 /** Types a job. Its options are checked when it loads. */
+export function defineJob(job: PingJob): PingJob;
 export function defineJob<P extends Params = None>(job: CommandJob<P>): CommandJob<P>;
 export function defineJob<P extends Params = None>(job: FunctionJob<P>): FunctionJob<P>;
 export function defineJob<P extends Params = None>(job: WatchJob<P>): WatchJob<P>;

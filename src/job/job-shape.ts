@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isSecret } from '../support/secret.js';
 import { checkZone } from '../support/time-zone.js';
 import { COMMAND_OPTIONS } from './command-shape.js';
 import { exportsShape } from './exports/table.js';
@@ -107,6 +108,8 @@ const outputOptions = z
 const NO_OUTPUT = 'expected dataset(…); to write a file, give the dataset an export';
 const output = z.object({ kind: z.literal('dataset', NO_OUTPUT), source: name, options: outputOptions }, NO_OUTPUT);
 
+const NO_PING = "expected true, or { id: secret('NAME') }, since whoever knows an id can send pings";
+
 const incremental = z.strictObject({ version: z.int().min(0) }, 'expected { version: 1 }').optional();
 const inputs = z.record(key, input);
 const program = common.extend({ produces: inputs.optional() });
@@ -123,6 +126,20 @@ export const JOB_SHAPES: Record<JobManifest['kind'], z.ZodType> = {
     incremental,
     inputs: inputs.refine((all) => Object.keys(all).length > 0, 'there is nothing to watch'),
   }),
+  ping: common
+    .pick({
+      name: true,
+      description: true,
+      schedule: true,
+      timezone: true,
+      timeout: true,
+      grace: true,
+      maxAge: true,
+      labels: true,
+      environments: true,
+      drift: true,
+    })
+    .extend({ ping: z.union([z.literal(true), z.strictObject({ id: z.custom(isSecret) })], NO_PING) }),
   function: program.extend({ run: callable }),
   command: program.extend(COMMAND_OPTIONS).refine(({ command, shell }) => !shell || typeof command === 'string', {
     path: ['shell'],

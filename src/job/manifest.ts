@@ -3,6 +3,7 @@ import type { ExportOptions } from '../formats/export-options.js';
 import type { SchedulePolicy } from '../schedule/policy.js';
 import type { SchemaSpec } from '../schema/spec.js';
 import type { DriftSettings } from '../stats/drift-settings.js';
+import { UsageError } from '../support/errors.js';
 import type { Json } from '../support/json.js';
 import type { ExportClaim } from './exports/kind.js';
 import type { Source } from './sources.js';
@@ -13,7 +14,9 @@ export interface JobManifest extends SchedulePolicy {
   /** Relative to the project. */
   file: string;
   description?: string;
-  kind: 'data' | 'watch' | 'function' | 'command';
+  kind: 'data' | 'watch' | 'function' | 'command' | 'ping';
+  /** The name of the secret that holds the id in its pings' address. */
+  pingSecret?: string;
   /** Set on `NAME.canary`, the job that sends a fixture through job NAME's code. */
   canaryOf?: string;
   /** Its schedule is `@reboot`, which has no slots, so `schedule` is absent. */
@@ -84,6 +87,10 @@ export interface BrokenJob {
 export interface ProjectJobs {
   jobs: JobManifest[];
   broken: BrokenJob[];
+}
+
+export function runsElsewhere(job: string): UsageError {
+  return new UsageError(`Job "${job}" runs elsewhere and only checks in here, so Tidemark cannot run it.`);
 }
 
 export const AT_START = '@reboot';

@@ -27,7 +27,7 @@ export interface LoadedJob {
 
 type JobSources = Pick<LoadedJob, 'inputs' | 'outputs'>;
 
-const KINDS = { transform: 'data', run: 'function', command: 'command' } as const;
+const KINDS = { transform: 'data', run: 'function', command: 'command', ping: 'ping' } as const;
 
 function checkJob(value: unknown, file: string): { definition: Job; kind: JobManifest['kind'] } {
   if (typeof value !== 'object' || value === null) {
@@ -36,11 +36,13 @@ function checkJob(value: unknown, file: string): { definition: Job; kind: JobMan
         'other jobs, start its name with "_".',
     );
   }
-  const [option, ...others] = (['transform', 'run', 'command'] as const).filter((name) => name in value);
+  const [option, ...others] = (['transform', 'run', 'command', 'ping'] as const).filter((name) => name in value);
   if (!option && 'outputs' in value)
     throw new TidemarkError(`${file}: the job has outputs, but no transform to make them. To only watch, remove them.`);
   if (others.length > 0 || !(option || 'inputs' in value))
-    throw new TidemarkError(`${file}: a job has exactly one of transform, run and command, or else inputs to watch.`);
+    throw new TidemarkError(
+      `${file}: a job has exactly one of transform, run, command and ping, or else inputs to watch.`,
+    );
   const kind = option ? KINDS[option] : 'watch';
   parseOptions(JOB_SHAPES[kind], value, file);
   return { definition: value as Job, kind };
@@ -112,6 +114,13 @@ function timing(job: Job, project: Project) {
   } satisfies Partial<JobManifest>;
 }
 
+function pingOptions(job: Job): Pick<JobManifest, 'runsElsewhere' | 'pingSecret'> {
+  if (!('ping' in job)) return {};
+  if (isAtStart(job.schedule))
+    throw new TidemarkError('schedule: Tidemark cannot know when another machine starts. Leave it out, or use maxAge.');
+  return { runsElsewhere: true, pingSecret: job.ping === true ? undefined : job.ping.id.name };
+}
+
 function driftOf({ drift = {} }: Job): JobManifest['drift'] {
   const {
     enabled = true,
@@ -139,6 +148,7 @@ export function resolveJob(value: unknown, file: string, project: Project): Load
       file,
       description: definition.description,
       kind,
+      ...pingOptions(definition),
       unreadOperators: 'command' in definition ? unreadOperators(definition) : undefined,
       ...timing(definition, project),
       memoryLimitMb: definition.memoryLimit === undefined ? undefined : parseMemory(definition.memoryLimit),

@@ -28,7 +28,7 @@ function reviewJob(job: JobManifest, written: Set<string> | undefined, root: str
     if ((startsByItself || job.atStart) && spec.default === undefined)
       warnings.push(`parameter "${name}" has no value for automatic runs.`);
   }
-  if (startsByItself && !job.schedule && job.maxAgeMs === undefined) {
+  if ((startsByItself || job.runsElsewhere) && !job.schedule && job.maxAgeMs === undefined) {
     warnings.push('it has neither a schedule nor a maxAge, so no alert will tell if it stops running.');
   }
   return warnings.map((warning) => `${job.file}: ${warning}`);

@@ -1,6 +1,7 @@
 import type { RunContext } from '../job/context.js';
 import type { CommandJob, FunctionJob } from '../job/define-job.js';
 import { SharedReads } from '../job/inputs/shared-reads.js';
+import { runsElsewhere } from '../job/manifest.js';
 import { resolveParams } from '../job/params.js';
 import type { LoadedJob } from '../job/resolve-job.js';
 import { rulesOf } from '../schedule/triggers.js';
@@ -51,6 +52,7 @@ async function runProgram(program: FunctionJob | CommandJob, scope: RunScope): P
 
 async function work(scope: RunScope): Promise<Outcome> {
   const { definition } = scope.job;
+  if ('ping' in definition) throw runsElsewhere(definition.name);
   if ('run' in definition || 'command' in definition) return runProgram(definition, scope);
   const { runDataJob, unchangedData } = await dataSteps();
   const outcome = await (rulesOf(scope.request).doesWork ? runDataJob(scope) : unchangedData(scope));

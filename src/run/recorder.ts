@@ -4,8 +4,8 @@ import { PermanentError, TidemarkError } from '../support/errors.js';
 import type { FailureReason } from '../support/failure-reason.js';
 import type { LogLevel } from './process-protocol.js';
 import type { Intake, RunDetails } from './protocol.js';
+import { isStatName } from './stats-file.js';
 
-const STAT_NAME = /^[^\p{Cc}]{1,200}$/u;
 const MOST_STATS = 100_000;
 const MOST_NOTES = 50;
 
@@ -44,7 +44,7 @@ export class Recorder {
   }
 
   stat(name: string, value: number | bigint): void {
-    if (typeof name !== 'string' || !STAT_NAME.test(name)) {
+    if (!isStatName(name)) {
       throw new PermanentError(`${JSON.stringify(name)} cannot name a statistic. Use 1 to 200 characters on one line.`);
     }
     if (typeof value !== 'bigint' && !Number.isFinite(value)) {

@@ -9,10 +9,19 @@ export interface StatsFile {
   problems: string[];
 }
 
+export function isStatName(name: unknown): boolean {
+  return typeof name === 'string' && /^[^\p{Cc}]{1,200}$/u.test(name);
+}
+
+export function statNumber(text: string): number | undefined {
+  return NUMBER.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
 function parseLine(line: string): [string, number] | undefined {
   const name = NAME.exec(line)?.[0];
   const value = line.slice(name?.length).trim().replace(/^=/, '').trim();
-  return name && NUMBER.test(value) && Number.isFinite(Number(value)) ? [name, Number(value)] : undefined;
+  const number = statNumber(value);
+  return name && number !== undefined ? [name, number] : undefined;
 }
 
 /** Reads lines of `name value` or `name=value`. Empty lines and those that start with `#` are passed over. */

@@ -8,6 +8,8 @@ export interface RetryPolicy {
 export interface SchedulePolicy {
   schedule?: string;
   timezone: string;
+  /** Something else starts it, so its schedule only says when it is expected. */
+  runsElsewhere?: true;
   timeoutMs?: number;
   /** Absent: the default, which allows for the job's usual duration. */
   graceMs?: number;

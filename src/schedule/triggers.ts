@@ -42,6 +42,8 @@ const TRIGGERS = {
   file: { ...AUTOMATIC, slot: 'moment' },
   upstream: { ...AUTOMATIC, slot: 'upstream' },
   reboot: { ...AUTOMATIC, slot: 'moment' },
+  // It ran elsewhere, and checked in.
+  ping: { ...AUTOMATIC, slot: 'schedule', rerun: undefined },
   manual: REQUESTED,
   // An old slot says nothing about whether today's work is being done, and neither does its rerun.
   backfill: { ...ASIDE, priority: 'low', lane: 'backfill', rerun: 'backfill' },

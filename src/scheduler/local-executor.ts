@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { rulesOf } from '../schedule/triggers.js';
+import { durationMsOf } from '../state/jobs/tally-run.js';
 import { isFailure, type Run } from '../state/runs/run.js';
 import { type Claim, claimRun } from './claim-run.js';
 import type { Executor } from './executor.js';
@@ -86,7 +87,7 @@ export function logEnd(
   { job, runId, status, startedAt, endedAt, error, drift }: Run,
 ): void {
   const about = { job, run: runId };
-  const durationMs = (endedAt ?? 0) - (startedAt ?? 0);
+  const durationMs = durationMsOf({ startedAt, endedAt });
   logger[isFailure(status) ? 'error' : 'info']({ ...about, status, durationMs, error: error?.message }, 'Run ended');
   for (const words of drift) logger.warn({ ...about, drift: words }, 'A statistic drifted');
 }

@@ -5,7 +5,7 @@ import { rulesOf } from '../schedule/triggers.js';
 import { recordPublication } from '../state/datasets/record-publication.js';
 import type { JobState } from '../state/jobs/job-state.js';
 import { findJob } from '../state/jobs/read-jobs.js';
-import { type EndedRun, tallyRun } from '../state/jobs/tally-run.js';
+import { durationMsOf, type EndedRun, tallyRun } from '../state/jobs/tally-run.js';
 import { updateJob } from '../state/jobs/update-job.js';
 import { queueRun } from '../state/runs/queue-runs.js';
 import { getRun } from '../state/runs/read-runs.js';
@@ -41,10 +41,9 @@ export async function settleIn(tx: Db, claim: Claim, ending: RunReport | Stop, n
   const run = await getRun(tx, claim.run.runId);
   // Whoever takes a lease away ends its run in the same transaction, so a running run still has its lease.
   if (run.status !== 'running') return run;
-  const startedAt = run.startedAt ?? now;
-  const times = { startedAt, endedAt: Math.max(now, startedAt) };
-  const outcome = run.cancelling ? CANCELLED : await judge(tx, claim.manifest, { ...run, ...times }, ending);
-  return record(tx, claim.manifest, { ...run, ...times, status: outcome.status }, outcome);
+  const endedAt = Math.max(now, run.startedAt ?? now);
+  const outcome = run.cancelling ? CANCELLED : await judge(tx, claim.manifest, { ...run, endedAt }, ending);
+  return record(tx, claim.manifest, { ...run, endedAt, status: outcome.status }, outcome);
 }
 
 function withoutPublication({ publication: _, ...report }: RunReport): RunReport {
@@ -58,8 +57,8 @@ async function judge(
   ending: RunReport | Stop,
 ): Promise<Outcome> {
   if (!('stats' in ending) || !rulesOf(run).doesWork) return ending;
-  const { runId: id, slot, trigger, startedAt, endedAt } = run;
-  const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs: endedAt - startedAt, endedAt }, ending);
+  const { runId: id, slot, trigger, endedAt } = run;
+  const judged = await judgeRun(tx, manifest, { id, slot, trigger, durationMs: durationMsOf(run), endedAt }, ending);
   await recordStatistics(tx, judged);
   const told = {
     details: { ...ending.details, notes: [...ending.details.notes, ...judged.notes] },

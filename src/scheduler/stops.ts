@@ -15,4 +15,10 @@ function interrupted(message: string): Stop {
 export const CANCELLED: Stop = { status: 'cancelled', error: { message: 'Cancelled while running.', permanent: true } };
 export const SHUT_DOWN: Stop = interrupted('Tidemark was stopped before the run had ended.');
 export const DIED: Stop = interrupted('The Tidemark process that ran it was killed, or its machine went down.');
+export const STARTED_AGAIN: Stop = interrupted(
+  'The job told of a new start before this run had ended. If its runs overlap, give each its own ?rid=UUID.',
+);
+export const CROWDED_OUT: Stop = interrupted(
+  'The job told of no end, while 100 later runs were started and left open.',
+);
 export const EXPIRED: Stop = { ...interrupted('The Tidemark process that ran it stopped answering.'), lost: true };

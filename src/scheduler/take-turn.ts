@@ -1,5 +1,6 @@
 import type { Executor } from './executor.js';
 import { logEnd } from './local-executor.js';
+import { endOverduePings } from './pings/end-pings.js';
 import { queueSlots, upcomingSlots } from './queue-slots.js';
 import { readyRuns } from './ready-runs.js';
 import { recoverRuns } from './recover-runs.js';
@@ -12,6 +13,7 @@ const PREPARE_AHEAD_MS = 3000;
 export async function takeTurn({ store, project, logger }: Services, executor: Executor): Promise<number | undefined> {
   // First, so that a dead run makes no slot look like an overlap.
   for (const run of await recoverRuns(store, (runId) => !executor.isRunning(runId))) logEnd(logger, run);
+  for (const run of await endOverduePings(store)) logEnd(logger, run);
 
   const findUpcoming = () => upcomingSlots(store.db, store.now() + PREPARE_AHEAD_MS, project.concurrency);
   let upcoming = await findUpcoming();

@@ -7,9 +7,14 @@ export class HttpError extends TidemarkError {
   constructor(
     readonly statusCode: number,
     message: string,
+    readonly retryAfterSeconds?: number,
   ) {
     super(message);
   }
+}
+
+export function tooMany(what: string, seconds: number): HttpError {
+  return new HttpError(429, `${what} Try again in ${seconds} s.`, seconds);
 }
 
 export interface Problem {

@@ -13,6 +13,7 @@ export function sendError(context: ServerContext, error: unknown, request: Fasti
   if (status === 500 && !(error instanceof HttpError))
     request.log.error({ err: error }, `${request.method} ${request.routeOptions.url} failed`);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
+  if (error instanceof HttpError && error.retryAfterSeconds) reply.header('retry-after', error.retryAfterSeconds);
   reply.code(status).removeHeader('content-disposition');
 
   if (request.url.startsWith('/api/') || !request.headers.accept?.includes('text/html')) {

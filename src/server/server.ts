@@ -1,11 +1,13 @@
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { guard } from './access/guard.js';
+import { readKeys } from './access/keys.js';
 import { api } from './api/api.js';
 import type { ServerContext } from './context.js';
 import { healthcheckRoute } from './healthcheck.js';
 import { HttpError } from './http-error.js';
 import { metricsRoute } from './metrics-route.js';
 import { pages } from './pages/pages.js';
+import { pingRoutes } from './ping/ping-routes.js';
 import { sendError } from './send-error.js';
 import { compileValidator } from './validator.js';
 import { CONTENT_SECURITY_POLICY } from './view/assets.js';
@@ -27,8 +29,7 @@ const HEADERS = {
 const COMPILERS: object = { buildValidator: () => compileValidator, buildSerializer: () => () => JSON.stringify };
 
 export async function createServer({ logger, healthy, ...options }: ServerOptions): Promise<FastifyInstance> {
-  // A token that came from a file often ends in a line end, which no header could carry.
-  const context = { ...options, token: options.token?.trim() || undefined };
+  const context = { ...options, ...readKeys(options, options.project.root) };
   const app = Fastify({
     loggerInstance: logger,
     logController: new LogController({ disableRequestLogging: true }),
@@ -50,6 +51,7 @@ export async function createServer({ logger, healthy, ...options }: ServerOption
 
   metricsRoute(app, context, healthy);
   healthcheckRoute(app, context.store, healthy);
+  await app.register((scope) => pingRoutes(scope, context));
   await app.register((scope) => api(scope, context), { prefix: '/api/v1' });
   await app.register((scope) => pages(scope, context));
   return app;

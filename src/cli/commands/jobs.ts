@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { readsFiles } from '../../job/inputs/table.js';
-import type { JobManifest } from '../../job/manifest.js';
-import { scheduleOf } from '../../job/manifest.js';
+import { AT_START, type JobManifest, scheduleOf } from '../../job/manifest.js';
 import { parseSchedule } from '../../schedule/cron.js';
 import { nextSlot } from '../../schedule/next-slot.js';
 import { syncJobs } from '../../scheduler/sync-jobs.js';
@@ -71,9 +70,11 @@ function comingSlot({ manifest, nextSlot: stored, loadError }: JobState, now: nu
   return stored > now ? stored : nextSlot(parseSchedule(manifest.schedule, manifest.timezone), now);
 }
 
-function startsOf({ schedule, timezone, after, inputs }: JobManifest): string {
+function startsOf({ schedule, timezone, after, inputs, atStart, runsElsewhere }: JobManifest): string {
   const triggers = inputs.filter((input) => input.trigger);
   const starts = [
+    runsElsewhere && 'elsewhere',
+    atStart && AT_START,
     schedule && (timezone === 'UTC' ? schedule : `${schedule} ${timezone}`),
     after.length > 0 && `after ${after.join(' and ')}`,
     ...new Set(triggers.map((input) => (readsFiles(input) ? 'on new files' : `on ${input.source}`))),

@@ -4,6 +4,7 @@ import { getRun } from '../../state/runs/read-runs.js';
 import { hasEnded, type Run } from '../../state/runs/run.js';
 import type { Db, Store } from '../../state/store.js';
 import { UsageError } from '../../support/errors.js';
+import { endOverduePingsIn } from '../pings/end-pings.js';
 import { passOn } from '../queue-downstream.js';
 
 /** A queued run ends at once. A running one can no longer publish, and is stopped by whoever holds its lease. */
@@ -13,6 +14,7 @@ export function cancelRun(store: Store, runId: number): Promise<Run> {
     if (hasEnded(status)) throw new UsageError(`Run ${runId} cannot be cancelled: it has ended (${status}).`);
     if (status === 'queued') await cancelQueued(tx, { job, runId }, store.now());
     else await tx.updateTable('runs').set({ cancelling: 1 }).where('id', '=', runId).execute();
+    await endOverduePingsIn(tx, store.now());
     return getRun(tx, runId);
   });
 }
@@ -28,6 +30,7 @@ export function cancelRunsOf(store: Store, job: string, only?: 'backfill'): Prom
       .where('job', '=', job)
       .where('status', '=', 'running');
     const { numUpdatedRows } = await (only ? running.where('trigger', '=', only) : running).executeTakeFirst();
+    await endOverduePingsIn(tx, store.now());
     return queued + Number(numUpdatedRows);
   });
 }

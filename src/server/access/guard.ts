@@ -2,7 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import type { ServerContext } from '../context.js';
 import { type AccessPolicy, closedBecause, refusal } from './refusal.js';
 
-const OPEN_ROUTES = ['/metrics', '/healthcheck'];
+/** Pings have a key of their own, and the runbook is the same for every project. */
+const OPEN_ROUTES = /^\/(metrics|healthcheck|ping\/\*|runbook(\/.*)?)$/;
 
 /** Closed by default: a route that is added later is guarded without asking for it. */
 export function guard(app: FastifyInstance, { project, token, clock }: ServerContext): void {
@@ -17,7 +18,7 @@ export function guard(app: FastifyInstance, { project, token, clock }: ServerCon
 
   app.addHook('onRequest', async ({ method, headers, routeOptions }) => {
     const route = routeOptions.url ?? '';
-    if (OPEN_ROUTES.includes(route)) return;
+    if (OPEN_ROUTES.test(route)) return;
     const refused = refusal(policy, { method, headers, signingIn: route === '/sign-in' }, clock.now());
     if (refused) throw refused;
   });

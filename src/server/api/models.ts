@@ -25,7 +25,9 @@ export const jobShape = object({
   name: text(),
   description: nullable(text()),
   file: text(),
-  kind: nullable(text({ description: '`data`, `watch`, `function` or `command`; null if the file has never loaded.' })),
+  kind: nullable(
+    text({ description: '`data`, `watch`, `function`, `command` or `ping`; null if the file has never loaded.' }),
+  ),
   canaryOf: nullable(text()),
   schedule: nullable(text()),
   timezone: nullable(text()),

@@ -11,10 +11,11 @@ export function jobActions(job: JobState, drifted: boolean): Content {
   const path = jobPath(job.name);
   const pause = job.pausedAt === null ? action(`${path}/pause`, 'Pause') : action(`${path}/resume`, 'Resume');
   if (!isRunnable(job)) return pause;
+  const runsHere = !job.manifest.runsElsewhere;
   return [
-    runForm(job.manifest),
+    runsHere && runForm(job.manifest),
     pause,
-    job.manifest.schedule !== undefined && backfillForm(job.manifest),
+    runsHere && job.manifest.schedule !== undefined && backfillForm(job.manifest),
     drifted && action(`${path}/accept`, 'Accept as the new normal'),
   ];
 }

@@ -10,6 +10,7 @@ import { type RunStatistics, statisticHistory } from '../../state/statistics/his
 import { type LatestStatistics, latestStatistics } from '../../state/statistics/latest.js';
 import type { Store } from '../../state/store.js';
 import { plural } from '../../support/plural.js';
+import type { ServerContext } from '../context.js';
 import { formatTime, relativeTime } from '../view/format.js';
 import { healthTone } from '../view/health.js';
 import { type Html, html } from '../view/html.js';
@@ -20,6 +21,7 @@ import { runsTable } from '../view/runs.js';
 import { jobActions } from './job-actions.js';
 import { jobCharts } from './job-charts.js';
 import { jobConnections } from './job-connections.js';
+import { checkInCard } from './job-pings.js';
 
 const RUNS_CHARTED = 80;
 const RUNS_LISTED = 15;
@@ -32,7 +34,8 @@ export interface JobQuery {
   before?: number;
 }
 
-export async function jobPage(store: Store, name: string, query: JobQuery): Promise<Page> {
+export async function jobPage(context: ServerContext, name: string, query: JobQuery): Promise<Page> {
+  const { store } = context;
   const { db } = store;
   const now = store.now();
   const job = await getJob(db, name);
@@ -54,7 +57,8 @@ export async function jobPage(store: Store, name: string, query: JobQuery): Prom
     ${jobFacts(job, now)}
     ${!canaryOf && jobCharts(history, query.statistic)}
     ${jobConnections(job, all, written, healthOf)}
-    ${await runsCard(store, name, query)}`;
+    ${await runsCard(store, name, query)}
+    ${checkInCard(job.manifest, context)}`;
   return { title: name, body, refreshMs: 5000 };
 }
 

@@ -42,7 +42,7 @@ export async function pages(app: Routes, context: ServerContext): Promise<void> 
   app.get('/', async (_request, reply) => sendPage(reply, context, await overviewPage(store)));
 
   app.get('/jobs/:job', { schema: JOB }, async ({ params, query }, reply) =>
-    sendPage(reply, context, await jobPage(store, params.job, query)),
+    sendPage(reply, context, await jobPage(context, params.job, query)),
   );
 
   app.get('/runs/:runId', { schema: RUN }, async ({ params, query }, reply) =>

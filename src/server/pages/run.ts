@@ -40,7 +40,12 @@ export async function runPage({ store, project }: ServerContext, runId: number, 
 }
 
 function runAction({ runId, status, trigger, cancelling }: Run): Content {
-  if (hasEnded(status)) return !rulesOf({ trigger }).isMadeUp && action(`${runPath(runId)}/rerun`, 'Rerun', 'primary');
+  if (hasEnded(status))
+    return (
+      rulesOf({ trigger }).rerun &&
+      !rulesOf({ trigger }).isMadeUp &&
+      action(`${runPath(runId)}/rerun`, 'Rerun', 'primary')
+    );
   return cancelling ? html`<span class="muted">Stopping…</span>` : action(`${runPath(runId)}/cancel`, 'Cancel');
 }
 

@@ -9,6 +9,7 @@ import { findJob, listJobs } from './read-jobs.js';
 import { triggersOf, unreadSlot } from './unread-versions.js';
 import { deadlinesFrom, scheduleFrom, updateJob } from './update-job.js';
 
+const TIMING = ['schedule', 'timezone', 'runsElsewhere'] as const;
 const TOO_EARLY = 'The version came before the job had this trigger.';
 
 /** Makes the state's jobs those of the project. Gives the slots that this ends. */
@@ -33,8 +34,7 @@ export function isRegistered(job: JobState | undefined, manifest: JobManifest): 
 export async function registerJob(tx: Db, manifest: JobManifest, now: number): Promise<EndedSlot[]> {
   const job = await ensureJob(tx, manifest, now);
   const isNew = job.manifest === null || job.removed;
-  const rescheduled =
-    isNew || job.manifest?.schedule !== manifest.schedule || job.manifest?.timezone !== manifest.timezone;
+  const rescheduled = isNew || TIMING.some((option) => job.manifest?.[option] !== manifest[option]);
   // A new schedule must neither make a healthy job late for slots that it never had, nor excuse a stale one.
   const wasLate = !isNew && job.deadline !== null && job.deadline < now;
   const missed = rescheduled

@@ -8,12 +8,17 @@ import { deadlinesFrom, type JobChange, updateJob } from './update-job.js';
 
 const RECENT_DURATIONS = 20;
 
-export type EndedRun = Run & { status: EndStatus; startedAt: number; endedAt: number };
+export type EndedRun = Run & { status: EndStatus; endedAt: number };
+
+/** Undefined for a run elsewhere that told only of its end. */
+export function durationMsOf({ startedAt, endedAt }: Pick<Run, 'startedAt' | 'endedAt'>): number | undefined {
+  return startedAt === null || endedAt === null ? undefined : endedAt - startedAt;
+}
 
 /** Adds a run that has just ended to its job's numbers. */
 export async function tallyRun(tx: Db, job: JobState, run: EndedRun, willRetry: boolean): Promise<void> {
-  const timed = run.status === 'succeeded' && rulesOf(run).doesWork;
-  const durations = timed ? withDuration(job.durations, run.endedAt - run.startedAt) : job.durations;
+  const ms = run.status === 'succeeded' && rulesOf(run).doesWork ? durationMsOf(run) : undefined;
+  const durations = ms === undefined ? job.durations : withDuration(job.durations, ms);
   await updateJob(tx, job.name, {
     run_counts: JSON.stringify({ ...job.runCounts, [run.status]: (job.runCounts[run.status] ?? 0) + 1 }),
     duration_sum_ms: durations.sumMs,
@@ -37,7 +42,8 @@ function healthChange(job: JobState, run: EndedRun, willRetry: boolean): JobChan
       last_run_id: stillFailing ? job.lastRunId : run.runId,
       last_success_at: run.endedAt,
       failures: 0,
-      ...deadlinesFrom(run.endedAt, job),
+      // A machine whose clock is ahead may be done before its slot.
+      ...deadlinesFrom(rulesOf(run).slot === 'schedule' ? Math.max(run.slot, run.endedAt) : run.endedAt, job),
     };
   }
   if (!isFailure(run.status) || willRetry) return {};

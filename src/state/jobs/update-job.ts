@@ -26,6 +26,6 @@ export function scheduleFrom(
   manifest: JobManifest | null,
   lastSlot: number | null,
 ): { next_slot: number | null } {
-  if (manifest?.schedule === undefined) return { next_slot: null };
+  if (manifest?.schedule === undefined || manifest.runsElsewhere) return { next_slot: null };
   return { next_slot: nextSlot(parseSchedule(manifest.schedule, manifest.timezone), Math.max(now, lastSlot ?? now)) };
 }

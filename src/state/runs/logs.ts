@@ -33,7 +33,7 @@ export async function isLogOpen(db: Db, runId: number): Promise<boolean> {
     .leftJoin('leases', 'leases.run_id', 'runs.id')
     .select('id')
     .where('id', '=', runId)
-    .where((eb) => eb.or([eb('status', '=', 'queued'), eb('holder', 'is not', null)]))
+    .where((eb) => eb.or([eb('status', 'in', ['queued', 'running']), eb('holder', 'is not', null)]))
     .executeTakeFirst();
   return open !== undefined;
 }

@@ -78,7 +78,8 @@ export async function latestStartedRun(db: Db, job: string): Promise<number | un
     .selectFrom('runs')
     .select('id')
     .where('job', '=', job)
-    .where('started_at', 'is not', null)
+    // A run elsewhere need not tell of its start.
+    .where((eb) => eb('started_at', 'is not', null).or('trigger', '=', 'ping'))
     .orderBy('id', 'desc')
     .limit(1)
     .executeTakeFirst();

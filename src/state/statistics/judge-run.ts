@@ -24,12 +24,13 @@ export interface JudgedRun {
   id: number;
   slot: number;
   trigger: Trigger;
-  durationMs: number;
+  /** Absent if it is not known when the run started. */
+  durationMs?: number;
   endedAt: number;
 }
 
 export interface Measured {
-  duration: Statistic;
+  duration?: Statistic;
   isTimed: boolean;
   ranged: Ranged[];
   /** The most telling first. */
@@ -102,6 +103,7 @@ async function judgeDuration(
   lane: Lane,
   all: Baselines,
 ): Promise<Pick<Measured, 'duration' | 'isTimed'>> {
+  if (run.durationMs === undefined) return { isTimed: false };
   const { enabled, ignore, sensitivity, bounds } = job.drift;
   const moment = momentOf(run.slot, job.timezone);
   const baselines = await all.at(lane, moment);

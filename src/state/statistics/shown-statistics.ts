@@ -55,7 +55,7 @@ export function chartedStatistics(judgement: Judgement, measured: Measured): Sta
   const isTelling = ({ findings, subject }: Ranged): boolean => findings.length > 0 && !subject.delivery?.isOld;
   const shown = withStandIns(judgement, measured, (all) => [all.findLast(isTelling) ?? all.at(-1) ?? []].flat());
   const statistics = shown.flatMap((each) => each.statistics.filter(({ name }) => each.judged.includes(name)));
-  return [...(measured.isTimed ? [measured.duration] : []), ...inOrder(judgement, statistics)];
+  return [...(measured.isTimed && measured.duration ? [measured.duration] : []), ...inOrder(judgement, statistics)];
 }
 
 /** What `/metrics` shows: the run's totals. Those of several deliveries have no range. */

@@ -2,6 +2,7 @@ import type { JobManifest } from '../../job/manifest.js';
 import { findMisuses } from '../../job/operators/find-misuses.js';
 import type { Project } from '../../job/project.js';
 import type { Findings } from '../schemas/check-readers.js';
+import { pingWarnings } from './check-pings.js';
 import { unsetSecrets } from './check-secrets.js';
 import { checkTransforms } from './check-transforms.js';
 
@@ -18,6 +19,6 @@ export async function checkCode(
   return {
     problems: [...misuses.map(({ line, message }) => `${line}: ${message}`), ...problems],
     gaps,
-    warnings: unsetSecrets(project.root, jobs),
+    warnings: [...unsetSecrets(project.root, jobs), ...pingWarnings(project.root, jobs)],
   };
 }
