@@ -1,4 +1,3 @@
-import { hideInName } from '../../../support/hiding/hide.js';
 import { ErrorTail } from '../../run/error-tail.js';
 import type { RunError, RunReport } from '../../run/protocol.js';
 import { parseSchedule } from '../../schedule/cron.js';
@@ -19,6 +18,7 @@ import type { Run } from '../../state/runs/run.js';
 import { skipSlots } from '../../state/runs/skip-slots.js';
 import type { Db } from '../../state/store.js';
 import { NotFoundError } from '../../support/errors.js';
+import { hideInName } from '../../support/hiding/hide.js';
 import { MOST_PING_STATS } from '../../support/limits.js';
 import type { LogLine } from '../process/log-line.js';
 import { publicReport } from '../public-report.js';
@@ -73,7 +73,7 @@ function openRunOf({ open, ping }: Arrival): PingRun | undefined {
 }
 
 function statsWith({ stats }: Run, ping: Ping): Run['stats'] {
-  const sent = Object.entries(ping.stats).map(([name, value]) => [hideInName(name), value]);
+  const sent = Object.entries(ping.stats).map(([name, value]) => [hideInName(name), value] as const);
   return Object.fromEntries(Object.entries({ ...stats, ...Object.fromEntries(sent) }).slice(-MOST_PING_STATS));
 }
 
