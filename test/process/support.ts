@@ -44,11 +44,11 @@ export async function expectGone(...pids) {
 }
 
 /** A pool over a project with one job, `job`. */
-export async function poolFor(definition, { topLevel = '', keepSpare = false } = {}) {
+export async function poolFor(definition, { topLevel = '', keepSpare = false, gauge = undefined } = {}) {
   const root = scratch({ 'jobs/job.ts': jobFile('job', definition, topLevel) });
   const project = await openProject({ root, variables: {} });
   const clock = manualClock();
-  const pool = new RunPool({ project, clock, keepSpare });
+  const pool = new RunPool({ project, clock, keepSpare, gauge });
   onTestFinished(() => pool.close());
 
   /** Runs the job, and gives all that its supervisor saw. */

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 
 /** Signals a process, or a group if the id is negative. One that has ended already is no fault. */
@@ -7,6 +7,15 @@ export function sendSignal(id: number, signal: NodeJS.Signals): void {
   try {
     process.kill(id, signal);
   } catch {}
+}
+
+/** When Linux runs out of memory, it kills this process or one that it starts, and not the runner. */
+export function offerToOomKiller(pid: number): void {
+  try {
+    writeFileSync(`/proc/${pid}/oom_score_adj`, '1000');
+  } catch {
+    // Other systems have no such file.
+  }
 }
 
 /**

@@ -2,7 +2,9 @@ import type { JobManifest } from '../../job/manifest.js';
 import type { Project } from '../../job/project.js';
 import type { RunHost, RunRequest } from '../../run/protocol.js';
 import type { Clock } from '../../support/clock.js';
+import { cgroupGauge, type MemoryGauge } from './cgroup.js';
 import { limitLoading } from './limit-loading.js';
+import { MemoryGuard } from './memory-guard.js';
 import { RunProcess } from './run-process.js';
 import { sweepScratch } from './scratch.js';
 import { ABORTED, failure, type RunEnd, type RunOptions, supervise } from './supervise.js';
@@ -14,6 +16,8 @@ export interface RunPoolOptions {
   clock: Clock;
   /** Keep a process started for whichever job runs next. */
   keepSpare: boolean;
+  /** Measures the container that the runs share. */
+  gauge?: MemoryGauge;
 }
 
 interface Prepared {
@@ -31,12 +35,14 @@ export class RunPool {
   readonly #all = new Set<RunProcess>();
   readonly #prepared = new Map<string, Prepared>();
   readonly #swept: Promise<void>;
+  readonly #memoryGuard: MemoryGuard;
   #spare: RunProcess | undefined;
   #spareTimer: NodeJS.Timeout | undefined;
   #isClosed = false;
 
   constructor(options: RunPoolOptions) {
     this.#options = options;
+    this.#memoryGuard = new MemoryGuard(options.gauge ?? cgroupGauge());
     this.#swept = sweepScratch(options.project.stateDir);
     this.#replaceSpare(0);
   }
@@ -63,7 +69,8 @@ export class RunPool {
     if (this.#isClosed || options.signal.aborted) return ABORTED;
     try {
       const child = this.#take(request.job);
-      const end = await supervise(child, { ...options, request, manifest, host, clock: this.#options.clock });
+      const around = { clock: this.#options.clock, memoryGuard: this.#memoryGuard };
+      const end = await supervise(child, { ...options, ...around, request, manifest, host });
       this.#all.delete(child);
       return end;
     } catch (error) {

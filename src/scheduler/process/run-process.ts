@@ -16,7 +16,7 @@ import { built } from '../../support/install.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
 import { jobEnvironment } from './job-environment.js';
 import { openOutputPipes } from './output-pipes.js';
-import { sendSignal, sessionMembers } from './process-group.js';
+import { offerToOomKiller, sendSignal, sessionMembers } from './process-group.js';
 import { RunLog } from './run-log.js';
 import { newScratchPath, removeScratch } from './scratch.js';
 import { watchGroup } from './watchdog.js';
@@ -45,6 +45,7 @@ export class RunProcess {
     const { child, stdout, stderr } = spawnMain(project.root, this.#variables);
     this.#child = child;
     this.#unwatch = child.pid ? watchGroup(child.pid) : undefined;
+    if (child.pid) offerToOomKiller(child.pid);
     this.#scratch = scratch;
     this.log = new RunLog(clock);
     this.#output = [stdout, stderr].filter((stream) => stream !== null);
@@ -81,6 +82,12 @@ export class RunProcess {
     if (this.pid) sendSignal(-this.pid, signal);
   }
 
+  /** Kills the group, and any group that a program such as `timeout` split off from it. */
+  killSession(): void {
+    this.signalGroup('SIGKILL');
+    for (const pid of this.pid ? sessionMembers(this.pid) : []) sendSignal(pid, 'SIGKILL');
+  }
+
   /** Kills whatever is left of the group, delivers the rest of its log and removes its temporary files. */
   destroy(): Promise<void> {
     this.#destroyed ??= this.#destroy();
@@ -91,7 +98,7 @@ export class RunProcess {
     this.isAlive = false;
     this.signalGroup('SIGKILL');
     if (this.pid && !(await resolvesWithin(this.outputClosed, OUTPUT_WAIT_MS))) {
-      for (const pid of sessionMembers(this.pid)) sendSignal(pid, 'SIGKILL');
+      this.killSession();
       // A daemon in a session of its own may hold the output open for ever.
       await resolvesWithin(this.outputClosed, OUTPUT_WAIT_MS);
     }

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { readdir, rm, stat } from 'node:fs/promises';
+import { readdir, rm, stat, unlink } from 'node:fs/promises';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { codeOf } from '../../support/errors.js';
@@ -29,16 +29,17 @@ export async function removeScratch(path: string): Promise<void> {
 
 /** Removes the folders and pipes of runs whose supervisor was killed. */
 export async function sweepScratch(stateDir: string): Promise<void> {
-  await Promise.all([sweep(join(stateDir, FOLDER), ''), sweep(tmpdir(), PIPE)]);
+  // Anyone can put a folder with a pipe's name among the temporary files, so none is entered there.
+  await Promise.all([sweep(join(stateDir, FOLDER), '', removeScratch), sweep(tmpdir(), PIPE, unlink)]);
 }
 
-async function sweep(folder: string, prefix: string): Promise<void> {
+async function sweep(folder: string, prefix: string, remove: (path: string) => Promise<void>): Promise<void> {
   for (const name of await readdir(folder).catch(() => [])) {
     if (!name.startsWith(prefix)) continue;
     const path = join(folder, name);
     const { host, pid } = NAME.exec(name.slice(prefix.length))?.groups ?? {};
     const changed = (await stat(path).catch(() => undefined))?.mtimeMs;
-    if (host && changed && isAbandoned(host, Number(pid), changed)) await removeScratch(path);
+    if (host && changed && isAbandoned(host, Number(pid), changed)) await remove(path).catch(() => {});
   }
 }
 

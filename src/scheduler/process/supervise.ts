@@ -5,7 +5,7 @@ import type { Clock } from '../../support/clock.js';
 import { formatDuration } from '../../support/duration.js';
 import { messageOf, PermanentError, TidemarkError } from '../../support/errors.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
-import { groupMemoryMb } from './process-group.js';
+import type { MemoryGuard } from './memory-guard.js';
 import type { LogLine } from './run-log.js';
 import type { RunProcess } from './run-process.js';
 
@@ -28,13 +28,18 @@ interface Supervision extends RunOptions {
   manifest: JobManifest;
   host: RunHost;
   clock: Clock;
+  memoryGuard: MemoryGuard;
 }
 
 interface Stop extends Unfinished {
   graceMs: number;
 }
 
-const MEMORY_CHECK_MS = 200;
+interface MemoryWatch {
+  killed: Promise<Unfinished>;
+  unwatch: (() => void) | undefined;
+}
+
 const EXIT_WAIT_MS = 2000;
 export const ABORTED: Unfinished = { cause: 'aborted', error: runError('The run was stopped.') };
 
@@ -58,7 +63,12 @@ export async function supervise(child: RunProcess, supervision: Supervision): Pr
 
   const watching = new AbortController();
   const running = child.rpc.call('run', request).then(() => undefined, failure);
-  const end = await Promise.race([running, firstStop(child, supervision, watching.signal)]);
+  const memory = watchMemory(child, supervision);
+  const end: Stop | Unfinished | undefined = await Promise.race([
+    running,
+    memory.killed,
+    firstStop(supervision, watching.signal),
+  ]);
   isOver = true;
   if (end && 'graceMs' in end) {
     child.signalGroup('SIGTERM');
@@ -68,33 +78,34 @@ export async function supervise(child: RunProcess, supervision: Supervision): Pr
   }
   watching.abort();
   await child.destroy();
+  memory.unwatch?.();
 
   if (settling) return settling.then(() => ({ cause: 'finished' }), failure);
   return end ? { cause: end.cause, error: end.error } : failure(new TidemarkError('The run ended without a report.'));
 }
 
-function firstStop(child: RunProcess, { manifest, signal, clock }: Supervision, until: AbortSignal): Promise<Stop> {
-  const { timeoutMs, memoryLimitMb, killGraceMs: graceMs } = manifest;
+function firstStop({ manifest, signal, clock }: Supervision, until: AbortSignal): Promise<Stop> {
+  const { timeoutMs, killGraceMs: graceMs } = manifest;
   return new Promise((stop) => {
     signal.addEventListener('abort', () => stop({ ...ABORTED, graceMs }), { signal: until });
     if (timeoutMs !== undefined) {
       const error = runError(`The run was stopped at its timeout of ${formatDuration(timeoutMs)}.`);
       void clock.sleep(timeoutMs, until).then(() => stop({ cause: 'timed_out', error, graceMs }));
     }
-    if (memoryLimitMb !== undefined && child.pid) watchMemory(child.pid, memoryLimitMb, stop, until);
   });
 }
 
-function watchMemory(leader: number, limitMb: number, stop: (stop: Stop) => void, until: AbortSignal): void {
-  const timer = setInterval(async () => {
-    const usedMb = await groupMemoryMb(leader).catch(() => 0);
-    if (usedMb <= limitMb) return;
-    const message =
-      `The run was killed at ${Math.ceil(usedMb)} MB, over its memory limit of ${limitMb} MB. ` +
-      'Raise the limit, or hold less data at once.';
-    stop({ cause: 'failed', error: { ...runError(message), reason: 'memory' }, graceMs: 0 });
-  }, MEMORY_CHECK_MS);
-  until.addEventListener('abort', () => clearInterval(timer));
+/** The watch goes on through `killGrace`, in which a run can still grow. */
+function watchMemory(child: RunProcess, { manifest, memoryGuard }: Supervision): MemoryWatch {
+  let unwatch: (() => void) | undefined;
+  const killed = new Promise<Unfinished>((resolve) => {
+    const kill = (message: string): void => {
+      resolve({ cause: 'failed', error: { ...runError(message), reason: 'memory' } });
+      child.killSession();
+    };
+    if (child.pid) unwatch = memoryGuard.watch({ leader: child.pid, limitMb: manifest.memoryLimitMb, kill });
+  });
+  return { killed, unwatch };
 }
 
 export function failure(error: unknown): Unfinished {
