@@ -1,6 +1,6 @@
 import { appendFileSync, mkdirSync, rmSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { listFiles } from '../../src/datasets/listing.js';
 import { FileTriggers } from '../../src/scheduler/files/file-triggers.js';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
@@ -142,6 +142,15 @@ describe('file triggers', () => {
     expect(await s.wait(5)).toBe(2);
     await s.finish('a');
     expect(await s.wait(3)).toBe(3);
+  });
+
+  it('do not look less often for one slow look', async () => {
+    const s = await watching('inbox/**/*.csv');
+    let time = 0;
+    const slow = vi.spyOn(performance, 'now').mockImplementation(() => (time += 5000));
+    await s.wait(1).finally(() => slow.mockRestore());
+    s.write('inbox/deep/1.csv', 0);
+    expect(await s.wait(5)).toBe(1);
   });
 
   it('wait while the job is paused', async () => {

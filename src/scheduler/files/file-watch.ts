@@ -34,6 +34,7 @@ export class FileWatch {
   readonly #isSignalled: boolean;
   #baseTimes = '';
   #lookAt = 0;
+  #lastCostMs = 0;
   /** The hash of a listing in which every file had been consumed, with the job's commit: a rollback undoes that. */
   #consumedListing = '';
   /** When each waiting file was first seen with its present stamp. */
@@ -74,7 +75,10 @@ export class FileWatch {
     this.#outage = undefined;
     const settled = this.#settled(waiting);
     const idle = this.#isSignalled ? 'signalled' : 'blind';
-    this.#pace(this.#seenAt.size > 0 ? 'waiting' : idle, performance.now() - began);
+    // One slow look says little: it may have loaded the S3 client, or met a stall.
+    const costMs = performance.now() - began;
+    this.#pace(this.#seenAt.size > 0 ? 'waiting' : idle, Math.min(costMs, this.#lastCostMs));
+    this.#lastCostMs = costMs;
     // With the file that failed it taken away, or after an outage, a job needs a run to show that it is healthy again.
     const isCleared =
       hadWaiting && this.#seenAt.size === 0 && (await getJob(store.db, this.job)).consecutiveFailures > 0;
