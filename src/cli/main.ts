@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
+import { describeOutage } from '../postgres/errors.js';
 import { codeOf, TidemarkError, UsageError } from '../support/errors.js';
 import { hideOutput } from '../support/hiding/hide-output.js';
 import { guardTerminal } from '../support/terminal-text.js';
@@ -8,6 +9,8 @@ import { buildProgram } from './program.js';
 /** Undefined for a fault of Tidemark's own, whose stack is wanted. */
 function plainMessage(error: unknown): string | undefined {
   if (!(error instanceof Error)) return undefined;
+  const outage = describeOutage(error);
+  if (outage) return outage;
   // A system error such as EACCES names its cause and path; a stack would add nothing.
   if (error instanceof TidemarkError || 'syscall' in error) return error.message;
   if (!/^SQLITE_(FULL|IOERR)/.test(codeOf(error) ?? '')) return undefined;

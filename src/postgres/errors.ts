@@ -76,3 +76,15 @@ const OUTAGE = /^(08...|57P0[1-3]|53300|25P03|25006|E(CONN\w+|PIPE|TIMEDOUT|\w+U
 export function isOutage(error: unknown): boolean {
   return OUTAGE.test(codeOf(error) ?? '');
 }
+
+/** Notes on an outage which server it was, for a command that it ends. */
+export function markOutage<Caught>(error: Caught, where: string): Caught {
+  return isOutage(error) ? Object.assign(error as Caught & object, { outageAt: where }) : error;
+}
+
+/** Undefined for any other error. */
+export function describeOutage(error: Error): string | undefined {
+  if (!('outageAt' in error)) return undefined;
+  const { message } = new PostgresError(String(error.outageAt), error);
+  return `${message} A change that was being committed may or may not have been made.`;
+}

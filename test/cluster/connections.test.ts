@@ -13,9 +13,10 @@ import { countLiveWorkers } from '../../src/state/workers.js';
 import { systemClock } from '../../src/support/clock.js';
 import { createLogger } from '../../src/support/logger.js';
 import { jobFile } from '../process/support.js';
-import { scratch } from '../support/cli.js';
+import { scratch, tidemark } from '../support/cli.js';
 import { manualClock } from '../support/clock.js';
 import {
+  holdOpen,
   PASSWORD,
   POSTGRES_PROGRAMS,
   proxyTo,
@@ -103,6 +104,21 @@ describeWith([...POSTGRES_PROGRAMS, 'pgbouncer', 'openssl'], "a cluster's databa
     proxy.silence();
     for (const each of both) each.kill('SIGTERM');
     for (const each of both) expect(await each.exited).toEqual([0, null]);
+  });
+
+  it('is named in plain words when it goes away under a command', async () => {
+    const url = await postgres.createDatabase();
+    await open(url);
+    await holdOpen(url, 'lock table tidemark.runs');
+    const listed = tidemark(scratch({ 'jobs/.keep': '' }), ['runs'], {
+      TIDEMARK_DATABASE_URL: `${url}?lock_timeout=5m`,
+    });
+    const cut = "select pg_terminate_backend(pid) from pg_stat_activity where wait_event_type = 'Lock'";
+    await expect.poll(async () => (await query(url, cut)).rowCount).toBe(1);
+    expect(await listed).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^tidemark: PostgreSQL at \S+ cut the connection: .*\n$/),
+    });
   });
 
   it('may take long over a statement', async () => {

@@ -3,7 +3,7 @@ import pg from 'pg';
 import { codeOf, TidemarkError } from '../../support/errors.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
 import { connect, hangUp } from '../connect.js';
-import { connectionFault, withCode } from '../errors.js';
+import { connectionFault, markOutage, withCode } from '../errors.js';
 import type { Settings } from '../settings.js';
 import { Connection } from './connection.js';
 import { findBackend, queryPromptly, requireOwnSession } from './start-session.js';
@@ -66,7 +66,11 @@ export class ConnectionPool extends EventEmitter {
     this.#waiting.add(wake);
     const hasRoom = await resolvesWithin(woken, Math.max(0, ms));
     this.#waiting.delete(wake);
-    if (!hasRoom) throw connectionFault('ETIMEDOUT', `all ${this.options.size} connections stayed busy`);
+    if (hasRoom) return;
+    throw markOutage(
+      connectionFault('ETIMEDOUT', `all ${this.options.size} connections stayed busy`),
+      this.settings.where,
+    );
   }
 
   /** They wake in the order in which they came, and those that find no room wait again. */
@@ -100,7 +104,7 @@ export class ConnectionPool extends EventEmitter {
     } catch (error) {
       if (client) hangUp(client);
       this.#ending.signal.throwIfAborted();
-      throw error instanceof TidemarkError ? error : withCode(error);
+      throw error instanceof TidemarkError ? error : markOutage(withCode(error), settings.where);
     } finally {
       this.#opening--;
       this.#wakeWaiting();

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import pg from 'pg';
 import { hangUp } from '../connect.js';
-import { connectionFault, isOutage, withCode } from '../errors.js';
+import { connectionFault, isOutage, markOutage, withCode } from '../errors.js';
 import type { Settings } from '../settings.js';
 import { awaitReply, type Backend, type SilenceLimits } from '../silence.js';
 
@@ -64,7 +64,7 @@ export class Connection extends EventEmitter {
 
   #lose(failure: unknown): void {
     if (this.#failure) return;
-    this.#failure = failure;
+    this.#failure = markOutage(failure, this.settings.where);
     hangUp(this.client);
     this.pool.onLost(failure);
     if (this.listenerCount('error') > 0) this.emit('error', failure);
