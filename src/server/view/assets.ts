@@ -8,7 +8,9 @@ const read = (name: string): string => readFileSync(built(`server/assets/${name}
 const hash = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 
 // Inlined in every page, so that the sign-in page needs no route that is open to all.
-const style = ['base.css', 'parts.css', 'tables.css', 'charts.css', 'drift.css', 'phone.css'].map(read).join('\n');
+const style = ['base.css', 'parts.css', 'tables.css', 'charts.css', 'drift.css', 'manual.css', 'phone.css']
+  .map(read)
+  .join('\n');
 const script = read('refresh.js');
 
 export const STYLE = new Html(`<style>${style}</style>`);
