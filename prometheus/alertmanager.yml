@@ -1,25 +1,27 @@
+templates:
+  - templates/*.tmpl
+
+# A job's own labels are on its alerts, so a route can match them: [team = "billing"].
 route:
   receiver: default
-  # One message for a job, however many of its statistics drifted.
-  group_by: [job_name]
+  # One message for a job, however many of its statistics drifted. An alert of "tidemark test-alert" goes alone.
+  group_by: [job_name, tidemark_test]
   group_wait: 30s
   group_interval: 5m
   repeat_interval: 12h
-  # A job's own labels are on its alerts:
-  # routes:
-  #   - matchers: [team = "billing"]
-  #     receiver: billing
 
 receivers:
   # Until this has somewhere to send them, alerts show only on Alertmanager's page.
+  # "tidemark monitoring --help" lists the destinations that it can write here.
   - name: default
-    # webhook_configs:
-    #   - url: http://example.org/alerts
 
 # A cause hides its consequences.
 inhibit_rules:
   - source_matchers: [alertname = "BatchRunnerDown"]
-    target_matchers: [alertname =~ "BatchJob.+|BatchRunsNotTaken|BatchRunnerHttp.+"]
+    target_matchers: [alertname =~ "BatchJob.+|BatchRunsNotTaken|BatchRunnerNotScheduling|BatchRunnerHttp.+"]
+
+  - source_matchers: [alertname = "BatchRunnerNotScheduling", severity = "critical"]
+    target_matchers: [alertname =~ "BatchJobStale|BatchJobInputMissing|BatchRunsNotTaken"]
 
   - source_matchers: [alertname = "BatchRunsNotTaken"]
     target_matchers: [alertname =~ "BatchJobStale|BatchJobInputMissing"]

@@ -13,7 +13,10 @@ alerting:
 
 scrape_configs:
   # The rules look for this job name. List every replica of "tidemark serve".
+  # Where jobs only push, it can stay: a runner is expected only once it has answered.
   - job_name: tidemark
+    # A job's own label, such as "service", wins over a target's label of the same name.
+    honor_labels: true
     static_configs:
       - targets: ['tidemark:8080']
 

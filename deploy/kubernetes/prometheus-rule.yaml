@@ -8,12 +8,97 @@ spec:
   groups:
     - name: tidemark-jobs
       rules:
+        - record: tidemark:runner_expected
+          expr: group(up{job="tidemark"} == 1 or last_over_time(tidemark:runner_expected[1w]))
+        - record: job_name:outdated_push:timestamp
+          expr: |
+            push_time_seconds{job="tidemark"}
+              < on (job_name) group_left () max by (job_name) (job_last_success_unixtime and on (instance) tidemark_info)
+            or push_time_seconds == job_name:outdated_push:timestamp unless on () tidemark_info
+        - record: job_name:pushed:flag
+          expr: |
+            group by (job_name) (push_time_seconds{job="tidemark"} unless job_name:outdated_push:timestamp or job_name:max_age:seconds)
+            or job_name:pushed:flag unless on (job_name) job_paused and on () up{job="pushgateway"} == 0
         - record: tidemark:push_only
-          expr: count(push_time_seconds{job="tidemark"}) unless on () present_over_time(up{job="tidemark"}[1d])
+          expr: count(job_name:pushed:flag) unless on () tidemark:runner_expected
         - record: job_name:overdue:seconds
           expr: |
-            max without (instance, pod) (time() - job_success_deadline_timestamp_seconds > 0)
-            or job_name:overdue:seconds unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            time() - max without (instance, pod) (job_success_deadline_timestamp_seconds unless on (job_name, instance) job_name:outdated_push:timestamp) > 0
+            or job_name:overdue:seconds unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:overdue:seconds and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:overdue_twice:seconds
+          expr: |
+            time() - max without (instance, pod) (job_success_second_deadline_timestamp_seconds unless on (job_name, instance) job_name:outdated_push:timestamp) > 0
+            or job_name:overdue_twice:seconds unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:overdue_twice:seconds and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:input_overdue:seconds
+          expr: |
+            time() - max without (instance, pod) (job_input_deadline_timestamp_seconds unless on (job_name, instance) job_name:outdated_push:timestamp) > 0
+            or job_name:input_overdue:seconds unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:input_overdue:seconds and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:failing:runs
+          expr: |
+            max without (instance, pod) (job_consecutive_failures > 0 unless job_paused == 1 unless on (job_name, instance) job_name:outdated_push:timestamp)
+            or job_name:failing:runs unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:failing:runs and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:broken:flag
+          expr: |
+            max without (instance, pod) (job_broken == 1 unless on (job_name, instance) job_name:outdated_push:timestamp)
+            or job_name:broken:flag unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:broken:flag and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:stuck:seconds
+          expr: |
+            max without (instance, pod) (time() - job_running_since_timestamp_seconds > job_running_limit_seconds)
+            or job_name:stuck:seconds unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:stuck:seconds and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:slow:seconds
+          expr: |
+            max without (instance, pod) (job_last_duration_seconds > job_last_duration_high_seconds unless on (job_name, instance) job_name:outdated_push:timestamp)
+            or job_name:slow:seconds unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:slow:seconds and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:rejecting:ratio
+          expr: |
+            max without (instance, pod) (job_input_rejected_ratio > job_input_rejected_limit_ratio / 2 unless on (job_name, instance) job_name:outdated_push:timestamp)
+            or job_name:rejecting:ratio unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:rejecting:ratio and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:canary_failing:flag
+          expr: |
+            max without (instance, pod) (job_canary_success == 0)
+            or job_name:canary_failing:flag unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:canary_failing:flag and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:drifted:value
+          expr: |
+            max without (instance, pod) ((job_run_stat < job_run_stat_low or job_run_stat > job_run_stat_high) unless on (job_name, instance) job_name:outdated_push:timestamp)
+            or job_name:drifted:value unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:drifted:value and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:recent_drift:timestamp
+          expr: max without (instance, pod) (job_drift_timestamp_seconds > time() - 86400 unless on (job_name, instance) job_name:outdated_push:timestamp)
+        - record: job_name:drift:timestamp
+          expr: |
+            max without (instance, pod) (job_drift_timestamp_seconds and on (job_name, instance) job_drifted == 1 unless on (job_name, instance) job_name:outdated_push:timestamp)
+            or (job_name:recent_drift:timestamp
+              unless job_name:recent_drift:timestamp <= max_over_time(job_name:recent_drift:timestamp[1d] offset 10m))
+            or job_name:drift:timestamp unless on (job_name) job_name:pushed:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            or job_name:drift:timestamp and on (job_name) job_name:pushed:flag unless on () push_time_seconds
+        - record: job_name:first_drift:timestamp
+          expr: |
+            job_name:first_drift:timestamp and ignoring (stat) job_name:drift:timestamp
+            or ignoring (stat) topk without (stat) (1, job_name:drift:timestamp)
+        - record: tidemark:page:info
+          expr: group by (url) (tidemark_info) or tidemark:page:info unless on () (tidemark_info or tidemark:push_only)
+        - record: job_name:linked_run:id
+          expr: |
+            max by (job_name, input, of, url) (
+              label_replace({__name__=~"job_.+_run_id"}, "of", "$1", "__name__", "job_(.+)_run_id")
+                * on (instance) group_left (url) topk by (instance) (1, tidemark_info)
+            )
+            or job_name:linked_run:id unless on () (tidemark_info or tidemark:push_only)
+        - record: job_name:failing_since:timestamp
+          expr: |
+            (
+              min by (job_name, failure_text) (job_failing_since_timestamp_seconds unless on (job_name, instance) job_name:outdated_push:timestamp)
+              or on (job_name) job_name:failing_since:timestamp
+            ) and on (job_name) job_name:failing:runs
         - alert: BatchJobStale
           expr: job_name:overdue:seconds
           for: 1m
@@ -21,13 +106,12 @@ spec:
             severity: warning
           annotations:
             summary: Job {{ $labels.job_name }} is late.
-            description: A success of {{ $labels.job_name }} was due {{ $value | humanizeDuration }} ago. {{- with printf "time() - job_last_success_unixtime{job_name=%q}" $labels.job_name | query }} The last one was {{ . | first | value | humanizeDuration }} ago.{{ end }}
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobstale
-        - record: job_name:overdue_twice:seconds
-          expr: |
-            max without (instance, pod) (time() - job_success_second_deadline_timestamp_seconds > 0)
-            or job_name:overdue_twice:seconds unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            description: "{{- $job := printf \"{job_name=%q}\" $labels.job_name }} {{- with print \"job_name:overdue:seconds\" $job | query }}A success of {{ $labels.job_name }} was due {{ . | first | value | humanizeDuration }} ago.{{ end }} {{- with printf \"time() - max(job_last_success_unixtime%s or job_last_success_unixtime{job_name='',job=%q})\" $job $labels.job_name | query }} The last one was {{ . | first | value | humanizeDuration }} ago.{{ end }} Why: {{ if print \"job_name:broken:flag\" $job | query }}its file does not load. {{- else if print \"job_name:failing:runs\" $job | query }}its last run failed {{- with print \"job_name:failing_since:timestamp\" $job | query }}, because {{ . | first | label \"failure_text\" }}{{ end }}. {{- else if print \"job_running_since_timestamp_seconds\" $job | query }}a run has started, and has not ended. {{- else if print \"job_name:pushed:flag\" $job | query }}it has pushed no success in time. {{- else }}no run has ended in time.{{ end }}"
+            since: '{{ with printf "round(time() - job_name:overdue:seconds{job_name=%q})" $labels.job_name | query }} {{- . | first | value | humanizeTimestamp | reReplaceAll `:[0-9.]+ \+0000` "" }}{{ end }}'
+            action: "{{ if printf \"job_name:max_age:seconds{job_name=%q}\" $labels.job_name | query }}Read the job's log where it runs, and check that it reaches the Pushgateway. {{- else }}\"tidemark jobs\" says whether it is failing, running or waiting. If it is started elsewhere, look there. Any healthy run ends the alert.{{ end }}"
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='running',job_name=%[1]q} or on () (job_name:linked_run:id{of='last',job_name=%[1]q} and on (job_name) job_name:failing:runs)\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobstale'
         - alert: BatchJobStale
           expr: job_name:overdue_twice:seconds
           for: 1m
@@ -35,13 +119,12 @@ spec:
             severity: critical
           annotations:
             summary: Job {{ $labels.job_name }} is late twice over.
-            description: A second success of {{ $labels.job_name }} was due {{ $value | humanizeDuration }} ago, and the first has not come. {{- with printf "time() - job_last_success_unixtime{job_name=%q}" $labels.job_name | query }} The last one was {{ . | first | value | humanizeDuration }} ago.{{ end }}
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobstale
-        - record: job_name:failing:runs
-          expr: |
-            max without (instance, pod) (job_consecutive_failures > 0 unless job_paused == 1)
-            or job_name:failing:runs unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            description: "{{- $job := printf \"{job_name=%q}\" $labels.job_name }} {{- with print \"job_name:overdue:seconds\" $job | query }}A success of {{ $labels.job_name }} was due {{ . | first | value | humanizeDuration }} ago.{{ end }} {{- with printf \"time() - max(job_last_success_unixtime%s or job_last_success_unixtime{job_name='',job=%q})\" $job $labels.job_name | query }} The last one was {{ . | first | value | humanizeDuration }} ago.{{ end }} Why: {{ if print \"job_name:broken:flag\" $job | query }}its file does not load. {{- else if print \"job_name:failing:runs\" $job | query }}its last run failed {{- with print \"job_name:failing_since:timestamp\" $job | query }}, because {{ . | first | label \"failure_text\" }}{{ end }}. {{- else if print \"job_running_since_timestamp_seconds\" $job | query }}a run has started, and has not ended. {{- else if print \"job_name:pushed:flag\" $job | query }}it has pushed no success in time. {{- else }}no run has ended in time.{{ end }}"
+            since: '{{ with printf "round(time() - job_name:overdue:seconds{job_name=%q})" $labels.job_name | query }} {{- . | first | value | humanizeTimestamp | reReplaceAll `:[0-9.]+ \+0000` "" }}{{ end }}'
+            action: "{{ if printf \"job_name:max_age:seconds{job_name=%q}\" $labels.job_name | query }}Read the job's log where it runs, and check that it reaches the Pushgateway. {{- else }}\"tidemark jobs\" says whether it is failing, running or waiting. If it is started elsewhere, look there. Any healthy run ends the alert.{{ end }}"
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='running',job_name=%[1]q} or on () (job_name:linked_run:id{of='last',job_name=%[1]q} and on (job_name) job_name:failing:runs)\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobstale'
         - alert: BatchJobFailing
           expr: job_name:failing:runs
           for: 1m
@@ -49,13 +132,12 @@ spec:
             severity: warning
           annotations:
             summary: Job {{ $labels.job_name }} is failing.
-            description: "{{ $labels.job_name }} has failed {{ $value }} time(s) since its last healthy run."
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobfailing
-        - record: job_name:broken:flag
-          expr: |
-            max without (instance, pod) (job_broken == 1)
-            or job_name:broken:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            description: '{{ $labels.job_name }} has failed {{ if eq $value 1.0 }}once{{ else }}{{ $value | printf "%.0f" }} times in a row{{ end }}. {{- with printf "job_name:failing_since:timestamp{job_name=%q}" $labels.job_name | query }} Why: {{ . | first | label "failure_text" }}.{{ end }}'
+            since: '{{ with printf "job_name:failing_since:timestamp{job_name=%q}" $labels.job_name | query }} {{- . | first | value | humanizeTimestamp | reReplaceAll `:[0-9.]+ \+0000` "" }}{{ end }}'
+            action: Read the error on the run's page, or with "tidemark logs {{ $labels.job_name }}". Mend the cause, and run the job again.
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='last',job_name=%q}\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobfailing'
         - alert: BatchJobBroken
           expr: job_name:broken:flag
           for: 2m
@@ -63,13 +145,10 @@ spec:
             severity: critical
           annotations:
             summary: The file of job {{ $labels.job_name }} does not load.
-            description: '{{ $labels.job_name }} cannot run until its file is mended. Its page, and "tidemark check", show the error.'
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobbroken
-        - record: job_name:stuck:seconds
-          expr: |
-            max without (instance, pod) (time() - job_running_since_timestamp_seconds > job_running_limit_seconds)
-            or job_name:stuck:seconds unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            description: "{{ $labels.job_name }} cannot run until its file is mended."
+            action: '"tidemark check" shows the error. Mend the file, or revert its last change.'
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobbroken'
         - alert: BatchJobStuck
           expr: job_name:stuck:seconds
           for: 1m
@@ -78,12 +157,11 @@ spec:
           annotations:
             summary: A run of job {{ $labels.job_name }} does not end.
             description: '{{ $labels.job_name }} has been running for {{ $value | humanizeDuration }}. {{- with printf "job_running_limit_seconds{job_name=%q}" $labels.job_name | query }} It should have ended within {{ . | first | value | humanizeDuration }}.{{ end }}'
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobstuck
-        - record: job_name:slow:seconds
-          expr: |
-            max without (instance, pod) (job_last_duration_seconds > job_last_duration_high_seconds)
-            or job_name:slow:seconds unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            since: '{{ with printf "round(vector(time() - %f))" $value | query }} {{- . | first | value | humanizeTimestamp | reReplaceAll `:[0-9.]+ \+0000` "" }}{{ end }}'
+            action: The run's log shows what it waits for. "tidemark cancel {{ $labels.job_name }}" stops it, and nothing of it is published.
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='running',job_name=%q}\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobstuck'
         - alert: BatchJobSlow
           expr: job_name:slow:seconds
           for: 5m
@@ -92,34 +170,22 @@ spec:
           annotations:
             summary: Job {{ $labels.job_name }} was slow.
             description: The last successful run of {{ $labels.job_name }} took {{ $value | humanizeDuration }}. {{- with printf "job_last_duration_high_seconds{job_name=%q}" $labels.job_name | query }} At most {{ . | first | value | humanizeDuration }} was expected.{{ end }}
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobslow
-        - record: job_name:drifted:value
-          expr: |
-            max without (instance, pod) (job_run_stat < job_run_stat_low or job_run_stat > job_run_stat_high)
-            or job_name:drifted:value unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
-        - record: job_name:recent_drift:timestamp
-          expr: max without (instance, pod) (job_drift_timestamp_seconds > time() - 86400)
-        - record: job_name:drift:timestamp
-          expr: |
-            max without (instance, pod) (job_drift_timestamp_seconds and on (job_name) job_drifted == 1)
-            or (job_name:recent_drift:timestamp
-              unless job_name:recent_drift:timestamp <= max_over_time(job_name:recent_drift:timestamp[1d] offset 10m))
-            or job_name:drift:timestamp unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            action: The run's page shows the time of each stage. If the job is slower for good, run "tidemark accept {{ $labels.job_name }}".
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='last_duration',job_name=%q}\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobslow'
         - alert: BatchJobStatDrift
-          expr: job_name:drift:timestamp
+          expr: job_name:first_drift:timestamp
           labels:
             severity: warning
           annotations:
             summary: The data of job {{ $labels.job_name }} looks unusual.
-            description: '{{- range printf "min by (stat, drift_problem) (job_drift_rank{job_name=%q})" $labels.job_name | printf "sort(%s)" | query }} {{- $of := printf "{job_name=%q,stat=%q}" $labels.job_name .Labels.stat }} {{- if ne .Value 1.0 }} {{ end }}{{ .Labels.stat }}: {{ .Labels.drift_problem }}. {{- with print "job_drift_value" $of | query }} It was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_usual" $of | query }} It is usually {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_low" $of | query }} The least expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_high" $of | query }} The most expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- else }}{{ $labels.stat }} drifted in a run of {{ $labels.job_name }}.{{ end }}'
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            run_url: '{{ with printf "job_drift_run_id{job_name=%q}" $labels.job_name | query }}{{ $run := . | first | value | printf "%.0f" }} {{- with query "tidemark_info" }}{{ . | first | label "url" }}/runs/{{ $run }}{{ end }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobstatdrift
-        - record: job_name:rejecting:ratio
-          expr: |
-            max without (instance, pod) (job_input_rejected_ratio > job_input_rejected_limit_ratio / 2)
-            or job_name:rejecting:ratio unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            description: '{{- range printf "min by (stat, drift_problem) (job_drift_rank{job_name=%q} unless on (job_name, instance) job_name:outdated_push:timestamp)" $labels.job_name | printf "sort(%s)" | query }} {{- $of := printf "{job_name=%q,stat=%q}" $labels.job_name .Labels.stat }} {{- if ne .Value 1.0 }} {{ end }}{{ .Labels.stat }}: {{ .Labels.drift_problem }}. {{- with print "job_drift_value" $of | query }} It was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_usual" $of | query }} It is usually {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_low" $of | query }} The least expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- with print "job_drift_high" $of | query }} The most expected was {{ . | first | value | printf "%.10g" }}.{{ end }} {{- else }}{{ $labels.stat }} drifted in a run of {{ $labels.job_name }}.{{ end }}'
+            since: '{{ $value | humanizeTimestamp | reReplaceAll `:[0-9.]+ \+0000` "" }}'
+            action: The run's page, or "tidemark runs {{ $labels.job_name }}", names the file and the values. Set wrong data aside, or accept right data.
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='drift',job_name=%q}\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobstatdrift'
         - alert: BatchJobHighRejectRate
           expr: job_name:rejecting:ratio
           labels:
@@ -127,12 +193,10 @@ spec:
           annotations:
             summary: Job {{ $labels.job_name }} rejects many rows.
             description: '{{ $value | humanizePercentage }} of the rows of input {{ $labels.input }} were rejected. {{- with printf "job_input_rejected_limit_ratio{job_name=%q,input=%q}" $labels.job_name $labels.input | query }} Past {{ . | first | value | humanizePercentage }} the run fails.{{ end }}'
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobhighrejectrate
-        - record: job_name:input_overdue:seconds
-          expr: |
-            max without (instance, pod) (time() - job_input_deadline_timestamp_seconds > 0)
-            or job_name:input_overdue:seconds unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            action: The run's page, or "tidemark rejects RUN", gives each row's reason. Mend the source or the schema.
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='input_rejected',job_name=%q,input=%q}\" $labels.job_name $labels.input | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobhighrejectrate'
         - alert: BatchJobInputMissing
           expr: job_name:input_overdue:seconds
           for: 5m
@@ -141,12 +205,10 @@ spec:
           annotations:
             summary: An input of job {{ $labels.job_name }} has not arrived.
             description: Input {{ $labels.input }} of {{ $labels.job_name }} was expected {{ $value | humanizeDuration }} ago.
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobinputmissing
-        - record: job_name:canary_failing:flag
-          expr: |
-            max without (instance, pod) (job_canary_success == 0)
-            or job_name:canary_failing:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+            since: '{{ with printf "round(vector(time() - %f))" $value | query }} {{- . | first | value | humanizeTimestamp | reReplaceAll `:[0-9.]+ \+0000` "" }}{{ end }}'
+            action: Ask the sender, and check that the file's name still matches the input's pattern.
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobinputmissing'
         - alert: BatchJobCanaryFailing
           expr: job_name:canary_failing:flag
           for: 1m
@@ -154,9 +216,24 @@ spec:
             severity: warning
           annotations:
             summary: The canary of job {{ $labels.job_name }} fails.
-            description: The deployed code of {{ $labels.job_name }} no longer gives the expected result for its fixture. "tidemark logs {{ $labels.job_name }}.canary" shows the difference.
-            page_url: '{{ with query "tidemark_info" }}{{ . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
-            runbook_url: docs/alerts.md#batchjobcanaryfailing
+            description: The deployed code of {{ $labels.job_name }} no longer gives the expected result for its fixture.
+            action: '"tidemark logs {{ $labels.job_name }}.canary" shows the difference. Revert the deployment, or update the fixture.'
+            page_url: '{{ with printf "tidemark:page:info unless on () (job_name:pushed:flag{job_name=%[1]q} unless on () job_name:linked_run:id{job_name=%[1]q})" $labels.job_name | query }} {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}'
+            run_url: "{{ with printf \"job_name:linked_run:id{of='canary',job_name=%q}\" $labels.job_name | query }} {{- . | first | label \"url\" }}/runs/{{ . | first | value | printf \"%.0f\" }}{{ end }}"
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobcanaryfailing'
+    - name: tidemark-pushed
+      rules:
+        - record: job_name:pushed_success:timestamp
+          expr: |
+            (
+              max by (job_name) (label_replace(job_last_success_unixtime{job_name=""}, "job_name", "$1", "job", "(.+)"))
+              or last_over_time(job_name:pushed_success:timestamp[6h])
+              or group by (job_name) (job_name:max_age:seconds) * time()
+            ) and on (job_name) job_name:max_age:seconds
+        - record: job_success_deadline_timestamp_seconds
+          expr: job_name:max_age:seconds + on (job_name) group_left () job_name:pushed_success:timestamp
+        - record: job_success_second_deadline_timestamp_seconds
+          expr: 2 * job_name:max_age:seconds + on (job_name) group_left () job_name:pushed_success:timestamp
     - name: tidemark-runner
       rules:
         - alert: BatchRunnerDown
@@ -167,11 +244,46 @@ spec:
           annotations:
             summary: No Tidemark runner answers.
             description: Prometheus reaches none of the {{ with query "count(up{job='tidemark'}) or vector(0)" }}{{ . | first | value }}{{ end }} runner(s) that it knows of. Jobs are probably not running, and their alerts stay as they last were.
+            action: Look at the process or container of "tidemark serve", and at the end of its log. If it is running, fetch its /healthcheck from where Prometheus is. It listens on loopback unless it is given --host.
             runbook_url: docs/alerts.md#batchrunnerdown
+        - record: instance:not_scheduling:flag
+          expr: |
+            tidemark_scheduler_healthy == 0
+            or instance:not_scheduling:flag unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
+        - alert: BatchRunnerNotScheduling
+          expr: count(instance:not_scheduling:flag) unless on () tidemark_scheduler_healthy == 1
+          for: 3m
+          labels:
+            severity: critical
+          annotations:
+            summary: Tidemark answers, but starts no runs.
+            description: "No runner is scheduling. Why: its loop hangs, or its queue keeps failing."
+            action: Read the end of the runner's log, check its database, and restart it.
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchrunnernotscheduling'
+        - alert: BatchRunnerNotScheduling
+          expr: instance:not_scheduling:flag and on () tidemark_scheduler_healthy == 1
+          for: 3m
+          labels:
+            severity: warning
+          annotations:
+            summary: One Tidemark runner starts no runs.
+            description: "{{ $labels.instance }} answers, but is not scheduling. Another runner still is."
+            action: Read the end of the runner's log, check its database, and restart it.
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchrunnernotscheduling'
+        - alert: BatchPushgatewayDown
+          expr: count(job_name:pushed:flag) and on () up{job="pushgateway"} == 0
+          for: 2m
+          labels:
+            severity: critical
+          annotations:
+            summary: The Pushgateway does not answer.
+            description: Prometheus hears nothing of the {{ $value }} job(s) that push to it. Their alerts stay as they last were.
+            action: Look at the Pushgateway's process or container. Start it with --persistence.file, or it forgets every job.
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchpushgatewaydown'
         - record: tidemark:queue_stalled:seconds
           expr: |
             max without (instance, pod) (tidemark_queue_wait_seconds > 300)
-            or tidemark:queue_stalled:seconds unless on () up{job="tidemark"} == 1
+            or tidemark:queue_stalled:seconds unless on () (up{job="tidemark"} == 1 or tidemark:push_only)
         - alert: BatchRunsNotTaken
           expr: tidemark:queue_stalled:seconds
           for: 5m
@@ -180,7 +292,8 @@ spec:
           annotations:
             summary: Runs are waiting, and nothing takes them.
             description: The oldest run that could start has waited {{ $value | humanizeDuration }}. {{- with query "max(tidemark_queue_depth)" }} {{ . | first | value }} run(s) are waiting.{{ end }} {{- with query "max(tidemark_workers)" }} {{ . | first | value }} worker(s) are alive.{{ end }}
-            runbook_url: docs/alerts.md#batchrunsnottaken
+            action: In a cluster, check that a "tidemark worker" is alive. Otherwise look for a stuck run, or raise the concurrency.
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchrunsnottaken'
         - alert: BatchRunnerHttpErrors
           expr: |
             sum without (method, path, code) (rate(http_requests_total{job="tidemark", code=~"5.."}[5m]))
@@ -192,7 +305,8 @@ spec:
           annotations:
             summary: A Tidemark runner answers with errors.
             description: "{{ $value | humanizePercentage }} of the requests to {{ $labels.instance }} end with a 5xx status."
-            runbook_url: docs/alerts.md#batchrunnerhttperrors
+            action: The runner's log has each error. Check that it reaches its state, and that its disk has room.
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchrunnerhttperrors'
         - alert: BatchRunnerHttpSlow
           expr: |
             histogram_quantile(0.9, sum without (method, path) (rate(http_response_time_seconds_bucket{job="tidemark"}[5m])))
@@ -203,4 +317,5 @@ spec:
           annotations:
             summary: A Tidemark runner answers slowly.
             description: One in ten requests to {{ $labels.instance }} takes more than {{ $value | humanizeDuration }}.
-            runbook_url: docs/alerts.md#batchrunnerhttpslow
+            action: Check the load of the machine and of the database.
+            runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchrunnerhttpslow'

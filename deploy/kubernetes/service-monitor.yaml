@@ -12,3 +12,5 @@ spec:
     - port: http
       path: /metrics
       interval: 15s
+      # The operator labels every target with "service" and "namespace". A job's own labels of those names win.
+      honorLabels: true

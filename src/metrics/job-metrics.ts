@@ -1,15 +1,15 @@
 import type { Registry } from 'prom-client';
 import type { InputManifest } from '../job/manifest.js';
+import { stuckAfterMs } from '../schedule/deadlines.js';
 import type { JobState } from '../state/jobs/job-state.js';
 import { END_STATUSES } from '../state/runs/run.js';
 import type { LatestStatistics } from '../state/statistics/latest.js';
+import { FAILURE_REASONS } from '../support/failure-reason.js';
 import { DRIFT } from './drift-metrics.js';
 import { type Family, gauge, registryOf, type Sample } from './family.js';
 import type { MeasuredJob } from './measured-jobs.js';
 
 const QUANTILES = [0.5, 0.9, 0.99];
-const LEAST_STUCK_MS = 10 * 60_000;
-const FIRST_STUCK_MS = 60 * 60_000;
 
 type JobFamily = Family<MeasuredJob>;
 
@@ -72,6 +72,17 @@ export const OUTCOMES: JobFamily[] = [
     read: ({ job }) => END_STATUSES.map((status) => ({ value: job.runCounts[status] ?? 0, labels: { status } })),
   },
   gauge('job_consecutive_failures', 'Failures since the last healthy run.', ({ job }) => job.consecutiveFailures),
+  gauge(
+    'job_failing_since_timestamp_seconds',
+    'When the first of those failures came, with the reason for the latest.',
+    ({ job: { failure } }) =>
+      failure && [
+        {
+          value: failure.since / 1000,
+          labels: { failure_reason: failure.reason, failure_text: FAILURE_REASONS[failure.reason] },
+        },
+      ],
+  ),
   gauge('job_paused', '1 while the job is paused.', ({ job }) => Number(job.pausedAt !== null)),
   BROKEN,
   gauge('job_last_run_id', "The run that last decided the job's health.", ({ job }) => job.lastRunId),
@@ -107,8 +118,9 @@ export const OUTCOMES: JobFamily[] = [
 /** What only a live runner can tell. */
 export const ACTIVITY: JobFamily[] = [
   gauge('job_running_since_timestamp_seconds', 'Start of the run in progress.', ({ job }) => seconds(job.runningSince)),
+  gauge('job_running_run_id', 'The run in progress.', ({ job }) => job.runningRunId),
   gauge('job_running_limit_seconds', 'How long the run in progress may take before it counts as stuck.', ({ job }) =>
-    job.runningSince === null ? undefined : seconds(stuckAfterMs(job)),
+    job.runningSince === null ? undefined : seconds(stuckAfterMs(job.manifest?.timeoutMs, job.durations.recentMs)),
   ),
   gauge('job_canary_success', "1 if the job's canary last passed, 0 if it failed.", ({ canary }) => {
     if (canary && canary.consecutiveFailures > 0) return 0;
@@ -134,11 +146,6 @@ function durationSummary({ job }: MeasuredJob): Sample[] {
     return value === undefined ? [] : [{ value, labels: { quantile: String(quantile) } }];
   });
   return [...quantiles, { value: sumMs / 1000, suffix: '_sum' }, { value: count, suffix: '_count' }];
-}
-
-function stuckAfterMs({ durations, manifest }: JobState): number {
-  if (durations.recentMs.length === 0) return Math.max(FIRST_STUCK_MS, manifest?.timeoutMs ?? 0);
-  return Math.max(LEAST_STUCK_MS, 3 * Math.max(...durations.recentMs));
 }
 
 function arrivalOf(latest: LatestStatistics, input: string): number | undefined {

@@ -79,6 +79,7 @@ describeWith(['prometheus', 'prometheus-alertmanager'], 'the runner, Prometheus 
     const { annotations } = await hear('BatchJobStale', 'firing', () => writeFiles(root, { broken: '' }), critical);
     expect(annotations.page_url).toBe(`${runner.url}/jobs/pulse`);
     expect(await runner.request('/jobs/pulse')).toContain('pulse');
+    expect(annotations.description).toContain('Why: its last run failed, because its command ended with an error.');
     await expect.poll(() => prometheus.query('ALERTS{alertname="BatchJobFailing"}')).toHaveLength(1);
     await hear('BatchJobStale', 'resolved', () => rmSync(join(root, 'broken')), critical);
   });

@@ -36,7 +36,8 @@ async function storeWithJob() {
 describeWith(['prometheus-pushgateway', 'prometheus'], 'run --push', () => {
   it("keeps the last success, and other jobs' metrics, when a run with no local state fails", async () => {
     const { address, url, read } = await gateway();
-    const prometheus = await startPrometheus({ pushgateway: address });
+    // The shipped config lists a runner, which never answers here.
+    const prometheus = await startPrometheus({ pushgateway: address, tidemark: `127.0.0.1:${await freePort()}` });
     const root = scratch({ 'jobs/one.ts': jobFile('one'), 'jobs/two.ts': jobFile('two') });
     const run = async (job) => (await tidemark(root, ['run', job, '--push', url])).code;
     const kept = (job) =>
@@ -58,6 +59,9 @@ describeWith(['prometheus-pushgateway', 'prometheus'], 'run --push', () => {
     const firing = async () =>
       (await prometheus.query('ALERTS{alertname=~".*Failing|.*Down"}')).map(({ metric }) => metric);
     await expect.poll(firing).toMatchObject([{ alertname: 'BatchJobFailing', job_name: 'one', alertstate: 'firing' }]);
+    rmSync(join(root, 'broken'));
+    expect(await run('one')).toBe(0);
+    await expect.poll(firing).toEqual([]);
   });
 
   it('takes back a range that no longer holds', async () => {

@@ -18,12 +18,13 @@ function succeeds(program, ...args) {
 }
 
 it.each(alerts)(
-  '$alert has a severity, a runbook section, and tests of silence and of firing',
+  '$alert has a severity, advice, a runbook section, and tests of silence and of firing',
   ({ alert, labels, annotations }) => {
     expect(['info', 'warning', 'critical']).toContain(labels.severity);
-    expect(annotations.runbook_url).toBe(`docs/alerts.md#${alert.toLowerCase()}`);
+    expect(annotations.runbook_url).toMatch(new RegExp(`#${alert.toLowerCase()}$`));
+    expect(annotations.action).toMatch(/\w/);
     expect(read('docs/alerts.md')).toContain(`\n## ${alert}\n`);
-    const checks = parse(read('test/prometheus/rules.yml')).tests.flatMap((test) => test.alert_rule_test);
+    const checks = parse(read('test/prometheus/rules.yml')).tests.flatMap((test) => test.alert_rule_test ?? []);
     const fires = checks.filter(({ alertname }) => alertname === alert).map((check) => 'exp_alerts' in check);
     expect(new Set(fires)).toEqual(new Set([true, false]));
   },
@@ -32,7 +33,9 @@ it.each(alerts)(
 describeWith(['promtool', 'amtool'], 'the shipped configuration', () => {
   it('is valid for Prometheus', () => succeeds('promtool', 'check', 'config', 'prometheus/prometheus.yml'));
   it('is valid for Alertmanager', () => succeeds('amtool', 'check-config', 'prometheus/alertmanager.yml'));
-  it("passes the rules' tests", () => succeeds('promtool', 'test', 'rules', 'test/prometheus/rules.yml'));
+  it.each(['rules', 'reporters'])('passes %s.yml', (name) =>
+    succeeds('promtool', 'test', 'rules', `test/prometheus/${name}.yml`),
+  );
 });
 
 describeWith(['prometheus-alertmanager'], 'Alertmanager', () => {
@@ -61,6 +64,8 @@ describeWith(['prometheus-alertmanager'], 'Alertmanager', () => {
     ];
     await raise(...causes, 'BatchJobStale warning a', 'BatchJobStale critical c', 'BatchJobStale warning d');
     await expect.poll(sent).toEqual(causes);
+    await raise('BatchRunnerNotScheduling critical');
+    await expect.poll(sent).toEqual([...causes.slice(0, 2), 'BatchRunnerNotScheduling critical']);
     await raise('BatchRunnerDown critical');
     await expect.poll(sent).toEqual(['BatchRunnerDown critical']);
   });

@@ -22,24 +22,34 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is late.
-              description: A success of orders was due 5m 0s ago. The last one was 15m 0s ago.
+              description: 'A success of orders was due 5m 0s ago. The last one was 15m 0s ago. Why: no run has ended in time.'
+              since: 1970-01-01 00:10 UTC
+              run_url: ''
+              action: &find-why >-
+                "tidemark jobs" says whether it is failing, running or waiting. If it is started elsewhere, look there. Any healthy run ends the alert.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobstale
+              runbook_url: http://runner/runbook#batchjobstale
       - eval_time: 25m
         alertname: BatchJobStale
         exp_alerts:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is late.
-              description: A success of orders was due 15m 0s ago. The last one was 25m 0s ago.
+              description: 'A success of orders was due 15m 0s ago. The last one was 25m 0s ago. Why: no run has ended in time.'
+              since: 1970-01-01 00:10 UTC
+              run_url: ''
+              action: *find-why
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobstale
+              runbook_url: http://runner/runbook#batchjobstale
           - exp_labels: { severity: critical, job_name: orders }
             exp_annotations:
               summary: Job orders is late twice over.
-              description: A second success of orders was due 5m 0s ago, and the first has not come. The last one was 25m 0s ago.
+              description: 'A success of orders was due 15m 0s ago. The last one was 25m 0s ago. Why: no run has ended in time.'
+              since: 1970-01-01 00:10 UTC
+              run_url: ''
+              action: *find-why
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobstale
+              runbook_url: http://runner/runbook#batchjobstale
       - { eval_time: 30m, alertname: BatchJobStale }
     promql_expr_test:
       - expr: count(time() - job_last_success_unixtime > 900)
@@ -60,9 +70,12 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is late.
-              description: A success of orders was due 5m 0s ago.
+              description: 'A success of orders was due 5m 0s ago. Why: no run has ended in time.'
+              since: 1970-01-01 00:10 UTC
+              run_url: ''
+              action: *find-why
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobstale
+              runbook_url: http://runner/runbook#batchjobstale
       - { eval_time: 20m, alertname: BatchJobStale }
 
   - name: failing once for all replicas, with the job's own labels, and while one replica is down
@@ -88,9 +101,13 @@ tests:
             exp_labels: { severity: warning, job_name: orders, team: billing }
             exp_annotations:
               summary: Job orders is failing.
-              description: orders has failed 2 time(s) since its last healthy run.
+              description: orders has failed 2 times in a row.
+              since: ''
+              run_url: ''
+              action: &read-error >-
+                Read the error on the run's page, or with "tidemark logs orders". Mend the cause, and run the job again.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobfailing
+              runbook_url: http://runner/runbook#batchjobfailing
       - eval_time: 10m
         alertname: BatchJobFailing
         exp_alerts:
@@ -121,9 +138,12 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is failing.
-              description: orders has failed 2 time(s) since its last healthy run.
+              description: orders has failed 2 times in a row.
+              since: ''
+              run_url: ''
+              action: *read-error
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobfailing
+              runbook_url: http://runner/runbook#batchjobfailing
       - { eval_time: 6m, alertname: BatchJobFailing }
 
   - name: an outage never looks like a recovery
@@ -143,6 +163,9 @@ tests:
             exp_annotations:
               summary: No Tidemark runner answers.
               description: Prometheus reaches none of the 1 runner(s) that it knows of. Jobs are probably not running, and their alerts stay as they last were.
+              action: &look >-
+                Look at the process or container of "tidemark serve", and at the end of its log. If it is running, fetch its
+                /healthcheck from where Prometheus is. It listens on loopback unless it is given --host.
               runbook_url: docs/alerts.md#batchrunnerdown
       - eval_time: 40m
         alertname: BatchJobFailing
@@ -150,9 +173,12 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is failing.
-              description: orders has failed 2 time(s) since its last healthy run.
+              description: orders has failed 2 times in a row.
+              since: ''
+              run_url: ''
+              action: *read-error
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobfailing
+              runbook_url: http://runner/runbook#batchjobfailing
       - { eval_time: 40m, alertname: BatchJobStale }
       - { eval_time: 50m, alertname: BatchRunnerDown }
       - { eval_time: 60m, alertname: BatchJobFailing }
@@ -178,6 +204,7 @@ tests:
             exp_annotations:
               summary: No Tidemark runner answers.
               description: Prometheus reaches none of the 0 runner(s) that it knows of. Jobs are probably not running, and their alerts stay as they last were.
+              action: *look
               runbook_url: docs/alerts.md#batchrunnerdown
       - eval_time: 40m
         alertname: BatchJobFailing
@@ -185,9 +212,12 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is failing.
-              description: orders has failed 2 time(s) since its last healthy run.
+              description: orders has failed 2 times in a row.
+              since: ''
+              run_url: ''
+              action: *read-error
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobfailing
+              runbook_url: http://runner/runbook#batchjobfailing
       - { eval_time: 40m, alertname: BatchJobStale }
       - { eval_time: 50m, alertname: BatchRunnerDown }
       - { eval_time: 60m, alertname: BatchJobFailing }
@@ -196,10 +226,10 @@ tests:
         eval_time: 55m
         exp_samples: [{ labels: "{}", value: 1 }]
 
-  - name: jobs that only push need no runner, and their alerts end
+  - name: jobs that only push need no runner, though the shipped config lists one, and their alerts end
     interval: 1m
     input_series:
-      - *info
+      - { series: 'up{job="tidemark", instance="a"}', values: 0x20 }
       - { series: 'push_time_seconds{job="tidemark", job_name="orders"}', values: 1x20 }
       - { series: 'job_consecutive_failures{job_name="orders"}', values: 2x9 0x10 }
     alert_rule_test:
@@ -210,8 +240,11 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: Job orders is failing.
-              description: orders has failed 2 time(s) since its last healthy run.
-              page_url: http://runner/jobs/orders
+              description: orders has failed 2 times in a row.
+              since: ''
+              run_url: ''
+              action: *read-error
+              page_url: ''
               runbook_url: docs/alerts.md#batchjobfailing
       - { eval_time: 10m, alertname: BatchJobFailing }
 
@@ -229,9 +262,11 @@ tests:
           - exp_labels: { severity: critical, job_name: orders }
             exp_annotations:
               summary: The file of job orders does not load.
-              description: orders cannot run until its file is mended. Its page, and "tidemark check", show the error.
+              description: orders cannot run until its file is mended.
+              action: >-
+                "tidemark check" shows the error. Mend the file, or revert its last change.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobbroken
+              runbook_url: http://runner/runbook#batchjobbroken
       - { eval_time: 10m, alertname: BatchJobBroken }
 
   - name: stuck
@@ -240,6 +275,7 @@ tests:
       - *up
       - *info
       - { series: 'job_running_since_timestamp_seconds{job_name="orders"}', values: 0x19 stale }
+      - { series: 'job_running_run_id{job_name="orders"}', values: 5x19 stale }
       - { series: 'job_running_limit_seconds{job_name="orders"}', values: 600x19 stale }
     alert_rule_test:
       - { eval_time: 10m, alertname: BatchJobStuck }
@@ -250,8 +286,12 @@ tests:
             exp_annotations:
               summary: A run of job orders does not end.
               description: orders has been running for 15m 0s. It should have ended within 10m 0s.
+              since: 1970-01-01 00:00 UTC
+              run_url: http://runner/runs/5
+              action: >-
+                The run's log shows what it waits for. "tidemark cancel orders" stops it, and nothing of it is published.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobstuck
+              runbook_url: http://runner/runbook#batchjobstuck
       - { eval_time: 20m, alertname: BatchJobStuck }
 
   - name: slow
@@ -260,6 +300,8 @@ tests:
       - *up
       - *info
       - { series: 'job_last_duration_seconds{job_name="orders"}', values: 20x9 90x9 20 }
+      - { series: 'job_last_duration_run_id{job_name="orders"}', values: 6x20 }
+      - { series: 'job_last_run_id{job_name="orders"}', values: 9x20 }
       - { series: 'job_last_duration_high_seconds{job_name="orders"}', values: 45x20 }
     alert_rule_test:
       - { eval_time: 9m, alertname: BatchJobSlow }
@@ -270,8 +312,11 @@ tests:
             exp_annotations:
               summary: Job orders was slow.
               description: The last successful run of orders took 1m 30s. At most 45s was expected.
+              run_url: http://runner/runs/6
+              action: >-
+                The run's page shows the time of each stage. If the job is slower for good, run "tidemark accept orders".
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobslow
+              runbook_url: http://runner/runbook#batchjobslow
       - { eval_time: 20m, alertname: BatchJobSlow }
 
   - name: one alert for a drift, which tells its findings and lasts until a clean run
@@ -303,9 +348,12 @@ tests:
               description: >-
                 rows: too low. It was 500000. The least expected was 830000. The most expected was 1330000.
                 a "b".padded: padded. It was 0.4. It is usually 0.
+              since: 1970-01-01 00:01 UTC
+              action: &set-aside >-
+                The run's page, or "tidemark runs orders", names the file and the values. Set wrong data aside, or accept right data.
               page_url: http://runner/jobs/orders
               run_url: http://runner/runs/1234567
-              runbook_url: docs/alerts.md#batchjobstatdrift
+              runbook_url: http://runner/runbook#batchjobstatdrift
       - { eval_time: 32m, alertname: BatchJobStatDrift }
 
   - name: a drift that a clean run followed while nobody scraped fires for ten minutes, and the next one again
@@ -319,17 +367,20 @@ tests:
       - { eval_time: 39m, alertname: BatchJobStatDrift }
       - eval_time: 49m
         alertname: BatchJobStatDrift
-        exp_alerts: &past
+        exp_alerts:
           - exp_labels: { severity: warning, job_name: orders, stat: rows }
             exp_annotations:
               summary: The data of job orders looks unusual.
               description: rows drifted in a run of orders.
+              since: 1970-01-01 00:01 UTC
+              action: *set-aside
               page_url: http://runner/jobs/orders
               run_url: ''
-              runbook_url: docs/alerts.md#batchjobstatdrift
+              runbook_url: http://runner/runbook#batchjobstatdrift
       - { eval_time: 51m, alertname: BatchJobStatDrift }
-      - { eval_time: 71m, alertname: BatchJobStatDrift, exp_alerts: *past }
       - { eval_time: 82m, alertname: BatchJobStatDrift }
+    promql_expr_test:
+      - { expr: 'count(ALERTS{alertname="BatchJobStatDrift"})', eval_time: 71m, exp_samples: [{ labels: '{}', value: 1 }] }
 
   - name: a high reject rate
     interval: 1m
@@ -337,6 +388,8 @@ tests:
       - *up
       - *info
       - { series: 'job_input_rejected_ratio{job_name="orders", input="in"}', values: 0.04 0.04 0.08 0.08 0 }
+      - { series: 'job_input_rejected_run_id{job_name="orders", input="another"}', values: 2x4 }
+      - { series: 'job_input_rejected_run_id{job_name="orders", input="in"}', values: 7x4 }
       - { series: 'job_input_rejected_limit_ratio{job_name="orders", input="in"}', values: 0.1x4 }
     alert_rule_test:
       - { eval_time: 1m, alertname: BatchJobHighRejectRate }
@@ -347,8 +400,11 @@ tests:
             exp_annotations:
               summary: Job orders rejects many rows.
               description: 8% of the rows of input in were rejected. Past 10% the run fails.
+              run_url: http://runner/runs/7
+              action: >-
+                The run's page, or "tidemark rejects RUN", gives each row's reason. Mend the source or the schema.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobhighrejectrate
+              runbook_url: http://runner/runbook#batchjobhighrejectrate
       - { eval_time: 4m, alertname: BatchJobHighRejectRate }
 
   - name: an input that did not arrive
@@ -366,8 +422,11 @@ tests:
             exp_annotations:
               summary: An input of job orders has not arrived.
               description: Input in of orders was expected 10m 0s ago.
+              since: 1970-01-01 00:10 UTC
+              action: >-
+                Ask the sender, and check that the file's name still matches the input's pattern.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobinputmissing
+              runbook_url: http://runner/runbook#batchjobinputmissing
       - { eval_time: 25m, alertname: BatchJobInputMissing }
 
   - name: a failing canary
@@ -375,6 +434,7 @@ tests:
     input_series:
       - *up
       - *info
+      - { series: 'job_canary_run_id{job_name="orders"}', values: 8x10 }
       - { series: 'job_canary_success{job_name="orders"}', values: 1x4 0x4 1 }
     alert_rule_test:
       - { eval_time: 4m, alertname: BatchJobCanaryFailing }
@@ -384,9 +444,12 @@ tests:
           - exp_labels: { severity: warning, job_name: orders }
             exp_annotations:
               summary: The canary of job orders fails.
-              description: The deployed code of orders no longer gives the expected result for its fixture. "tidemark logs orders.canary" shows the difference.
+              description: The deployed code of orders no longer gives the expected result for its fixture.
+              run_url: http://runner/runs/8
+              action: >-
+                "tidemark logs orders.canary" shows the difference. Revert the deployment, or update the fixture.
               page_url: http://runner/jobs/orders
-              runbook_url: docs/alerts.md#batchjobcanaryfailing
+              runbook_url: http://runner/runbook#batchjobcanaryfailing
       - { eval_time: 10m, alertname: BatchJobCanaryFailing }
 
   - name: runs that nobody takes
@@ -406,7 +469,9 @@ tests:
             exp_annotations:
               summary: Runs are waiting, and nothing takes them.
               description: The oldest run that could start has waited 15m 0s. 3 run(s) are waiting. 0 worker(s) are alive.
-              runbook_url: docs/alerts.md#batchrunsnottaken
+              action: >-
+                In a cluster, check that a "tidemark worker" is alive. Otherwise look for a stuck run, or raise the concurrency.
+              runbook_url: http://runner/runbook#batchrunsnottaken
       - { eval_time: 20m, alertname: BatchRunsNotTaken }
 
   - name: server errors
@@ -425,7 +490,9 @@ tests:
             exp_annotations:
               summary: A Tidemark runner answers with errors.
               description: 10% of the requests to a end with a 5xx status.
-              runbook_url: docs/alerts.md#batchrunnerhttperrors
+              action: >-
+                The runner's log has each error. Check that it reaches its state, and that its disk has room.
+              runbook_url: http://runner/runbook#batchrunnerhttperrors
       - { eval_time: 50m, alertname: BatchRunnerHttpErrors }
 
   - name: slow responses
@@ -448,5 +515,126 @@ tests:
             exp_annotations:
               summary: A Tidemark runner answers slowly.
               description: One in ten requests to a takes more than 4.6s.
-              runbook_url: docs/alerts.md#batchrunnerhttpslow
+              action: >-
+                Check the load of the machine and of the database.
+              runbook_url: http://runner/runbook#batchrunnerhttpslow
       - { eval_time: 50m, alertname: BatchRunnerHttpSlow }
+
+  - name: a new run and a new reason change the message, and neither end the alert nor restart its wait
+    interval: 1m
+    input_series:
+      - { series: 'up{job="tidemark", instance="a"}', values: 1x7 0 1x5 }
+      - { series: 'tidemark_info{url="http://runner"}', values: 1x7 stale 1x5 }
+      - { series: 'job_consecutive_failures{job_name="orders"}', values: 0 0 1+1x5 stale 7x5 }
+      - { series: 'job_last_run_id{job_name="orders"}', values: 1+1x7 stale 9x5 }
+      - { series: 'job_success_deadline_timestamp_seconds{job_name="orders"}', values: 300x7 stale 300x5 }
+      - { series: 'job_failing_since_timestamp_seconds{job_name="orders", failure_text="it broke"}', values: _ _ 100.5 stale }
+      - { series: 'job_failing_since_timestamp_seconds{job_name="orders", failure_text="it hung"}', values: _ _ _ 100.5x4 stale 100.5x5 }
+    alert_rule_test:
+      # The one scrape that failed takes nothing from the message.
+      - eval_time: 8m
+        alertname: BatchJobFailing
+        exp_alerts:
+          - exp_labels: { severity: warning, job_name: orders }
+            exp_annotations:
+              summary: Job orders is failing.
+              description: 'orders has failed 6 times in a row. Why: it hung.'
+              since: 1970-01-01 00:01 UTC
+              action: *read-error
+              run_url: http://runner/runs/8
+              page_url: http://runner/jobs/orders
+              runbook_url: http://runner/runbook#batchjobfailing
+      - eval_time: 10m
+        alertname: BatchJobStale
+        exp_alerts:
+          - exp_labels: { severity: warning, job_name: orders }
+            exp_annotations:
+              summary: Job orders is late.
+              description: 'A success of orders was due 5m 0s ago. Why: its last run failed, because it hung.'
+              since: 1970-01-01 00:05 UTC
+              action: *find-why
+              run_url: http://runner/runs/9
+              page_url: http://runner/jobs/orders
+              runbook_url: http://runner/runbook#batchjobstale
+    promql_expr_test:
+      - expr: count_over_time(ALERTS{alertname="BatchJobFailing", alertstate="firing"}[1h]) + 0
+        eval_time: 12m
+        exp_samples: [{ labels: '{alertname="BatchJobFailing", alertstate="firing", job_name="orders", severity="warning"}', value: 10 }]
+
+  - name: nor does a second drift in another statistic
+    interval: 1m
+    input_series:
+      - *up
+      - { series: 'job_drifted{job_name="orders"}', values: 1x9 }
+      - { series: 'job_drift_timestamp_seconds{job_name="orders", stat="rows"}', values: 1x4 stale }
+      - { series: 'job_drift_timestamp_seconds{job_name="orders", stat="amount"}', values: _x5 300x4 }
+    promql_expr_test:
+      - expr: sum by (stat) (count_over_time(ALERTS{alertname="BatchJobStatDrift"}[1h]))
+        eval_time: 9m
+        exp_samples: [{ labels: '{stat="rows"}', value: 10 }]
+
+  - name: a runner that answers but does not schedule, first one of two and then both
+    interval: 1m
+    input_series:
+      - *info
+      - { series: 'up{job="tidemark", instance="a"}', values: 1x11 0 1x10 }
+      - { series: 'tidemark_scheduler_healthy{instance="a"}', values: 1 0 1 0x8 stale 0x4 1x5 }
+      - { series: 'tidemark_scheduler_healthy{instance="b"}', values: 1x9 0x1 stale 0x4 1x5 }
+    alert_rule_test:
+      - { eval_time: 5m, alertname: BatchRunnerNotScheduling }
+      - eval_time: 7m
+        alertname: BatchRunnerNotScheduling
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: One Tidemark runner starts no runs.
+              description: a answers, but is not scheduling. Another runner still is.
+              action: &restart Read the end of the runner's log, check its database, and restart it.
+              runbook_url: http://runner/runbook#batchrunnernotscheduling
+      # A restart at 12m does not restart the wait.
+      - eval_time: 13m
+        alertname: BatchRunnerNotScheduling
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: Tidemark answers, but starts no runs.
+              description: 'No runner is scheduling. Why: its loop hangs, or its queue keeps failing.'
+              action: *restart
+              runbook_url: http://runner/runbook#batchrunnernotscheduling
+      - { eval_time: 18m, alertname: BatchRunnerNotScheduling }
+
+  - name: a Pushgateway that is down alerts, and its jobs' alerts stand
+    interval: 1m
+    input_series:
+      - *up
+      - *info
+      - { series: 'up{job="pushgateway"}', values: 0x4 1x4 0x9 1x5 }
+      - { series: 'push_time_seconds{job="tidemark", job_name="orders"}', values: _x5 1x4 stale _x9 1x5 }
+      - { series: 'job_consecutive_failures{job_name="orders"}', values: _x5 2x4 stale _x9 0x5 }
+    alert_rule_test:
+      # Nothing has pushed yet, so nobody misses it.
+      - { eval_time: 4m, alertname: BatchPushgatewayDown }
+      - eval_time: 19m
+        alertname: BatchPushgatewayDown
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: The Pushgateway does not answer.
+              description: Prometheus hears nothing of the 1 job(s) that push to it. Their alerts stay as they last were.
+              action: Look at the Pushgateway's process or container. Start it with --persistence.file, or it forgets every job.
+              runbook_url: http://runner/runbook#batchpushgatewaydown
+      - eval_time: 19m
+        alertname: BatchJobFailing
+        exp_alerts:
+          - exp_labels: { severity: warning, job_name: orders }
+            exp_annotations:
+              summary: Job orders is failing.
+              description: orders has failed 2 times in a row.
+              since: ''
+              action: *read-error
+              # The runner has no page for a job that it does not know.
+              run_url: ''
+              page_url: ''
+              runbook_url: http://runner/runbook#batchjobfailing
+      - { eval_time: 20m, alertname: BatchJobFailing }
+      - { eval_time: 20m, alertname: BatchPushgatewayDown }

@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { expect, onTestFinished } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { installRoot } from '../../src/support/install.js';
 import { scratch } from '../support/cli.js';
+import { listenWith } from '../support/listener.js';
 import { findProgram, freePort } from '../support/system.js';
 
 export const RULE_FILES = readdirSync(join(installRoot, 'prometheus/rules')).map((file) => `rules/${file}`);
@@ -32,31 +32,49 @@ async function start(program, args) {
 
 export const startPushgateway = () => start('prometheus-pushgateway', ['--persistence.file=']);
 
-/** Alertmanager with the shipped config, but no waiting, and a webhook that keeps every alert it is sent. */
-export async function startAlertmanager() {
+const SHIPPED = join(installRoot, 'prometheus');
+
+/** A copy of a folder of configs. */
+function copyOf(source) {
+  const folder = scratch();
+  cpSync(source, folder, { recursive: true });
+  const edit = (file, change) => writeFileSync(join(folder, file), change(readFileSync(join(folder, file), 'utf8')));
+  return { folder, edit };
+}
+
+/** Alertmanager with the config in a folder, but short waits. Gives its host and port. */
+export function startAlertmanagerFrom(source, change = (_config) => {}) {
+  const { folder, edit } = copyOf(source);
+  edit('alertmanager.yml', (text) => {
+    const config = parse(text);
+    Object.assign(config.route, { group_wait: '0s', group_interval: '1s' });
+    change(config);
+    return stringify(config, { version: '1.1' });
+  });
+  const args = [`--config.file=${folder}/alertmanager.yml`, `--storage.path=${folder}`, '--cluster.listen-address='];
+  return start('prometheus-alertmanager', args);
+}
+
+/** Alertmanager with the shipped config, and a webhook that keeps every alert it is sent. */
+export async function startAlertmanager(receiver = {}) {
   const heard = [];
-  const webhook = createServer(async (request, response) => {
+  const url = await listenWith(async (request, response) => {
     heard.push(...(await json(request)).alerts);
     response.end();
   });
-  await new Promise((resolve) => webhook.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void webhook.close());
-
-  const config = parse(shipped('alertmanager.yml'));
-  Object.assign(config.route, { group_wait: '0s', group_interval: '1s' });
-  config.receivers[0].webhook_configs = [{ url: `http://127.0.0.1:${webhook.address().port}` }];
-  const folder = scratch({ 'config.yml': stringify(config) });
-  const args = [`--config.file=${folder}/config.yml`, `--storage.path=${folder}`, '--cluster.listen-address='];
-  return { address: await start('prometheus-alertmanager', args), heard };
+  const give = ({ receivers }) => Object.assign(receivers[0], { webhook_configs: [{ url }], ...receiver });
+  return { address: await startAlertmanagerFrom(SHIPPED, give), heard };
 }
 
-/** Prometheus with the shipped config and rules. Only addresses and waiting times differ. */
-export async function startPrometheus(addresses) {
-  const config = shipped('prometheus.yml')
-    .replace(/'(\w+):\d+'/g, (_, service) => (addresses[service] ? `'${addresses[service]}'` : ''))
-    .replace(/_interval: \w+/g, '_interval: 1s');
-  const rules = RULE_FILES.map((file) => [file, shipped(file).replace(/^( +for:) \w+$/gm, '$1 1s')]);
-  const folder = scratch({ 'prometheus.yml': config, ...Object.fromEntries(rules) });
+/** Prometheus with the shipped config and rules, or those in a folder. Only addresses and waiting times differ. */
+export async function startPrometheus(addresses, source = SHIPPED) {
+  const { folder, edit } = copyOf(source);
+  edit('prometheus.yml', (text) =>
+    text
+      .replace(/'(\w+):\d+'/g, (_, service) => (addresses[service] ? `'${addresses[service]}'` : ''))
+      .replace(/_interval: \w+/g, '_interval: 1s'),
+  );
+  for (const file of RULE_FILES) edit(file, (text) => text.replace(/^( +for:) \w+$/gm, '$1 1s'));
   const address = await start('prometheus', [
     `--config.file=${folder}/prometheus.yml`,
     `--storage.tsdb.path=${folder}/data`,
