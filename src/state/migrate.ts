@@ -28,11 +28,11 @@ const MIGRATIONS: ((db: Kysely<unknown>) => Promise<void>)[] = [
   lateWriters,
 ];
 
-/** Brings the database up to date, whole or not at all, and refuses one that a later release wrote. */
-export async function migrate(store: Store): Promise<void> {
+/** Brings the database up to date or to a given version, whole or not at all, and refuses one that a later release wrote. */
+export async function migrate(store: Store, upTo = MIGRATIONS.length): Promise<void> {
   // A new database has no table to ask. Any other fault shows again below.
   const known = await versionOf(store.db).catch(() => 0);
-  if (known === MIGRATIONS.length) return;
+  if (known === upTo) return;
 
   await store.transaction(async (tx) => {
     await tx.schema
@@ -42,20 +42,21 @@ export async function migrate(store: Store): Promise<void> {
       .addColumn('applied_at', 'bigint', (column) => column.notNull())
       .execute();
     let version = await versionOf(tx);
-    if (version > MIGRATIONS.length) {
+    const newest = Math.max(version, upTo);
+    if (newest > MIGRATIONS.length) {
       throw new TidemarkError(
-        `The state was written by a newer Tidemark (its version is ${version}; this one knows up to ` +
+        `The state was written by a newer Tidemark (its version is ${newest}; this one knows up to ` +
           `${MIGRATIONS.length}). Upgrade Tidemark, or restore a backup from before the upgrade.`,
       );
     }
-    for (const up of MIGRATIONS.slice(version)) {
+    for (const up of MIGRATIONS.slice(version, upTo)) {
       await up(tx as Kysely<unknown>);
       await tx.insertInto('migrations').values({ version: ++version, applied_at: store.now() }).execute();
     }
   });
 }
 
-async function versionOf(db: Db): Promise<number> {
+export async function versionOf(db: Db): Promise<number> {
   const latest = await db.selectFrom('migrations').select('version').orderBy('version', 'desc').executeTakeFirst();
   return latest?.version ?? 0;
 }

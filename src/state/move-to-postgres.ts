@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { describeDatabase } from '../postgres/database-url.js';
 import type { Clock } from '../support/clock.js';
 import { TidemarkError } from '../support/errors.js';
-import { copyState } from './copy-state.js';
+import { copyToPostgres, filledTable } from './copy-state.js';
 import { markStateMoved } from './moved-state.js';
 import { STATE_FILE } from './sqlite/open-sqlite.js';
 import { StateLocks } from './sqlite/state-locks.js';
-import { openStore } from './store.js';
+import { type Db, openStore } from './store.js';
 
 /** Moves an SQLite state to PostgreSQL, whole or not at all. Gives the rows copied, by table. */
 export async function moveToPostgres(stateDir: string, url: string, clock: Clock): Promise<Map<string, number>> {
@@ -22,7 +22,10 @@ export async function moveToPostgres(stateDir: string, url: string, clock: Clock
     try {
       return await source.transaction(async (from) => {
         new StateLocks(stateDir).requireUnused();
-        const copied = await target.transaction((to) => copyState(from, to));
+        const copied = await target.transaction(async (to) => {
+          await requireEmpty(to);
+          return copyToPostgres(from, to);
+        });
         markStateMoved(stateDir, describeDatabase(url));
         return copied;
       });
@@ -32,4 +35,13 @@ export async function moveToPostgres(stateDir: string, url: string, clock: Clock
   } finally {
     await source.close();
   }
+}
+
+async function requireEmpty(postgres: Db): Promise<void> {
+  const table = await filledTable(postgres);
+  if (!table) return;
+  throw new TidemarkError(
+    `The PostgreSQL database already holds a state (its table "${table}" has rows), so nothing was copied. ` +
+      'Use an empty database, or discard that state with: DROP SCHEMA tidemark CASCADE',
+  );
 }

@@ -1,10 +1,13 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { backUp } from '../../src/state/backup/back-up.js';
 import { restoreBackup } from '../../src/state/backup/restore-backup.js';
+import { expireVersions } from '../../src/state/datasets/expire-versions.js';
 import { hasPendingExports, markExported } from '../../src/state/datasets/exports.js';
+import { sweepFiles } from '../../src/state/datasets/loose-files.js';
 import { listRuns } from '../../src/state/runs/read-runs.js';
+import { folderStorage } from '../../src/storage/folder-storage.js';
 import { scratch, writeFiles } from '../support/cli.js';
 import { manifestOf } from '../support/manifest.js';
 import { publicationOf } from '../support/publication.js';
@@ -51,14 +54,15 @@ it('replaces a state only when it is not in use and told to, and keeps the old o
 });
 
 it.each([
-  ['datasets/d/1.parquet', 'cut short'],
-  ['state.db', 'not a database'],
-])('changes nothing when the backup has a damaged %s', async (file, message) => {
+  ['datasets/d/1.parquet', 'ro', 'cut short'],
+  ['state.db', 'ro', 'not a database'],
+  ['state.db', '', 'holds no state'],
+])('changes nothing when the backup has %s as %j', async (file, content, message) => {
   const { store, openAgain, project, folder } = await servedProject();
   await backUp(project, folder);
   await finishRun(store, 'a');
   await store.close();
-  writeFileSync(join(folder, file), 'ro');
+  writeFileSync(join(folder, file), content);
   await expect(restoreBackup(project, folder, { force: true })).rejects.toThrow(message);
   expect(await listRuns((await openAgain()).db, { limit: 9 })).toHaveLength(2);
   expect(readFileSync(join(project.datasetsRoot, 'd/1.parquet'), 'utf8')).toBe('rows');
@@ -70,4 +74,24 @@ it('makes no backup that lacks a file, and none over other files', async () => {
   rmSync(join(project.datasetsRoot, 'd/1.parquet'));
   await expect(backUp(project, folder)).rejects.toThrow('d/1.parquet');
   expect(readdirSync(folder)).toEqual([]);
+});
+
+it('outlasts versions that expire while it copies, one after another', async () => {
+  const { store, project, folder } = await servedProject();
+  const read = folderStorage.read;
+  let latest = 1;
+  const spy = vi.spyOn(folderStorage, 'read').mockImplementation(async (location) => {
+    if (latest < 6) {
+      const publication = publicationOf('d', latest);
+      Object.assign(publication.versions[0], { change: 'replace', removed: [`d/${latest++}.parquet`] });
+      writeFiles(project.datasetsRoot, { [`d/${latest}.parquet`]: 'rows' });
+      await finishRun(store, 'a', { publication });
+      await store.transaction((tx) => expireVersions(tx, () => 0, store.now()));
+      await sweepFiles(store, project.datasetsRoot);
+    }
+    return read(location);
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect(await backUp(project, folder)).toMatchObject({ files: 1 });
+  expect(readdirSync(join(folder, 'datasets/d'))).toEqual(['6.parquet']);
 });

@@ -1,6 +1,6 @@
-import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { restoreBackup } from '../../state/backup/restore-backup.js';
+import { resolveLocation } from '../../storage/location.js';
 import { projectOf } from '../project-of.js';
 
 export function register(program: Command): void {
@@ -8,12 +8,16 @@ export function register(program: Command): void {
     .command('restore')
     .helpGroup('Operate:')
     .summary('put a backup in place')
-    .description("Makes a backup's state and datasets those of the project. Stop serve first.")
+    .description("Makes a backup's state and datasets those of the project. Stop serve and every worker first.")
     .argument('<folder>', 'a folder that backup made')
-    .option('--force', 'replace the present state; it is kept beside the new one')
+    .option('--force', 'replace the present state; a copy is kept in the state folder')
     .addHelpText('after', '\nExample:\n  tidemark restore /backups/tidemark-2026-01-31 --force')
     .action(async (folder: string, options: { force?: boolean }, command: Command) => {
-      const { files, replaced } = await restoreBackup(await projectOf(command), resolve(folder), options);
+      const { files, replaced } = await restoreBackup(
+        await projectOf(command),
+        resolveLocation(process.cwd(), folder),
+        options,
+      );
       console.log(`Restored the state and its files (${files}) from ${folder}.`);
       if (replaced) console.log(`The state that was there is now ${replaced}.`);
     });

@@ -8,6 +8,8 @@ import { storageFor } from '../../storage/storage.js';
 import { cursorFiles } from '../datasets/cursor-files.js';
 import type { Db } from '../store.js';
 
+const FILES_AT_ONCE = 4;
+
 export interface Copied {
   files: number;
   bytes: number;
@@ -15,39 +17,60 @@ export interface Copied {
   missing: string[];
 }
 
-/** Copies the files that a state names from one datasets' root to another, passing them through `scratch`. */
-export async function copyDatasets(db: Db, from: string, to: string, scratch: string): Promise<Copied> {
+interface Copying {
+  /** The datasets' roots. */
+  from: string;
+  to: string;
+  /** The files pass through this folder. */
+  scratch: string;
+  /** Of the files that have been copied, by path. They are passed over, and more are added. */
+  sizes?: Map<string, number>;
+}
+
+interface Named {
+  path: string;
+  bytes?: number;
+}
+
+async function namedFiles(db: Db): Promise<Named[]> {
   const data = await db.selectFrom('dataset_files').select(['path', 'bytes']).distinct().execute();
   const rejects = await db.selectFrom('loose_files').select('path').where('use', '=', 'rejects').execute();
-  const copied: Copied = { files: 0, bytes: 0, missing: [] };
-  for (const { path, bytes } of [
-    ...data,
-    ...(await cursorFiles(db)),
-    ...rejects.map(({ path }) => ({ path, bytes: undefined })),
-  ]) {
-    const size = await copyFile(joinLocation(from, path), joinLocation(to, path), bytes, scratch);
-    // A rejects file is announced before it is known whether any row goes there.
-    if (bytes !== undefined && size === undefined) copied.missing.push(path);
-    if (size === undefined) continue;
-    copied.files++;
-    copied.bytes += size;
+  return [...data, ...(await cursorFiles(db)), ...rejects];
+}
+
+/** Copies the files that a state names. */
+export async function copyDatasets(db: Db, { sizes = new Map(), ...copying }: Copying): Promise<Copied> {
+  const files = await namedFiles(db);
+  const left = files.filter(({ path }) => !sizes.has(path)).reverse();
+  const copyMore = async (): Promise<void> => {
+    for (let file = left.pop(); file; file = left.pop()) {
+      const size = await copyFile(file, copying).catch((error) => {
+        left.length = 0;
+        throw error;
+      });
+      if (size !== undefined) sizes.set(file.path, size);
+    }
+  };
+  // All must have ended before the caller clears up.
+  for (const ended of await Promise.allSettled(Array.from({ length: FILES_AT_ONCE }, copyMore))) {
+    if (ended.status === 'rejected') throw ended.reason;
   }
-  return copied;
+  const copied = files.flatMap(({ path }) => sizes.get(path) ?? []);
+  // A rejects file is announced before it is known whether any row goes there.
+  const missing = files.filter(({ path, bytes }) => bytes !== undefined && !sizes.has(path)).map(({ path }) => path);
+  return { files: copied.length, bytes: copied.reduce((sum, size) => sum + size, 0), missing };
 }
 
 /** Gives the size, or undefined if there is no file of the size expected. */
-async function copyFile(
-  from: string,
-  to: string,
-  expected: number | undefined,
-  scratch: string,
-): Promise<number | undefined> {
+async function copyFile({ path, bytes }: Named, roots: Copying): Promise<number | undefined> {
+  const [from, to] = [joinLocation(roots.from, path), joinLocation(roots.to, path)];
   const [source, target] = await Promise.all([storageFor(from), storageFor(to)]);
-  const size = (await source.stat(from))?.size;
-  if (size === undefined || size !== (expected ?? size)) return undefined;
+  const [size, there] = [(await source.stat(from))?.size, (await target.stat(to))?.size];
   // Files never change, so one that is there already is the same.
-  if ((await target.stat(to))?.size === size) return size;
-  const local = join(scratch, randomUUID());
+  if (size === undefined) return there === bytes ? there : undefined;
+  if (size !== (bytes ?? size)) return undefined;
+  if (there === size) return size;
+  const local = join(roots.scratch, randomUUID());
   try {
     await pipeline(await source.read(from), createWriteStream(local));
     await target.put(local, to);

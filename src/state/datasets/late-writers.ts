@@ -11,7 +11,7 @@ const WATCH_MS = WEEK;
 
 /** Call this before the run's job is given to another run. */
 export async function noteLateWriter(tx: Db, { job, runId }: Lease, commit: number, now: number): Promise<void> {
-  const watch = { run_id: runId, version: commit, lost_at: now, check_at: now + LEASE_MS, has_ended: 0 };
+  const watch = { run_id: runId, commit_no: commit, lost_at: now, check_at: now + LEASE_MS, has_ended: 0 };
   const rows = (await pendingExports(tx, job)).map((each) => ({ ...each, ...watch }));
   if (rows.length > 0) await tx.insertInto('late_writers').values(rows).execute();
 }
@@ -36,7 +36,7 @@ export function contestedExports(db: Db, job: string): Promise<JobData['conteste
           .selectFrom('dataset_versions as newer')
           .select('newer.version')
           .where('newer.job', '=', job)
-          .whereRef('newer.commit_no', '>', 'late_writers.version'),
+          .whereRef('newer.commit_no', '>', 'late_writers.commit_no'),
       ),
     )
     .execute();

@@ -50,12 +50,12 @@ export interface DatasetTables {
   };
   set_aside: { job: string; name: string; stamp: string; fingerprint: string };
   exports: { job: string } & Exported;
-  /** For each export that a run had yet to write when its lease expired. `version` is the job's commit then. */
+  /** For each export that a run had yet to write when its lease expired. `commit_no` was then the job's latest. */
   late_writers: {
     run_id: number;
     dataset: string;
     target: string;
-    version: number;
+    commit_no: number;
     lost_at: number;
     check_at: number;
     has_ended: number;

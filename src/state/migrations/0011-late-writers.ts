@@ -8,7 +8,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     .addColumn('run_id', 'bigint', required)
     .addColumn('dataset', 'text', required)
     .addColumn('target', 'text', required)
-    .addColumn('version', 'bigint', required)
+    .addColumn('commit_no', 'bigint', required)
     .addColumn('lost_at', 'bigint', required)
     .addColumn('check_at', 'bigint', required)
     .addColumn('has_ended', 'integer', required)
