@@ -7,6 +7,7 @@ import { codeOf, TidemarkError } from '../support/errors.js';
 import { bytesOf, readBytes } from './file-bytes.js';
 import { detectPacking, PACKED_NAME, type Packing } from './packing/detect-packing.js';
 import { gunzip } from './packing/gzip.js';
+import { checkUnpacked, withinLimit } from './packing/unpack-limit.js';
 import { loadZstd } from './packing/zstd.js';
 import type { ReadOptions } from './read-options.js';
 
@@ -29,15 +30,17 @@ export async function withPlainFile<T>(
   use: (file: PlainFile) => Promise<T>,
 ): Promise<T> {
   const [engine, storage] = await Promise.all([getEngine(), storageFor(location)]);
-  const open = async (path: string, plainName: string, depth: number): Promise<T> => {
+  // `packed` is the size of the outermost file, so that packing it again raises no limit.
+  const open = async (path: string, plainName: string, depth: number, packed?: number): Promise<T> => {
     const file = { path, plainName, head: readHead(path) };
     const packing = detectPacking(plainName, file.head);
     if (!packing) return use(file);
     if (depth > MOST_PACKINGS) throw new TidemarkError('it is packed over and over. Unpack it first.');
     const copy = join(engine.scratch, engine.uniqueName('unpacked'));
+    const size = packed ?? bytesOf(path).size;
     try {
-      const inner = await unpack(file, packing, copy, entry);
-      return await (inner === undefined ? use(file) : open(copy, inner, depth + 1));
+      const inner = await unpack(file, packing, { copy, pattern: entry, size });
+      return await (inner === undefined ? use(file) : open(copy, inner, depth + 1, size));
     } finally {
       rmSync(copy, { force: true });
     }
@@ -49,11 +52,11 @@ export async function withPlainFile<T>(
 async function unpack(
   { path, plainName }: PlainFile,
   packing: Packing,
-  copy: string,
-  pattern: string | undefined,
+  { copy, pattern, size }: { copy: string; pattern: string | undefined; size: number },
 ): Promise<string | undefined> {
   if (packing !== 'zip') {
-    await pipeline(packing === 'gzip' ? gunzip(path) : (await loadZstd())(bytesOf(path)), createWriteStream(copy));
+    const pieces = packing === 'gzip' ? gunzip(path) : (await loadZstd())(bytesOf(path));
+    await pipeline(withinLimit(pieces, size), createWriteStream(copy));
     return plainName.replace(PACKED_NAME, '');
   }
   const [{ Zip }, { chooseEntry }] = await Promise.all([
@@ -63,6 +66,9 @@ async function unpack(
   const zip = await Zip.open(path, /\.xls[xm]$/i.test(plainName) ? 'xlsx workbook' : 'zip archive');
   try {
     const entry = chooseEntry(zip.entries, pattern);
+    // The reader holds each entry to the size that it declares. A workbook is read in all its parts.
+    const declared = (entry ? [entry] : zip.entries).reduce((sum, each) => sum + each.uncompressedSize, 0);
+    checkUnpacked(declared, size);
     if (entry) await pipeline(zip.read(entry), createWriteStream(copy));
     return entry?.fileName;
   } finally {

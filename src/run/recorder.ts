@@ -2,11 +2,11 @@ import { format } from 'node:util';
 import type { JobLog } from '../job/context.js';
 import { PermanentError, TidemarkError } from '../support/errors.js';
 import type { FailureReason } from '../support/failure-reason.js';
+import { MOST_REPORTED_STATS } from '../support/limits.js';
 import type { LogLevel } from './process-protocol.js';
 import type { Intake, RunDetails } from './protocol.js';
 import { isStatName } from './stats-file.js';
 
-const MOST_STATS = 100_000;
 const MOST_NOTES = 50;
 
 /** The stages of a run, each with what a failure in it means. */
@@ -28,6 +28,7 @@ export class Recorder {
   readonly intake: Intake[] = [];
   readonly details: RunDetails = { notes: [], stages: {}, lineage: [], rejects: [], profiles: {} };
   readonly log: JobLog;
+  #reported = 0;
   #thrown: { error: unknown; stage: Stage } | undefined;
 
   constructor(write: (level: LogLevel, message: string) => void) {
@@ -50,8 +51,10 @@ export class Recorder {
     if (typeof value !== 'bigint' && !Number.isFinite(value)) {
       throw new PermanentError(`Statistic "${name}" is ${format('%O', value)}; expected a finite number.`);
     }
-    if (this.stats.size >= MOST_STATS && !this.stats.has(name)) {
-      throw new PermanentError(`A run has at most ${MOST_STATS} statistics. Keep data values out of their names.`);
+    if (!this.stats.has(name) && ++this.#reported > MOST_REPORTED_STATS) {
+      throw new PermanentError(
+        `A run reports at most ${MOST_REPORTED_STATS} statistics. Keep data values out of their names.`,
+      );
     }
     this.stats.set(name, Number(value));
   }

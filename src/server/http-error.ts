@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { NotFoundError, TidemarkError, UsageError } from '../support/errors.js';
+import { BusyError, NotFoundError, TidemarkError, UsageError } from '../support/errors.js';
 
 export class HttpError extends TidemarkError {
   override name = 'HttpError';
@@ -29,6 +29,7 @@ export function problemOf(error: unknown): Problem {
   if (error instanceof HttpError) return problem(error.statusCode, error.message);
   if (error instanceof NotFoundError) return problem(404, error.message);
   if (error instanceof UsageError) return problem(400, error.message);
+  if (error instanceof BusyError) return problem(429, error.message);
   if (error instanceof TidemarkError) return problem(409, error.message);
   if (isRefusalByFastify(error)) return problem(error.statusCode, error.message);
   return problem(500, 'The server met an unexpected error. Its log has the details.');

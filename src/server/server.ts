@@ -1,6 +1,7 @@
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { guard } from './access/guard.js';
-import { readKeys } from './access/keys.js';
+import { type Keys, readKeys } from './access/keys.js';
+import { Tokens } from './access/tokens.js';
 import { api } from './api/api.js';
 import type { ServerContext } from './context.js';
 import { healthcheckRoute } from './healthcheck.js';
@@ -8,11 +9,12 @@ import { HttpError } from './http-error.js';
 import { metricsRoute } from './metrics-route.js';
 import { pages } from './pages/pages.js';
 import { pingRoutes } from './ping/ping-routes.js';
+import { runbookRoute } from './runbook-route.js';
 import { sendError } from './send-error.js';
 import { compileValidator } from './validator.js';
 import { CONTENT_SECURITY_POLICY } from './view/assets.js';
 
-export interface ServerOptions extends ServerContext {
+export interface ServerOptions extends Omit<ServerContext, 'tokens'>, Keys {
   logger: FastifyBaseLogger;
   /** Whether the scheduler's loop is turning. */
   healthy(): boolean;
@@ -29,7 +31,9 @@ const HEADERS = {
 const COMPILERS: object = { buildValidator: () => compileValidator, buildSerializer: () => () => JSON.stringify };
 
 export async function createServer({ logger, healthy, ...options }: ServerOptions): Promise<FastifyInstance> {
-  const context = { ...options, ...readKeys(options, options.project.root) };
+  const { project, store, clock } = options;
+  const keys = readKeys(options, project.root);
+  const context = { project, store, clock, tokens: new Tokens(keys), pingKey: keys.pingKey };
   const app = Fastify({
     loggerInstance: logger,
     logController: new LogController({ disableRequestLogging: true }),
@@ -50,6 +54,7 @@ export async function createServer({ logger, healthy, ...options }: ServerOption
   });
 
   metricsRoute(app, context, healthy);
+  runbookRoute(app, context);
   healthcheckRoute(app, context.store, healthy);
   await app.register((scope) => pingRoutes(scope, context));
   await app.register((scope) => api(scope, context), { prefix: '/api/v1' });

@@ -32,6 +32,11 @@ export class NotFoundError extends UsageError {
   override name = 'NotFoundError';
 }
 
+/** The request is right, but too many like it are waiting: HTTP 429. */
+export class BusyError extends TidemarkError {
+  override name = 'BusyError';
+}
+
 /** Throw this from a job when another attempt would fail the same way: the run is not retried. */
 export class PermanentError extends TidemarkError {
   override name = 'PermanentError';

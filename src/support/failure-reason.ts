@@ -5,6 +5,7 @@ export const FAILURE_REASONS = {
   reported: 'it reported a failure',
   timeout: 'it did not end within its timeout',
   memory: 'it ran out of memory',
+  crash: 'its process was killed, or exited before it was done',
   interrupted: 'it was interrupted',
   secret: 'a secret that it needs is not set',
   input: 'an input could not be read, or had too many bad rows',

@@ -9,6 +9,7 @@ import {
   backfillProgress,
   type SlotRange,
 } from '../../state/runs/backfill-progress.js';
+import { requireRoom } from '../../state/runs/queue-limits.js';
 import { queueRuns } from '../../state/runs/queue-runs.js';
 import { hasEnded, isHealthy, type RunStatus } from '../../state/runs/run.js';
 import type { Store } from '../../state/store.js';
@@ -37,6 +38,7 @@ export function requestBackfill(
     const runs = slotsOf(manifest, range)
       .filter((slot) => isNeeded(earlier.get(slot)))
       .map((slot) => ({ job, trigger: 'backfill' as const, slot, params }));
+    await requireRoom(tx, job, 'backfill', runs.length);
     await queueRuns(tx, runs, store.now());
     return { ...(await backfillProgress(tx, job, range)), queued: runs.length };
   });

@@ -1,5 +1,6 @@
 import { rulesOf, type TriggerRules } from '../../schedule/triggers.js';
 import { getRunnableJob } from '../../state/jobs/read-jobs.js';
+import { requireRoom } from '../../state/runs/queue-limits.js';
 import { queueRun } from '../../state/runs/queue-runs.js';
 import { getRun } from '../../state/runs/read-runs.js';
 import { hasEnded, type Run } from '../../state/runs/run.js';
@@ -13,8 +14,10 @@ export type ManualRun = RunOptions & { trigger?: TriggerRules['rerun'] };
 export function requestRun(store: Store, job: string, options: ManualRun = {}): Promise<Run> {
   return store.transaction(async (tx) => {
     checkRequest((await getRunnableJob(tx, job)).manifest, options);
+    const { trigger = 'manual' } = options;
+    await requireRoom(tx, job, trigger);
     const now = store.now();
-    return queueRun(tx, { ...options, job, trigger: options.trigger ?? 'manual', slot: options.slot ?? now }, now);
+    return queueRun(tx, { ...options, job, trigger, slot: options.slot ?? now }, now);
   });
 }
 

@@ -5,6 +5,8 @@ import { lookUpSecret } from '../../support/secret.js';
 export interface Keys {
   /** Opens everything but the pings. */
   token?: string;
+  /** Opens the pages and the API for reading, without sensitive values. */
+  readToken?: string;
   /** Opens the pings, and nothing else. */
   pingKey?: string;
 }
@@ -21,11 +23,16 @@ export function readKeys(given: Keys, root: string, variables = process.env): Ke
   };
   const token = given.token?.trim() || undefined;
   const pingKey = (given.pingKey ?? read(PING_KEY))?.trim() || undefined;
-  if (pingKey !== undefined && pingKey === token)
-    throw new TidemarkError(`${PING_KEY} is the same as TIDEMARK_TOKEN, so it would open everything. Choose another.`);
+  const readToken = (given.readToken ?? variables.TIDEMARK_READ_TOKEN)?.trim() || undefined;
+  const all = Object.entries({ TIDEMARK_TOKEN: token, TIDEMARK_READ_TOKEN: readToken, [PING_KEY]: pingKey });
+  for (const [name, value] of all) {
+    const [first] = all.find(([, other]) => other === value) ?? [];
+    if (value !== undefined && first !== name)
+      throw new TidemarkError(`${name} is the same as ${first}, so it would open more than it should. Choose another.`);
+  }
   if (pingKey !== undefined && /[/?#%\s]/.test(pingKey))
     throw new TidemarkError(
       `${PING_KEY} is part of an address. Use letters and digits, as "openssl rand -hex 16" does.`,
     );
-  return { token, pingKey };
+  return { token, readToken, pingKey };
 }

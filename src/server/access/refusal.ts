@@ -1,10 +1,11 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { HttpError } from '../http-error.js';
 import { isLoopback } from './loopback.js';
-import { hasSession, isSameSecret } from './session.js';
+import { sessionIn } from './session.js';
+import type { Role, Tokens } from './tokens.js';
 
 export interface AccessPolicy {
-  token?: string;
+  tokens: Tokens;
   /** The address that the server listens on. */
   boundTo: string;
   publicUrl?: string;
@@ -13,32 +14,43 @@ export interface AccessPolicy {
 export interface Caller {
   method: string;
   headers: IncomingHttpHeaders;
+  /** Its address. */
+  from: string;
   /** The request is for the sign-in page, which cannot ask for the token that it is there to take. */
   signingIn: boolean;
 }
 
 /** Why nobody is served the API and the pages, if that is so. */
-export function closedBecause({ token, boundTo }: AccessPolicy): string | undefined {
-  if (token || isLoopback(boundTo)) return undefined;
+export function closedBecause({ tokens, boundTo }: AccessPolicy): string | undefined {
+  if (tokens.areNeeded || isLoopback(boundTo)) return undefined;
   return (
-    'Only /metrics and /healthcheck are served: the server listens beyond loopback and has no token. ' +
+    'Only /metrics, /healthcheck, the runbook and pings are served: the server listens beyond loopback and has no token. ' +
     'Set TIDEMARK_TOKEN to open the API and the pages.'
   );
 }
 
-/** Why a request to the API or a page is turned away, if it is. */
-export function refusal(policy: AccessPolicy, caller: Caller, now: number): HttpError | undefined {
+/** What a request to the API or a page may do: nothing yet, if it is for the sign-in. Throws if it is turned away. */
+export function admit(policy: AccessPolicy, caller: Caller, now: number): Role | undefined {
   const closed = closedBecause(policy);
-  if (closed) return new HttpError(403, closed);
-  const { token } = policy;
-  if (!token) return foreignHost(policy, caller) ?? foreignSite(policy, caller);
+  if (closed) throw new HttpError(403, closed);
+  const { tokens } = policy;
+  const { headers, from } = caller;
+  const unlessForeign = (role?: Role, refused = foreignSite(policy, caller)): Role | undefined => {
+    if (refused) throw refused;
+    return role;
+  };
+  if (!tokens.areNeeded) return unlessForeign('operator', foreignHost(policy, caller));
+  if (caller.signingIn) return unlessForeign();
 
   // A browser never adds this header by itself, so it needs no check of the site.
-  const bearer = caller.headers.authorization?.match(/^Bearer +(.+)$/i)?.[1];
-  if (bearer !== undefined && isSameSecret(bearer, token)) return undefined;
-  if (caller.signingIn || hasSession(caller.headers.cookie, token, now)) return foreignSite(policy, caller);
+  const bearer = headers.authorization?.match(/^Bearer +(.+)$/i)?.[1];
+  const session = sessionIn(headers.cookie, now);
+  const ofSession = session && tokens.roleOfSession(session, from, now);
+  // A proxy may add a token of its own to the requests of a browser that has signed in.
+  const ofToken = bearer === undefined || ofSession ? undefined : tokens.roleOfToken(bearer, from, now);
+  if (ofSession || ofToken) return ofToken ?? unlessForeign(ofSession);
   const fault = bearer === undefined ? 'This server needs its token.' : 'The token is wrong.';
-  return new HttpError(401, `${fault} Send the value of TIDEMARK_TOKEN as "Authorization: Bearer TOKEN".`);
+  throw new HttpError(401, `${fault} Send the value of TIDEMARK_TOKEN as "Authorization: Bearer TOKEN".`);
 }
 
 // Another site can point its own name at 127.0.0.1, and would then count as the same origin.

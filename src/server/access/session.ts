@@ -21,10 +21,19 @@ export function sessionCookie(token: string, now: number, secure: boolean): stri
   return `${COOKIE}=${value}; Max-Age=${LIFETIME_MS / 1000}; ${ATTRIBUTES}${secure ? '; Secure' : ''}`;
 }
 
-export function hasSession(cookies: string | undefined, token: string, now: number): boolean {
+export interface Session {
+  expires: string;
+  signature: string;
+}
+
+/** The session among a request's cookies, unless it has expired. It has yet to be checked. */
+export function sessionIn(cookies: string | undefined, now: number): Session | undefined {
   const [, expires, signature] = cookies?.match(SESSION) ?? [];
-  if (!expires || !signature) return false;
-  return isSameSecret(signature, sign(token, expires)) && Number(expires) > now;
+  return expires && signature && Number(expires) > now ? { expires, signature } : undefined;
+}
+
+export function isSignedWith({ expires, signature }: Session, token: string): boolean {
+  return isSameSecret(signature, sign(token, expires));
 }
 
 function sign(token: string, expires: string): string {

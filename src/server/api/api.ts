@@ -22,7 +22,7 @@ export async function api(app: Routes, context: ServerContext): Promise<void> {
   let document: object | undefined;
   app.get('/openapi.json', async () => {
     const { openApiDocument } = await import('./openapi.js');
-    document ??= await openApiDocument((scope) => addRoutes(scope, context), app.prefix, Boolean(context.token));
+    document ??= await openApiDocument((scope) => addRoutes(scope, context), app.prefix, context.tokens.areNeeded);
     return document;
   });
 }

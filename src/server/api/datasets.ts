@@ -1,4 +1,5 @@
 import { listDatasets, listVersions, requireVersion } from '../../state/datasets/versions.js';
+import { Viewer } from '../access/viewer.js';
 import type { ServerContext } from '../context.js';
 import { DatasetReader } from '../data/dataset-reader.js';
 import { datasetParams } from '../params.js';
@@ -74,8 +75,10 @@ export function datasetRoutes(app: Routes, { store: { db }, project }: ServerCon
   });
 
   // Fastify would answer HEAD by reading the whole dataset and dropping it.
-  app.get('/datasets/:dataset/rows', { schema: ROWS, exposeHeadRoute: false }, async ({ params, query }, reply) => {
+  app.get('/datasets/:dataset/rows', { schema: ROWS, exposeHeadRoute: false }, async (request, reply) => {
+    const { params, query } = request;
     const stored = await requireVersion(db, params.dataset, query.version);
+    (await Viewer.of(request, db)).requireDataOf(stored.job);
     const rows = await reader.read(stored, query, whileConnected(reply));
     const { type, extension } = FORMATS[query.format];
     const file = `${stored.dataset.replace(/[^\w.-]/g, '_')}-v${stored.version}.${extension}`;

@@ -3,6 +3,7 @@ import { getJob, listJobs } from '../../state/jobs/read-jobs.js';
 import { currentBackfill } from '../../state/runs/backfill-progress.js';
 import { statisticHistory } from '../../state/statistics/history.js';
 import { isoTime } from '../../support/iso-time.js';
+import { Viewer } from '../access/viewer.js';
 import type { ServerContext } from '../context.js';
 import { neighbours } from '../data/neighbours.js';
 import { jobParams } from '../params.js';
@@ -31,18 +32,20 @@ export function jobRoutes(app: Routes, { store }: ServerContext): void {
   app.get('/jobs', { schema: LIST }, async (request) => {
     const all = await listJobs(store.db);
     const healthOf = await readHealth(store.db, all, store.now());
+    const viewer = await Viewer.of(request, store.db);
     const { items, next } = pageByName(request, all);
-    return { items: items.map((job) => jobJson(job, healthOf(job))), next };
+    return { items: items.map((job) => jobJson(job, viewer.health(job, healthOf(job)))), next };
   });
 
-  app.get('/jobs/:job', { schema: GET }, async ({ params }) => {
-    const job = await getJob(store.db, params.job);
+  app.get('/jobs/:job', { schema: GET }, async (request) => {
+    const job = await getJob(store.db, request.params.job);
+    const viewer = await Viewer.of(request, store.db);
     const all = await listJobs(store.db);
     const healthOf = await readHealth(store.db, all, store.now());
     const { upstream, downstream } = neighbours(job, all);
     const backfill = await currentBackfill(store.db, job.name);
     return {
-      ...jobJson(job, healthOf(job)),
+      ...jobJson(job, viewer.health(job, healthOf(job))),
       upstream: upstream.map(({ name }) => name),
       downstream: downstream.map(({ name }) => name),
       backfill: backfill ? backfillJson(backfill) : null,
@@ -52,7 +55,12 @@ export function jobRoutes(app: Routes, { store }: ServerContext): void {
   app.get('/jobs/:job/statistics', { schema: STATISTICS }, async (request) => {
     const { name } = await getJob(store.db, request.params.job);
     const history = await statisticHistory(store.db, name, request.query.limit + 1, request.query.before);
-    const items = history.toReversed().map(({ runId, at, statistics }) => ({ runId, at: isoTime(at), statistics }));
+    const viewer = await Viewer.of(request, store.db);
+    const items = history.toReversed().map(({ runId, at, statistics }) => ({
+      runId,
+      at: isoTime(at),
+      statistics: viewer.statistics(name, statistics),
+    }));
     return pageOf(request, items, ({ runId }) => ({ before: runId }));
   });
 }

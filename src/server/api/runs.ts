@@ -1,3 +1,4 @@
+import type { FastifyRequest } from 'fastify';
 import { readRejects } from '../../datasets/rejects.js';
 import { getJob } from '../../state/jobs/read-jobs.js';
 import { isLogOpen, readLog } from '../../state/runs/logs.js';
@@ -6,6 +7,7 @@ import { RUN_STATUSES } from '../../state/runs/run.js';
 import { runStatistics } from '../../state/statistics/history.js';
 import { runDrift } from '../../state/statistics/run-drift.js';
 import { isoTime } from '../../support/iso-time.js';
+import { Viewer } from '../access/viewer.js';
 import type { ServerContext } from '../context.js';
 import { jobParams, runParams } from '../params.js';
 import type { Routes } from '../routes.js';
@@ -102,11 +104,16 @@ const PROFILES = {
 
 export function runRoutes(app: Routes, { store: { db }, project }: ServerContext): void {
   async function runsPage(
-    request: { url: string; query: Infer<typeof FILTER> },
+    request: FastifyRequest & { query: Infer<typeof FILTER> },
     job?: string,
   ): Promise<PageOf<Infer<typeof runShape>>> {
     const runs = await listRuns(db, { ...request.query, job, limit: request.query.limit + 1 });
-    return pageOf(request, runs.map(runJson), ({ runId }) => ({ before: runId }));
+    const viewer = await Viewer.of(request, db);
+    return pageOf(
+      request,
+      runs.map((run) => runJson(viewer.run(run))),
+      ({ runId }) => ({ before: runId }),
+    );
   }
 
   app.get('/runs', { schema: LIST }, (request) => runsPage(request));
@@ -115,8 +122,9 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
     runsPage(request, (await getJob(db, request.params.job)).name),
   );
 
-  app.get('/runs/:runId', { schema: GET }, async ({ params }) => {
-    const run = await getRun(db, params.runId);
+  app.get('/runs/:runId', { schema: GET }, async (request) => {
+    const viewer = await Viewer.of(request, db);
+    const run = viewer.run(await getRun(db, request.params.runId));
     const { rebuild = null, notes = [], stages = {}, lineage = [] } = run.details ?? {};
     const { findings = [], deliveries = [], decision = null } = (await runDrift(db, run.runId)) ?? {};
     const drifted = deliveries
@@ -136,7 +144,7 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
       delivery,
       examples,
     }));
-    const statistics = await runStatistics(db, run.runId);
+    const statistics = viewer.statistics(run.job, await runStatistics(db, run.runId));
     return {
       ...runJson(run),
       rebuild,
@@ -151,7 +159,8 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
   });
 
   app.get('/runs/:runId/logs', { schema: LOGS }, async (request) => {
-    const { runId } = await getRun(db, request.params.runId);
+    const { runId, job } = await getRun(db, request.params.runId);
+    (await Viewer.of(request, db)).requireDataOf(job);
     // Asked first: a log that closes in between must not be called complete without its last lines.
     const open = await isLogOpen(db, runId);
     const lines = await readLog(db, runId, { after: request.query.after, limit: request.query.limit + 1 });
@@ -160,14 +169,15 @@ export function runRoutes(app: Routes, { store: { db }, project }: ServerContext
   });
 
   app.get('/runs/:runId/rejects', { schema: REJECTS }, async (request) => {
-    const { details } = await getRun(db, request.params.runId);
+    const { details, job } = await getRun(db, request.params.runId);
     const range = { after: request.query.after ?? 0, limit: request.query.limit + 1 };
     const rejects = await readRejects(project.datasetsRoot, details?.rejects ?? [], range);
-    return pageOf(request, rejects, ({ number }) => ({ after: number }));
+    return pageOf(request, (await Viewer.of(request, db)).rejects(job, rejects), ({ number }) => ({ after: number }));
   });
 
-  app.get('/runs/:runId/profiles', { schema: PROFILES }, async ({ params }) => {
-    const { details } = await getRun(db, params.runId);
+  app.get('/runs/:runId/profiles', { schema: PROFILES }, async (request) => {
+    const { details, job } = await getRun(db, request.params.runId);
+    (await Viewer.of(request, db)).requireDataOf(job);
     return details?.profiles ?? {};
   });
 }

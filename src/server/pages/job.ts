@@ -10,6 +10,7 @@ import { type RunStatistics, statisticHistory } from '../../state/statistics/his
 import { type LatestStatistics, latestStatistics } from '../../state/statistics/latest.js';
 import type { Store } from '../../state/store.js';
 import { plural } from '../../support/plural.js';
+import type { Viewer } from '../access/viewer.js';
 import type { ServerContext } from '../context.js';
 import { formatTime, relativeTime } from '../view/format.js';
 import { healthTone } from '../view/health.js';
@@ -34,7 +35,7 @@ export interface JobQuery {
   before?: number;
 }
 
-export async function jobPage(context: ServerContext, name: string, query: JobQuery): Promise<Page> {
+export async function jobPage(context: ServerContext, viewer: Viewer, name: string, query: JobQuery): Promise<Page> {
   const { store } = context;
   const { db } = store;
   const now = store.now();
@@ -43,8 +44,11 @@ export async function jobPage(context: ServerContext, name: string, query: JobQu
   const canary = all.find((other) => other.manifest?.canaryOf === name);
   const latest = await latestStatistics(db, name);
   const healthOf = await readHealth(db, all, now);
-  const health = healthOf(job);
-  const history = await statisticHistory(db, name, RUNS_CHARTED);
+  const health = viewer.health(job, healthOf(job));
+  const history = (await statisticHistory(db, name, RUNS_CHARTED)).map((run) => ({
+    ...run,
+    statistics: viewer.statistics(name, run.statistics),
+  }));
   const backfill = await currentBackfill(db, name);
   const written = new Set((await listDatasets(db)).map(({ dataset }) => dataset));
 
@@ -57,7 +61,7 @@ export async function jobPage(context: ServerContext, name: string, query: JobQu
     ${jobFacts(job, now)}
     ${!canaryOf && jobCharts(history, query.statistic)}
     ${jobConnections(job, all, written, healthOf)}
-    ${await runsCard(store, name, query)}
+    ${await runsCard(store, viewer, name, query)}
     ${checkInCard(job.manifest, context)}`;
   return { title: name, body, refreshMs: 5000 };
 }
@@ -124,9 +128,9 @@ function jobFacts({ manifest, file, lastSuccessAt, nextSlot, deadline }: JobStat
   });
 }
 
-async function runsCard(store: Store, job: string, { status: only, before }: JobQuery): Promise<Html> {
+async function runsCard(store: Store, viewer: Viewer, job: string, { status: only, before }: JobQuery): Promise<Html> {
   const read = await listRuns(store.db, { job, status: only, before, limit: RUNS_LISTED + 1 });
-  const runs = read.slice(0, RUNS_LISTED);
+  const runs = read.slice(0, RUNS_LISTED).map((run) => viewer.run(run));
   const older = html`<a href="${runsPath(job, { status: only, before: runs.at(-1)?.runId })}">Older runs</a>`;
   const body = runs.length > 0 ? runsTable(runs, store.now()) : remark(only ? 'No runs match.' : 'No runs yet.');
   return card('Runs', [body, read.length > runs.length && remark(older)], runFilters(job, only));

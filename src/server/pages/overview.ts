@@ -8,6 +8,7 @@ import { type RunBrief, recentRuns } from '../../state/runs/read-runs.js';
 import type { Store } from '../../state/store.js';
 import { formatNumber } from '../../stats/describe-drift.js';
 import { plural } from '../../support/plural.js';
+import type { Viewer } from '../access/viewer.js';
 import { clip, relativeTime } from '../view/format.js';
 import { byUrgency, healthTone } from '../view/health.js';
 import { type Content, type Html, html } from '../view/html.js';
@@ -24,9 +25,9 @@ interface JobRow {
   runs: RunBrief[];
 }
 
-export async function overviewPage(store: Store): Promise<Page> {
+export async function overviewPage(store: Store, viewer: Viewer): Promise<Page> {
   const now = store.now();
-  const rows = await jobRows(store);
+  const rows = await jobRows(store, viewer);
   const datasets = await listDatasets(store.db);
   const troubled = rows.filter(({ health }) => !health.ok).length;
   const noJobs = remark(html`There are no jobs yet. <code>tidemark new NAME</code> makes one in <code>jobs/</code>.`);
@@ -40,7 +41,7 @@ export async function overviewPage(store: Store): Promise<Page> {
   };
 }
 
-async function jobRows(store: Store): Promise<JobRow[]> {
+async function jobRows(store: Store, viewer: Viewer): Promise<JobRow[]> {
   const jobs = await listJobs(store.db);
   const runs = await recentRuns(store.db, RUNS_IN_STRIP);
   const healthOf = await readHealth(store.db, jobs, store.now());
@@ -48,7 +49,7 @@ async function jobRows(store: Store): Promise<JobRow[]> {
     .filter((job) => job.manifest?.canaryOf === undefined)
     .map((job) => ({
       job,
-      health: healthOf(job),
+      health: viewer.health(job, healthOf(job)),
       runs: runs.get(job.name) ?? [],
     }))
     .sort((a, b) => byUrgency(a.health, b.health));

@@ -1,5 +1,6 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { RUN_STATUSES } from '../../state/runs/run.js';
+import { Viewer } from '../access/viewer.js';
 import { serial } from '../api/paging.js';
 import { object, oneOf, type Shape, text } from '../api/shape.js';
 import type { ServerContext } from '../context.js';
@@ -39,19 +40,25 @@ export async function pages(app: Routes, context: ServerContext): Promise<void> 
     async (_request: FastifyRequest, body: string) => Object.fromEntries(new URLSearchParams(body)),
   );
 
-  app.get('/', async (_request, reply) => sendPage(reply, context, await overviewPage(store)));
+  const viewerOf = ({ request }: FastifyReply): Promise<Viewer> => Viewer.of(request, store.db);
+
+  app.get('/', async (_request, reply) => sendPage(reply, context, await overviewPage(store, await viewerOf(reply))));
 
   app.get('/jobs/:job', { schema: JOB }, async ({ params, query }, reply) =>
-    sendPage(reply, context, await jobPage(context, params.job, query)),
+    sendPage(reply, context, await jobPage(context, await viewerOf(reply), params.job, query)),
   );
 
   app.get('/runs/:runId', { schema: RUN }, async ({ params, query }, reply) =>
-    sendPage(reply, context, await runPage(context, params.runId, query.log === 'all')),
+    sendPage(reply, context, await runPage(context, await viewerOf(reply), params.runId, query.log === 'all')),
   );
 
   app.get('/datasets/:dataset', { schema: DATASET }, async ({ params, query }, reply) => {
     const signal = whileConnected(reply);
-    const page = await datasetPage(store, { ...query, ...params }, (version) => preview(reader, version, signal));
+    const viewer = await viewerOf(reply);
+    const page = await datasetPage(store, { ...query, ...params }, async (version) => {
+      viewer.requireDataOf(version.job);
+      return preview(reader, version, signal);
+    });
     return sendPage(reply, context, page);
   });
 

@@ -6,9 +6,10 @@ import type { Statistic } from '../../stats/statistic.js';
 import { formatDuration } from '../../support/duration.js';
 import { messageOf } from '../../support/errors.js';
 import { plural } from '../../support/plural.js';
+import type { Viewer } from '../access/viewer.js';
 import { breakable, clip } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
-import { card, datasetLink, remark, status } from '../view/parts.js';
+import { card, datasetLink, NONE, remark, status } from '../view/parts.js';
 import { apiPath, jobPath, runPath } from '../view/paths.js';
 import { formatRange, formatStatistic } from '../view/statistics.js';
 import { type TableColumn, table } from '../view/table.js';
@@ -42,12 +43,18 @@ function sourcesOf({ dataset, version, files = [], fileCount = files.length }: I
   return [files.map((file) => html`<code>${breakable(file)}</code><br>`), more];
 }
 
-export async function rejectsCard(datasetsRoot: string, runId: number, files: RunDetails['rejects']): Promise<Content> {
+export async function rejectsCard(
+  datasetsRoot: string,
+  viewer: Viewer,
+  { runId, job }: Run,
+  files: RunDetails['rejects'],
+): Promise<Content> {
   const total = files.reduce((sum, { rows }) => sum + rows, 0);
   if (total === 0) return false;
   // The rest of the page is still worth showing when the files cannot be reached.
-  const body = await readRejects(datasetsRoot, files, { after: 0, limit: REJECTS_SHOWN }).then(rejectsTable, (error) =>
-    remark(messageOf(error)),
+  const body = await readRejects(datasetsRoot, files, { after: 0, limit: REJECTS_SHOWN }).then(
+    (rejects) => rejectsTable(viewer.rejects(job, rejects)),
+    (error) => remark(messageOf(error)),
   );
   const all = html`<a href="${apiPath(runPath(runId))}/rejects">All as JSON</a>`;
   return card(
@@ -64,7 +71,12 @@ function rejectsTable(rejects: Reject[]): Html {
       { head: 'File', cell: ({ file }) => html`<code>${breakable(file)}</code>`, style: 'wrap' },
       { head: 'Position', cell: ({ position }) => position, style: 'number labelled' },
       { head: 'Reason', cell: ({ reason }) => clip(reason, 400), style: 'wrap' },
-      { head: 'Row', cell: ({ row }) => html`<code>${clip(JSON.stringify(row), 400)}</code>`, style: 'wrap' },
+      {
+        head: 'Row',
+        cell: ({ row }) =>
+          Object.keys(row).length === 0 ? NONE : html`<code>${clip(JSON.stringify(row), 400)}</code>`,
+        style: 'wrap',
+      },
     ],
     'stacked',
   );

@@ -6,11 +6,12 @@ import { hasEnded, isFailure, type Run } from '../../state/runs/run.js';
 import { runStatistics } from '../../state/statistics/history.js';
 import { type RunDrift, runDrift } from '../../state/statistics/run-drift.js';
 import { hide } from '../../support/hiding/hide.js';
+import { type Viewer, WITHHELD } from '../access/viewer.js';
 import type { ServerContext } from '../context.js';
 import { absoluteTime, relativeTime } from '../view/format.js';
 import { type Content, type Html, html } from '../view/html.js';
 import type { Page } from '../view/layout.js';
-import { action, facts, heading, jobLink, joined, notice, notices } from '../view/parts.js';
+import { action, card, facts, heading, jobLink, joined, notice, notices, remark } from '../view/parts.js';
 import { runPath } from '../view/paths.js';
 import { durationOf, runStatus, triggerOf } from '../view/runs.js';
 import { inputsCard, rejectsCard, stagesCard, statisticsCard } from './run-details.js';
@@ -20,22 +21,30 @@ import { runLog } from './run-log.js';
 const MOST_DRIFT_LINES = 8;
 const SAMPLE = 'This run never happened. It is made-up history that the development environment starts with.';
 
-export async function runPage({ store, project }: ServerContext, runId: number, wholeLog: boolean): Promise<Page> {
+export async function runPage(
+  { store, project }: ServerContext,
+  viewer: Viewer,
+  runId: number,
+  wholeLog: boolean,
+): Promise<Page> {
   const { db } = store;
   // Asked first: if the run ends meanwhile, the page refreshes once too often rather than once too seldom.
   const open = await isLogOpen(db, runId);
-  const run = await getRun(db, runId);
+  const run = viewer.run(await getRun(db, runId));
   const { details } = run;
   const drift = await runDrift(db, runId);
+  const log = viewer.seesDataOf(run.job)
+    ? await runLog(db, runId, { open, whole: wholeLog })
+    : card('Log', remark(WITHHELD));
   const title = html`<h1>Run ${runId}</h1>${runStatus(run)}`;
   const body = html`${heading(jobLink(run.job), title, '', runAction(run))}
     ${runNotices(run, details, drift)}
     ${drift && deliveryCards(drift)}
     ${runFacts(run, store.now())}
-    ${!rulesOf(run).isMadeUp && (await runLog(db, runId, { open, whole: wholeLog }))}
-    ${await rejectsCard(project.datasetsRoot, runId, details?.rejects ?? [])}
+    ${!rulesOf(run).isMadeUp && log}
+    ${await rejectsCard(project.datasetsRoot, viewer, run, details?.rejects ?? [])}
     <div class="columns">${inputsCard(details?.lineage ?? [])}${stagesCard(details?.stages ?? {})}</div>
-    ${statisticsCard(run, await runStatistics(db, runId), details?.deliveries)}`;
+    ${statisticsCard(run, viewer.statistics(run.job, await runStatistics(db, runId)), details?.deliveries)}`;
   return { title: `Run ${runId} of ${run.job}`, body, refreshMs: open ? 1000 : undefined };
 }
 

@@ -13,6 +13,7 @@ export interface Page {
 }
 
 export function sendPage(reply: FastifyReply, context: ServerContext, page: Page): FastifyReply {
+  const isReader = reply.request.role === 'reader';
   const document = html`<!doctype html>
 <html lang="en">
 <head>
@@ -22,11 +23,11 @@ export function sendPage(reply: FastifyReply, context: ServerContext, page: Page
   <link rel="icon" href="data:image/svg+xml,${encodeURIComponent(LOGO.markup)}">
   ${STYLE}
 </head>
-<body>
+<body${isReader && html` class="read-only"`}>
   <a class="skip" href="#main">Skip to the content</a>
   <header class="top">
     <a class="brand" href="/"><span aria-hidden="true">${LOGO}</span>Tidemark</a>
-    ${!page.bare && navigation(context)}
+    ${!page.bare && navigation(context, isReader)}
   </header>
   <p id="outdated" class="notice warn" role="status" hidden>The server does not answer. This page may be out of date.</p>
   <main id="main" data-refresh="${page.refreshMs ?? 0}">${page.body}</main>
@@ -36,12 +37,13 @@ export function sendPage(reply: FastifyReply, context: ServerContext, page: Page
   return reply.type('text/html; charset=utf-8').send(document.markup);
 }
 
-function navigation({ project, token }: ServerContext): Html {
+function navigation({ project, tokens }: ServerContext, isReader: boolean): Html {
   return html`<span class="tag" title="Environment">${project.env}</span>
+    ${isReader && html`<span class="tag">read only</span>`}
     <nav aria-label="Site">
       <a href="/">Overview</a>
       <a class="wide" href="/api/v1/openapi.json">API</a>
       <a class="wide" href="/metrics">Metrics</a>
-      ${Boolean(token) && html`<form method="post" action="/sign-out"><button class="link">Sign out</button></form>`}
+      ${tokens.areNeeded && html`<form method="post" action="/sign-out"><button class="link">Sign out</button></form>`}
     </nav>`;
 }

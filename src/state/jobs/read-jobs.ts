@@ -1,3 +1,4 @@
+import type { JobManifest } from '../../job/manifest.js';
 import { found, NotFoundError, TidemarkError } from '../../support/errors.js';
 import type { Db } from '../store.js';
 import { isRunnable, type JobState, type RunnableJob, toJobState } from './job-state.js';
@@ -25,4 +26,10 @@ export async function getRunnableJob(db: Db, name: string): Promise<RunnableJob>
   const job = await getJob(db, name);
   if (isRunnable(job)) return job;
   throw new TidemarkError(`Job "${name}" cannot run until its file loads. ${job.loadError}`);
+}
+
+/** The last definition of every job, removed ones included: their runs and datasets are still there. */
+export async function listAllManifests(db: Db): Promise<JobManifest[]> {
+  const rows = await db.selectFrom('jobs').selectAll().orderBy('removed', 'desc').execute();
+  return rows.flatMap((row) => toJobState(row).manifest ?? []);
 }
