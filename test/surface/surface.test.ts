@@ -84,9 +84,16 @@ async function routes() {
   const api = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
   );
-  const others = ['/', '/metrics', '/healthcheck', '/jobs/:job', '/runs/:runId', '/datasets/:dataset'].filter((url) =>
-    app.hasRoute({ method: 'GET', url }),
-  );
+  const others = [
+    '/',
+    '/metrics',
+    '/healthcheck',
+    '/jobs/:job',
+    '/runs/:runId',
+    '/datasets/:dataset',
+    '/ping/*',
+    '/runbook',
+  ].filter((url) => app.hasRoute({ method: 'GET', url }));
   return [...api, ...others.map((url) => `GET ${url}`)].map((route) => `route ${route}`);
 }
 

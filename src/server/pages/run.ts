@@ -93,6 +93,7 @@ function runFacts(run: Run, now: number): Html {
     Slot: absoluteTime(run.slot),
     'Not before': run.status === 'queued' && run.readyAt > now && relativeTime(run.readyAt, now),
     Started: run.startedAt !== null && absoluteTime(run.startedAt),
+    Ended: run.startedAt === null && run.endedAt !== null && absoluteTime(run.endedAt),
     Duration: durationOf(run, now),
     Parameters: settings(run.params),
     'Inputs swapped': settings(run.inputs),

@@ -1,6 +1,7 @@
 import { rulesOf } from '../../schedule/triggers.js';
 import type { RunBrief } from '../../state/runs/read-runs.js';
 import type { Run, RunStatus } from '../../state/runs/run.js';
+import { isFailure, isHealthy } from '../../state/runs/run.js';
 import { formatDuration } from '../../support/duration.js';
 import { plural } from '../../support/plural.js';
 import { clip, formatTime, relativeTime } from './format.js';
@@ -58,12 +59,19 @@ export function runsTable(runs: Run[], now: number): Html {
       { head: 'Run', cell: (run) => runLink(run.runId) },
       { head: 'Status', cell: runStatus },
       { head: 'Trigger', cell: triggerOf },
-      { head: 'Started', cell: (run) => (run.startedAt === null ? NONE : relativeTime(run.startedAt, now)) },
+      { head: 'Started', cell: (run) => startOf(run, now) },
       { head: 'Duration', cell: (run) => durationOf(run, now) ?? NONE, style: 'number wide' },
       { head: 'Result', cell: (run) => clip(resultOf(run), 200), style: 'fill' },
     ],
     'stacked',
   );
+}
+
+/** A run elsewhere may have told only of its end. */
+function startOf({ status, startedAt, endedAt }: Run, now: number): Html {
+  if (startedAt !== null) return relativeTime(startedAt, now);
+  const hasRun = endedAt !== null && (isHealthy(status) || isFailure(status));
+  return hasRun ? html`<span class="muted">ended</span> ${relativeTime(endedAt, now)}` : NONE;
 }
 
 export function triggerOf({ trigger, attempt }: Run): Html {
