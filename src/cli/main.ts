@@ -40,4 +40,6 @@ try {
   await program.parseAsync();
 } catch (error) {
   process.exitCode = exitCodeFor(error);
+  // What was given up on, such as a program that fetches credentials, must not keep the command from ending.
+  setTimeout(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())), 5000).unref();
 }

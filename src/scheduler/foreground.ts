@@ -88,7 +88,8 @@ async function finishExports(
   supervision: Supervision,
 ): Promise<Supervised> {
   const { store, clock } = services;
-  if (!exportRun) return { run };
+  // A retry that is not due yet is not waited for.
+  if (!exportRun || exportRun.readyAt > store.now()) return { run, exportRun };
   while (!supervision.signal.aborted && (await isLogOpen(store.db, exportRun.runId))) {
     const claim = await claimRun(store, exportRun.runId);
     if (claim) await superviseRun(services, once({ run: claim.run, manifest }), supervision);

@@ -9,7 +9,7 @@ import type { Run } from '../state/runs/run.js';
 import { unfinishedRuns } from '../state/runs/unfinished-runs.js';
 import type { Db } from '../state/store.js';
 
-/** Frees a settled run's job, once the run's process has ended. Gives the run that it queued for exports left undone. */
+/** Frees a settled run's job, once the run's process has ended. Gives the queued run for exports left undone. */
 export async function releaseRun(tx: Db, runId: number, now: number): Promise<Run | undefined> {
   if (!(await dropLease(tx, runId))) {
     await endLateWriter(tx, runId);
@@ -20,21 +20,20 @@ export async function releaseRun(tx: Db, runId: number, now: number): Promise<Ru
   const isDone = !(await hasPendingExports(tx, job));
   if (isDone) await updateJob(tx, job, { export_failures: 0 });
   // Here too, since a busy job may have a lease at every turn of the scheduler.
-  const check = (await queueExportChecks(tx, now)).find((run) => run.job === job);
-  if (check || isDone) return check;
+  await queueExportChecks(tx, now);
   // An export that failed has its retries, and then waits for the job's next run: at once again would be for ever.
   if (!rulesOf({ trigger }).doesWork && status !== 'interrupted') return undefined;
-  return queueExport(tx, job, now);
+  if (!isDone) await queueExport(tx, job, now);
+  // One that was queued earlier counts too: without a scheduler, nobody else would take it or tell that it fails.
+  const queued = (await unfinishedRuns(tx, job)).find((run) => !rulesOf(run).doesWork);
+  return queued && (!isDone || queued.readyAt <= now) ? getRun(tx, queued.runId) : undefined;
 }
 
 /** Queues an export run for each job whose exports a late writer may have spoiled since the last look. */
-export async function queueExportChecks(tx: Db, now: number): Promise<Run[]> {
-  const queued: Run[] = [];
+export async function queueExportChecks(tx: Db, now: number): Promise<void> {
   for (const writer of await lateWritersDue(tx, now)) {
-    const run = (await checkLateWriter(tx, writer, now)) && (await queueExport(tx, writer.job, now));
-    if (run) queued.push(run);
+    if (await checkLateWriter(tx, writer, now)) await queueExport(tx, writer.job, now);
   }
-  return queued;
 }
 
 /** Undefined if one is queued already. */

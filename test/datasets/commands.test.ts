@@ -1,9 +1,12 @@
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { queueExport } from '../../src/scheduler/release-run.js';
 import { copyJob, csv } from '../run/jobs.js';
 import { scratch, tidemark, writeFiles } from '../support/cli.js';
+import { manualClock } from '../support/clock.js';
 import { openPipeline } from '../support/pipeline.js';
+import { openTestStore } from '../support/store.js';
 
 const JOB = `import { dataset, defineJob, files, schema, t } from 'tidemark';
 export default defineJob({
@@ -41,6 +44,21 @@ it('goes from a failed run to its rejected rows, past the file, and back', async
     'append 2',
     'replace 1',
   ]);
+});
+
+it('fails with its export though a run for that was queued already, be it due or not', async () => {
+  const { root, cli } = await project();
+  const { store } = await openTestStore(manualClock(Date.now()), join(root, '.tidemark'));
+  rmSync(join(root, 'out'), { recursive: true });
+  for (const [wait, status] of [
+    [0, 'failed'],
+    [3_600_000, 'queued'],
+  ]) {
+    await store.transaction((tx) => queueExport(tx, 'copy', store.now() + wait));
+    writeFiles(root, { out: 'a file where the folder should be', [`in/${status}.csv`]: csv(`${status},2`) });
+    const stderr = expect.stringMatching(`exports are not. Run \\d of copy: ${status}`);
+    expect(await cli('run', 'copy')).toMatchObject({ code: 1, stderr });
+  }
 });
 
 it('keeps the commit when an export fails, says so, and finishes it later', async () => {
