@@ -35,5 +35,9 @@ function causeOf(error: unknown): string {
 
 export function explained(location: string, endpoint: string, error: unknown): TidemarkError {
   const cause = causeOf(error).replace(/\.$/, '');
-  return new TidemarkError(`${location}: ${cause} (at ${endpoint}). ${adviceFor(error)}`.trim(), { cause: error });
+  const told = new TidemarkError(`${location}: ${cause} (at ${endpoint}). ${adviceFor(error)}`.trim(), {
+    cause: error,
+  });
+  // The code that a folder gives for the same.
+  return statusOf(error) === 403 ? Object.assign(told, { code: 'EACCES' }) : told;
 }

@@ -37,7 +37,7 @@ function regionIn(ini: string, sections: string[]): string | undefined {
         .replace(/[[\]"']/g, '')
         .replace(/\s+/g, ' ')
         .trim();
-    const region = line.match(/^region\s*=\s*(\S+)$/i)?.[1];
+    const region = line.match(/^region\s*=\s*["']?([^\s"']+)["']?$/i)?.[1];
     if (region) regions.set(section, region);
   }
   return sections.map((name) => regions.get(name)).find(Boolean);

@@ -61,15 +61,18 @@ describe('an export', () => {
     database.close();
   });
 
-  it('that may be written but not looked at is believed', async () => {
+  it('that may be written but not looked at is believed, with a warning unless that is forbidden', async () => {
     const stat = folderStorage.stat;
+    const error = Object.assign(new Error('No way in.'), { code: 'EACCES' });
     const denied = vi.spyOn(folderStorage, 'stat');
-    denied.mockImplementation((path) => (path.endsWith('out.csv') ? Promise.reject(new Error('denied')) : stat(path)));
+    denied.mockImplementation((path) => (path.endsWith('out.csv') ? Promise.reject(error) : stat(path)));
     onTestFinished(() => denied.mockRestore());
     const job = copyJob({ output: { export: 'out.csv' } });
     const p = await openPipeline({ 'in/1.csv': csv('a,1') });
     expect((await p.run(job)).log).toContain('Exported version 1 of copy to out.csv.');
     expect(await p.run(job)).toMatchObject({ status: 'idle', log: ['Nothing new in in/*.csv.'] });
+    error.code = 'EIO';
+    expect((await p.run(job)).log).toContain('The export to out.csv could not be checked. No way in.');
   });
 
   it("in another format removes its old files from the folder, and nobody else's", async () => {

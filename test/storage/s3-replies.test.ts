@@ -64,6 +64,14 @@ describe('an endpoint that is not S3', () => {
     expect(existsSync(file)).toBe(true);
   });
 
+  it("is told from a server's own refusal", async () => {
+    const storage = await storageAt(reply(403, {}, '<Error><Code>AccessDenied</Code><Message>No</Message></Error>'));
+    await expect(storage.stat(KEY)).rejects.toMatchObject({
+      code: 'EACCES',
+      message: expect.stringContaining('403, No'),
+    });
+  });
+
   it("is told from a server's own word that a key is missing", async () => {
     const storage = await storageAt(reply(404, {}, '<Error><Code>NoSuchKey</Code><Message>None</Message></Error>'));
     expect(await storage.stat(KEY)).toBeNull();
@@ -201,7 +209,7 @@ describe('no call waits for ever', () => {
 });
 
 describe('the settings', () => {
-  const CONFIG = `[default]\nregion = eu-west-3 # Paris\n\n[profile lake]\nregion=garage\ns3 =\n  region = other\n[profile bare]\n`;
+  const CONFIG = `[default]\nregion = eu-west-3 # Paris\n\n[profile lake]\nregion="garage"\ns3 =\n  region = other\n[profile bare]\n`;
 
   it.each([
     [{}, 'eu-west-3'],

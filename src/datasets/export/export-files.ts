@@ -67,7 +67,7 @@ export async function exportFiles(path: string, options: ExportOptions, scope: E
   const location = resolveLocation(scope.root, path);
   const stampOf = (files?: Signatures): string | undefined => files && exportStamp(location, options, files);
   const showsRows = planExport(location, options).format !== 'sqlite';
-  const before = record?.version ? await exportedFiles(location, options) : undefined;
+  const before = record?.version ? await exportedFiles(location, options, scope) : undefined;
   const held = heldVersion(stampOf(before), showsRows, latest.version, scope);
   if (held === latest.version) return;
 
@@ -79,7 +79,7 @@ export async function exportFiles(path: string, options: ExportOptions, scope: E
   // A look could take a late writer's file for ours. It is the better witness otherwise: some mounts change a file's time.
   const kept = onlyPartitions ? before : new Map();
   const after =
-    scope.contested && showsRows ? kept && withChanges(kept, writer) : await exportedFiles(location, options);
+    scope.contested && showsRows ? kept && withChanges(kept, writer) : await exportedFiles(location, options, scope);
   await mark(latest.version, stampOf(after));
   scope.log.info(`Exported version ${latest.version} of ${dataset} to ${path}.`);
 }

@@ -4,6 +4,8 @@ import { type ExportOptions, planExport } from '../../formats/export-options.js'
 import { isRemote } from '../../storage/location.js';
 import { signatureOf } from '../../storage/signature.js';
 import { storageFor } from '../../storage/storage.js';
+import { codeOf, messageOf } from '../../support/errors.js';
+import type { ExportScope } from './model.js';
 
 /** The signature of each of an export's files, by its location. */
 export type Signatures = Map<string, string>;
@@ -25,8 +27,15 @@ async function lookAt(location: string, options: ExportOptions): Promise<Signatu
 }
 
 /** Undefined where the files cannot be seen, as in a bucket that may only be written to. */
-export function exportedFiles(location: string, options: ExportOptions): Promise<Signatures | undefined> {
-  return lookAt(location, options).catch(() => undefined);
+export function exportedFiles(
+  location: string,
+  options: ExportOptions,
+  { place, log }: ExportScope,
+): Promise<Signatures | undefined> {
+  return lookAt(location, options).catch((error) => {
+    if (codeOf(error) !== 'EACCES') log.warn(`The export to ${place} could not be checked. ${messageOf(error)}`);
+    return undefined;
+  });
 }
 
 /** Changes when one of an export's files is removed, added or edited, and is empty if it has none. */
