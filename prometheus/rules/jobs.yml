@@ -163,7 +163,7 @@ groups:
             {{- . | first | label "url" }}/jobs/{{ $labels.job_name }}{{ end }}
           # The run that is under way, or else the one that failed.
           run_url: &late-run >-
-            {{ with printf "job_name:linked_run:id{of='running',job_name=%[1]q} or on () (job_name:linked_run:id{of='last',job_name=%[1]q} and on (job_name) job_name:failing:runs)" $labels.job_name | query }}
+            {{ with printf "job_name:linked_run:id{of='running',job_name=%[1]q} or on () (job_name:linked_run:id{of='last',job_name=%[1]q} and on () job_name:failing:runs{job_name=%[1]q})" $labels.job_name | query }}
             {{- . | first | label "url" }}/runs/{{ . | first | value | printf "%.0f" }}{{ end }}
           runbook_url: '{{ with query "tidemark:page:info" }}{{ . | first | label "url" }}/runbook{{ else }}docs/alerts.md{{ end }}#batchjobstale'
 
@@ -262,7 +262,7 @@ groups:
           description: >-
             {{- range printf "min by (stat, drift_problem) (job_drift_rank{job_name=%q} unless on (job_name, instance) job_name:outdated_push:timestamp)" $labels.job_name | printf "sort(%s)" | query }}
             {{- $of := printf "{job_name=%q,stat=%q}" $labels.job_name .Labels.stat }}
-            {{- if ne .Value 1.0 }} {{ end }}{{ .Labels.stat }}: {{ .Labels.drift_problem }}.
+            {{- if ne .Value 1.0 }}{{ "\n" }}{{ end }}{{ .Labels.stat }}: {{ .Labels.drift_problem }}.
             {{- with print "job_drift_value" $of | query }} It was {{ . | first | value | printf "%.10g" }}.{{ end }}
             {{- with print "job_drift_usual" $of | query }} It is usually {{ . | first | value | printf "%.10g" }}.{{ end }}
             {{- with print "job_drift_low" $of | query }} The least expected was {{ . | first | value | printf "%.10g" }}.{{ end }}
@@ -286,7 +286,7 @@ groups:
             {{ $value | humanizePercentage }} of the rows of input {{ $labels.input }} were rejected.
             {{- with printf "job_input_rejected_limit_ratio{job_name=%q,input=%q}" $labels.job_name $labels.input | query }}
             Past {{ . | first | value | humanizePercentage }} the run fails.{{ end }}
-          action: The run's page, or "tidemark rejects RUN", gives each row's reason. Mend the source or the schema.
+          action: The run's page, or "tidemark rejects {{ $labels.job_name }}", gives each row's reason. Mend the source or the schema.
           page_url: *page
           run_url: >-
             {{ with printf "job_name:linked_run:id{of='input_rejected',job_name=%q,input=%q}" $labels.job_name $labels.input | query }}

@@ -4,6 +4,7 @@ import { createMetrics } from '../../src/metrics/create-metrics.js';
 import { pauseJob, resumeJob } from '../../src/scheduler/operations/pause.js';
 import { requestRun } from '../../src/scheduler/operations/request-run.js';
 import { recordWorker } from '../../src/state/workers.js';
+import { FAILURE_REASONS } from '../../src/support/failure-reason.js';
 import { manualClock } from '../support/clock.js';
 import { manifestOf } from '../support/manifest.js';
 import { endRun, failure, finishRun, register, reportOf, startRun } from '../support/runs.js';
@@ -74,6 +75,31 @@ describe('a job', () => {
     expect(await read('job_consecutive_failures')).toBe(0);
     expect(await read('job_running_since_timestamp_seconds')).toBeUndefined();
     expect(await read('job_duration_seconds_count')).toBe(0);
+  });
+
+  it('tells since when it fails, why it last did and in which run, but not in its own words', async () => {
+    const { store, clock, metrics, read } = await runner();
+    const failing = async () => (await metrics.render()).match(/^job_failing_since.*/gm);
+    await finishRun(store, 'orders', failure('card 4111'));
+    clock.advance(60_000);
+    await finishRun(store, 'orders', { ...failure('card 4111'), status: 'timed_out' });
+    const { runId } = (await startRun(store, 'orders')).run;
+    expect(await failing()).toEqual([
+      `job_failing_since_timestamp_seconds{job_name="orders",failure_reason="timeout",failure_text="${FAILURE_REASONS.timeout}"} ${unix(FRIDAY)}`,
+    ]);
+    expect([await read('job_last_run_id'), await read('job_running_run_id')]).toEqual([2, runId]);
+    expect(await metrics.render()).not.toContain('4111');
+  });
+
+  it('names the run that was timed, and the one that read an input, whatever has run since', async () => {
+    const { store, read } = await runner([{ ...weekdays, inputs: [{ name: 'in', kind: 'files', maxRejected: 0.1 }] }]);
+    await finishRun(store, 'orders', { arrived: ['in'], stats: { 'in.reject_rate': 0.07 } });
+    await finishRun(store, 'orders', { status: 'idle' });
+    await finishRun(store, 'orders', failure());
+    expect(await read('job_last_run_id')).toBe(3);
+    expect([await read('job_last_duration_run_id'), await read('job_input_rejected_run_id', 'input="in"')]).toEqual([
+      1, 1,
+    ]);
   });
 
   it('keeps its deadline and its statistics when an old slot is backfilled', async () => {

@@ -14,3 +14,11 @@ it('fails a scrape, and logs why, when the state does not answer', async () => {
   expect(await scrape).toBe(503);
   expect(JSON.stringify(logged)).toContain('the state did not answer in 8s');
 });
+
+it('says whether the runner schedules', async () => {
+  let turning = true;
+  const { get } = await openTestServer({ healthy: () => turning });
+  expect((await get('/metrics')).body).toContain('\ntidemark_scheduler_healthy 1\n');
+  turning = false;
+  expect((await get('/metrics')).body).toContain('\ntidemark_scheduler_healthy 0\n');
+});

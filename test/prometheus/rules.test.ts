@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { FAILURE_REASONS } from '../../src/support/failure-reason.js';
 import { installRoot } from '../../src/support/install.js';
 import { describeWith, findProgram } from '../support/system.js';
 import { RULE_FILES, shipped, startAlertmanager } from './stack.js';
@@ -28,6 +29,10 @@ it.each(alerts)(
     const fires = checks.filter(({ alertname }) => alertname === alert).map((check) => 'exp_alerts' in check);
     expect(new Set(fires)).toEqual(new Set([true, false]));
   },
+);
+
+it.each(Object.keys(FAILURE_REASONS))('the runbook explains the reason "%s"', (reason) =>
+  expect(read('docs/alerts.md')).toContain(`\n| \`${reason}\` |`),
 );
 
 describeWith(['promtool', 'amtool'], 'the shipped configuration', () => {

@@ -345,7 +345,7 @@ tests:
           - exp_labels: { severity: warning, job_name: orders, stat: rows }
             exp_annotations:
               summary: The data of job orders looks unusual.
-              description: >-
+              description: |-
                 rows: too low. It was 500000. The least expected was 830000. The most expected was 1330000.
                 a "b".padded: padded. It was 0.4. It is usually 0.
               since: 1970-01-01 00:01 UTC
@@ -402,7 +402,7 @@ tests:
               description: 8% of the rows of input in were rejected. Past 10% the run fails.
               run_url: http://runner/runs/7
               action: >-
-                The run's page, or "tidemark rejects RUN", gives each row's reason. Mend the source or the schema.
+                The run's page, or "tidemark rejects orders", gives each row's reason. Mend the source or the schema.
               page_url: http://runner/jobs/orders
               runbook_url: http://runner/runbook#batchjobhighrejectrate
       - { eval_time: 4m, alertname: BatchJobHighRejectRate }
