@@ -22,6 +22,24 @@ export function gauge<Subject>(name: string, help: string, read: Family<Subject>
   return { name, type: 'gauge', help, read };
 }
 
+export function seconds(ms: number | null | undefined): number | undefined {
+  return ms === null || ms === undefined ? undefined : ms / 1000;
+}
+
+/** A sample for each item that has a value, with the item's name as the label. */
+export function labelled<Item extends { name: string }>(
+  label: string,
+  items: Item[],
+  read: (item: Item) => number | undefined,
+): Sample[] {
+  const samples: Sample[] = [];
+  for (const item of items) {
+    const value = read(item);
+    if (value !== undefined) samples.push({ value, labels: { [label]: item.name } });
+  }
+  return samples;
+}
+
 // prom-client caches the text of this object, and would otherwise make and cache a new one for every series.
 const NO_SHARED_LABELS: Labels = {};
 
@@ -35,9 +53,9 @@ export function registryOf<Subject>(
   labelsOf: (subject: Subject) => Labels = () => ({}),
 ): Registry {
   const registry = new Registry();
-  const labelled = subjects.map((subject) => ({ subject, named: labelsOf(subject) }));
+  const all = subjects.map((subject) => ({ subject, named: labelsOf(subject) }));
   for (const { name, type, help, read } of families) {
-    const values = labelled.flatMap(({ subject, named }) => {
+    const values = all.flatMap(({ subject, named }) => {
       const samples = read(subject) ?? [];
       return (typeof samples === 'number' ? [{ value: samples }] : samples).map(({ value, labels, suffix }) => ({
         value,

@@ -1,12 +1,10 @@
 import type { Registry } from 'prom-client';
-import type { InputManifest } from '../job/manifest.js';
 import { stuckAfterMs } from '../schedule/deadlines.js';
-import type { JobState } from '../state/jobs/job-state.js';
 import { END_STATUSES } from '../state/runs/run.js';
-import type { LatestStatistics } from '../state/statistics/latest.js';
 import { FAILURE_REASONS } from '../support/failure-reason.js';
 import { DRIFT } from './drift-metrics.js';
-import { type Family, gauge, registryOf, type Sample } from './family.js';
+import { type Family, gauge, labelled, registryOf, type Sample, seconds } from './family.js';
+import { INPUT_DEADLINE, INPUTS } from './input-metrics.js';
 import type { MeasuredJob } from './measured-jobs.js';
 
 const QUANTILES = [0.5, 0.9, 0.99];
@@ -48,15 +46,7 @@ export const SUCCESSES: JobFamily[] = [
   gauge('job_last_stage_duration_seconds', 'Duration of each stage of that run.', ({ latest }) =>
     Object.entries(latest.stages).map(([stage, value]) => ({ value, labels: { stage } })),
   ),
-  gauge(
-    'job_input_deadline_timestamp_seconds',
-    'When an input that is expected regularly is overdue.',
-    ({ job, latest }) =>
-      byInput(job, ({ name, expectEveryMs }) => {
-        if (expectEveryMs === undefined || job.pausedAt !== null) return undefined;
-        return seconds((arrivalOf(latest, name) ?? job.registeredAt) + expectEveryMs);
-      }),
-  ),
+  INPUT_DEADLINE,
 ];
 
 export const BROKEN: JobFamily = gauge('job_broken', "1 while the job's file does not load.", ({ job }) =>
@@ -95,24 +85,7 @@ export const OUTCOMES: JobFamily[] = [
     'Statistics of the last measured run that were over the limit for a job.',
     ({ latest }) => (latest.statistics.length > 0 ? latest.dropped : undefined),
   ),
-  gauge('job_input_last_arrival_timestamp_seconds', 'When an input last brought something new.', ({ job, latest }) =>
-    byInput(job, ({ name }) => seconds(arrivalOf(latest, name))),
-  ),
-  gauge(
-    'job_input_rejected_ratio',
-    "The share of an input's rows that were rejected when last read.",
-    ({ job, latest }) =>
-      byInput(
-        job,
-        ({ name }) => latest.statistics.find((statistic) => statistic.name === `${name}.reject_rate`)?.value,
-      ),
-  ),
-  gauge('job_input_rejected_run_id', 'The run that rejected them.', ({ job, latest }) =>
-    byInput(job, ({ name }) => latest.reads?.find(([input]) => input === name)?.[1]),
-  ),
-  gauge('job_input_rejected_limit_ratio', 'The share of rejected rows past which a run fails.', ({ job }) =>
-    byInput(job, ({ maxRejected }) => maxRejected),
-  ),
+  ...INPUTS,
 ];
 
 /** What only a live runner can tell. */
@@ -134,10 +107,6 @@ export function jobRegistry(families: JobFamily[], jobs: MeasuredJob[]): Registr
   return registryOf(families, jobs, ({ job }) => ({ job_name: job.name, ...job.manifest?.labels }));
 }
 
-function seconds(ms: number | null | undefined): number | undefined {
-  return ms === null || ms === undefined ? undefined : ms / 1000;
-}
-
 function durationSummary({ job }: MeasuredJob): Sample[] {
   const { sumMs, count, recentMs } = job.durations;
   const sorted = recentMs.toSorted((a, b) => a - b);
@@ -148,28 +117,7 @@ function durationSummary({ job }: MeasuredJob): Sample[] {
   return [...quantiles, { value: sumMs / 1000, suffix: '_sum' }, { value: count, suffix: '_count' }];
 }
 
-function arrivalOf(latest: LatestStatistics, input: string): number | undefined {
-  return latest.arrivals.find(([name]) => name === input)?.[1];
-}
-
-function byInput(job: JobState, read: (input: InputManifest) => number | undefined): Sample[] {
-  return labelled('input', job.manifest?.inputs ?? [], read);
-}
-
 function byStatistic(field: 'value' | 'low' | 'high'): JobFamily['read'] {
   return ({ latest, isWithheld }) =>
     labelled('stat', latest.statistics, (statistic) => (isWithheld(statistic.name) ? undefined : statistic[field]));
-}
-
-function labelled<Item extends { name: string }>(
-  label: string,
-  items: Item[],
-  read: (item: Item) => number | undefined,
-): Sample[] {
-  const samples: Sample[] = [];
-  for (const item of items) {
-    const value = read(item);
-    if (value !== undefined) samples.push({ value, labels: { [label]: item.name } });
-  }
-  return samples;
 }
