@@ -15,7 +15,7 @@ export function mailtoOf({ settings }: Entry, findings: Finding[]): string | und
   const addresses = recipients.filter((each) => ADDRESS.test(each));
   if (addresses.length === 0) return undefined;
   note(
-    'MAILTO becomes the label mailto, which gets mail once "tidemark monitoring" has set that up. ' +
+    'MAILTO becomes the label mailto, which gets mail once you have run "tidemark monitoring --smtp". ' +
       'Mail comes when a job fails or is late, and not whenever it prints something.',
   );
   return addresses.join(',');
