@@ -1,11 +1,13 @@
 import { sql } from 'kysely';
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
+import { TcpProxy } from '../../bench/soak/cluster/tcp-proxy.mjs';
 import { openProject } from '../../src/job/open-project.js';
 import { createWorker, openQueueExecutor } from '../../src/scheduler/cluster/load-cluster.js';
 import { openRunQueue } from '../../src/scheduler/cluster/run-queue.js';
 import { takeOffers } from '../../src/scheduler/cluster/take-offers.js';
 import { requestRun } from '../../src/scheduler/operations/request-run.js';
+import { runHost } from '../../src/scheduler/run-host.js';
 import { Scheduler } from '../../src/scheduler/scheduler.js';
 import { nextId } from '../../src/state/next-id.js';
 import { openStore } from '../../src/state/store.js';
@@ -15,6 +17,7 @@ import { createLogger } from '../../src/support/logger.js';
 import { jobFile } from '../process/support.js';
 import { scratch, tidemark } from '../support/cli.js';
 import { manualClock } from '../support/clock.js';
+import { manifestOf } from '../support/manifest.js';
 import {
   holdOpen,
   PASSWORD,
@@ -25,6 +28,7 @@ import {
   usePostgres,
   useSelfSigned,
 } from '../support/postgres.js';
+import { register, startRun } from '../support/runs.js';
 import { describeWith } from '../support/system.js';
 import { startCluster } from './cluster.js';
 
@@ -119,6 +123,18 @@ describeWith([...POSTGRES_PROGRAMS, 'pgbouncer', 'openssl'], "a cluster's databa
       code: 1,
       stderr: expect.stringMatching(/^tidemark: PostgreSQL at \S+ cut the connection: .*\n$/),
     });
+  });
+
+  it("may lose the answer to a run's write, which is then made once", async () => {
+    const proxy = new TcpProxy();
+    onTestFinished(() => proxy.close());
+    const store = await open(await proxy.open(await postgres.createDatabase()));
+    await register(store, [manifestOf('job')]);
+    const host = runHost(store, await startRun(store, 'job'), () => {});
+    const lost = proxy.loseCommit(new Promise(() => {}));
+    await host.reserve(['rows/1.parquet'], 'data');
+    expect(await lost).toBe(true);
+    expect(await store.db.selectFrom('loose_files').select('path').execute()).toEqual([{ path: 'rows/1.parquet' }]);
   });
 
   it('may take long over a statement', async () => {

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { count, dataset } from 'tidemark';
 import { describe, expect, it } from 'vitest';
 import { stageCompaction } from '../../src/datasets/compact.js';
+import { settleRun } from '../../src/scheduler/settle-run.js';
+import { EXPIRED } from '../../src/scheduler/stops.js';
 import { createCatalog } from '../../src/state/datasets/catalog.js';
 import { expireVersions } from '../../src/state/datasets/expire-versions.js';
 import { sweepFiles } from '../../src/state/datasets/loose-files.js';
@@ -11,7 +13,7 @@ import { rollBack } from '../../src/state/datasets/roll-back.js';
 import { requireVersion } from '../../src/state/datasets/versions.js';
 import { copyJob, csv, mirrorJob } from '../run/jobs.js';
 import { openPipeline } from '../support/pipeline.js';
-import { failure, reportOf } from '../support/runs.js';
+import { failure, reportOf, startRun } from '../support/runs.js';
 
 const DAY = 86_400_000;
 const job = copyJob();
@@ -60,6 +62,18 @@ it('has each row once after a run that died between writing and recording, and s
   expect(await p.lines('copy')).toEqual(['k,1', 'k,2', 'k,3', 'k,4']);
   expect([p.onDisk().length, await p.sweep(), p.onDisk().length]).toEqual([6, 1, 5]);
   expect(p.onDisk()).toContain('not-ours.parquet');
+});
+
+it('sweeps again a file that an interrupted run may have written after the first sweep', async () => {
+  const p = await threeVersions();
+  const claim = await startRun(p.store, 'copy');
+  await createCatalog(p.store, 'copy', claim.run.runId).reserve(['copy/late.parquet'], 'data');
+  await settleRun(p.store, claim, EXPIRED);
+  await p.sweep();
+  p.write({ '.tidemark/datasets/copy/late.parquet': '' });
+  p.clock.advance(7 * DAY);
+  expect([await p.sweep(), await p.sweep()]).toEqual([1, 0]);
+  expect(p.onDisk()).not.toContain('late.parquet');
 });
 
 it('keeps rejected rows for as long as their run', async () => {

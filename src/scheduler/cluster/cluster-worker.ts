@@ -1,6 +1,4 @@
 import { EventEmitter, once } from 'node:events';
-import type { RunHost } from '../../run/protocol.js';
-import { Patience } from '../../state/postgres/patience.js';
 import { recordWorker, removeWorker, WORKER_BEAT_MS } from '../../state/workers.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
 import { LocalExecutor } from '../local-executor.js';
@@ -24,7 +22,7 @@ export class ClusterWorker {
 
   constructor(private readonly services: Services) {
     const { project, store, clock } = services;
-    const pool = new PatientPool({ project, clock, keepSpare: true });
+    const pool = new RunPool({ project, clock, keepSpare: true });
     this.#executor = new LocalExecutor(services, pool, () => this.#events.emit('ended'));
     this.#heartbeat = new Routine(services, 'Taking runs', async () => {
       // A worker that can take no run must not count as a live one.
@@ -62,22 +60,5 @@ export class ClusterWorker {
     this.#claiming = claimed.catch(() => {});
     await claimed;
     while (this.#executor.isRunning(run.runId)) await once(this.#events, 'ended');
-  }
-}
-
-/** A run that asks for the state while the database restarts waits for it, and does not fail. */
-class PatientPool extends RunPool {
-  override run(...[request, manifest, host, options]: Parameters<RunPool['run']>): ReturnType<RunPool['run']> {
-    const patience = new Patience();
-    const patient: RunHost = {
-      ...host,
-      jobData: (...args) => patience.rideOut(() => host.jobData(...args)),
-      version: (...args) => patience.rideOut(() => host.version(...args)),
-      files: (...args) => patience.rideOut(() => host.files(...args)),
-      appendedFiles: (...args) => patience.rideOut(() => host.appendedFiles(...args)),
-      pastDeliveries: (...args) => patience.rideOut(() => host.pastDeliveries(...args)),
-      firstAttemptAt: () => patience.rideOut(() => host.firstAttemptAt()),
-    };
-    return super.run(request, manifest, patient, options);
   }
 }

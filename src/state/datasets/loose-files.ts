@@ -1,6 +1,7 @@
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { chunks } from '../../support/chunks.js';
+import { WEEK } from '../../support/duration.js';
 import type { Db, Store } from '../store.js';
 import { cursorFiles } from './cursor-files.js';
 import type { DatasetTables } from './tables.js';
@@ -8,6 +9,10 @@ import type { DatasetTables } from './tables.js';
 // Work that is no run has no lease to tell that it died.
 const LONGEST_COMPACTION_MS = 24 * 3_600_000;
 
+/** A run that lost its lease may be frozen, and write its files after they were swept. */
+const SWEEP_AGAIN_MS = WEEK;
+
+/** Safe to repeat. */
 export async function reserveFiles(
   tx: Db,
   paths: string[],
@@ -20,6 +25,7 @@ export async function reserveFiles(
     await tx
       .insertInto('loose_files')
       .values(batch.map((path) => ({ path, use, run_id: runId, sweep_at: sweepAt })))
+      .onConflict((conflict) => conflict.doNothing())
       .execute();
   }
 }
@@ -37,17 +43,29 @@ export async function sweepFiles(store: Store, datasetsRoot: string): Promise<nu
   const ended = await store.db
     .selectFrom('loose_files')
     .leftJoin('runs', 'runs.id', 'loose_files.run_id')
-    .select('path')
+    .select(['path', 'sweep_at', 'runs.status'])
     .where('sweep_at', '<=', store.now())
     .where((eb) => eb.or([eb('runs.id', 'is', null), eb('use', '!=', 'rejects').and('runs.status', '!=', 'running')]))
     .execute();
   // Read second: a run that was seen to have ended has committed its cursor by then.
   const needed = new Set((await cursorFiles(store.db)).map(({ path }) => path));
   const due = ended.filter(({ path }) => !needed.has(path));
-  for (const batch of chunks(due.map(({ path }) => path))) {
+  for (const batch of chunks(due)) {
     const storage = await storageFor(datasetsRoot);
-    for (const path of batch) await storage.remove(joinLocation(datasetsRoot, path));
-    await store.transaction((tx) => releaseFiles(tx, batch));
+    const [done, again]: [string[], string[]] = [[], []];
+    for (const { path, status, sweep_at } of batch) {
+      await storage.remove(joinLocation(datasetsRoot, path));
+      (status === 'interrupted' && sweep_at === 0 ? again : done).push(path);
+    }
+    await store.transaction(async (tx) => {
+      await releaseFiles(tx, done);
+      if (again.length === 0) return;
+      await tx
+        .updateTable('loose_files')
+        .set({ sweep_at: store.now() + SWEEP_AGAIN_MS })
+        .where('path', 'in', again)
+        .execute();
+    });
   }
   return due.length;
 }
