@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { difference } from './check-data.mjs';
 import { NO_ROOM } from './disks.mjs';
-import { INBOX_READERS, JOBS } from './project.mjs';
+import { INBOX_READERS } from './project.mjs';
 
 const STATUSES = ['succeeded', 'idle', 'failed', 'timed_out', 'interrupted', 'cancelled', 'skipped'];
 
@@ -31,10 +31,11 @@ function expectedSeries(job, runs) {
   ];
 }
 
-export function checkMetrics(text, runs) {
+export function checkMetrics(text, runs, jobs) {
   const found = new Map(text.split('\n').map((line) => [line.split(' ')[0], Number(line.split(' ')[1])]));
   const runsOf = (job) => runs.filter((run) => run.job === job);
-  return JOBS.flatMap((job) => expectedSeries(job, runsOf(job)))
+  return jobs
+    .flatMap((job) => expectedSeries(job, runsOf(job)))
     .filter(([name, value]) => found.get(name) !== value && !(Math.abs(found.get(name) - value) < 0.001))
     .map(([name, value]) => `${name} is ${found.get(name)}, but the history gives ${value}`);
 }
@@ -56,21 +57,23 @@ export function checkProduced(runs) {
     .map(({ runId, stats }) => `Run ${runId} passed with the file of run ${stats['made.run.max']}`);
 }
 
-export function countRebuilds(project) {
-  return project.query("SELECT id FROM runs WHERE details ->> 'rebuild' IS NOT NULL AND status = 'succeeded'").length;
+export async function countRebuilds(project) {
+  const runs = await project.query("SELECT details FROM runs WHERE status = 'succeeded'");
+  return runs.filter(({ details }) => JSON.parse(details)?.rebuild).length;
 }
 
-export function checkConsumed(project, runs, deliveries) {
-  const faults = INBOX_READERS.flatMap((job) => {
-    const consumed = project.query(`SELECT name FROM consumed WHERE job = '${job}' AND removed_in IS NULL`);
+export async function checkConsumed(project, runs, deliveries) {
+  const faults = [];
+  for (const job of INBOX_READERS) {
+    const consumed = await project.query(`SELECT name FROM consumed WHERE job = '${job}' AND removed_in IS NULL`);
     const wrong = difference(
       consumed.map(({ name }) => ({ name: basename(name) })),
       deliveries.names.map((name) => ({ name })),
     );
-    return wrong ? [`Of the files that ${job} consumed there are ${wrong}`] : [];
-  });
+    if (wrong) faults.push(`Of the files that ${job} consumed there are ${wrong}`);
+  }
   // A rebuild would heal a miscount, so there may be none without cause.
-  if (countRebuilds(project) > 0)
+  if ((await countRebuilds(project)) > 0)
     return deliveries.stalled.length > 0 ? faults : [...faults, 'A job rebuilt without cause'];
   for (const stat of READ_ONCE) {
     const read = sum(runs.filter(({ status }) => status === 'succeeded').map(({ stats }) => stats[stat] ?? 0));

@@ -36,7 +36,7 @@ export class Deliveries {
     this.counts[kind]++;
     // In order, since a cursor only grows, and before the file, since that sets off the jobs which read the services.
     this.#served = this.#served.then(() => this.services.add(rows, Math.floor(number / FILES_PER_BATCH)));
-    this.#writing.push(this.#served.then(() => this.#write(kind, name, text)));
+    this.#writing.push(this.#served.then(() => this.write(kind, name, text)));
   }
 
   written() {
@@ -56,7 +56,7 @@ export class Deliveries {
     return rows;
   }
 
-  #write(kind, name, text) {
+  write(kind, name, text) {
     if (kind === 'slow') return this.#writeSlowly(join(this.inbox, name), text);
     const hidden = join(this.inbox, `.${name}`);
     writeFileSync(hidden, text);

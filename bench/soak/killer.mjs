@@ -1,9 +1,6 @@
-import { execFileSync } from 'node:child_process';
 import { EventEmitter } from 'node:events';
-import { openSync } from 'node:fs';
-import { Socket } from 'node:net';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { listenToProbes } from './phases.mjs';
 
 /** The chance of a kill each time that a run enters a phase. Some phases come once for each output. */
 const CHANCES = {
@@ -35,9 +32,7 @@ export class Killer extends EventEmitter {
   constructor({ scheduler, processes, pipe, random }) {
     super();
     Object.assign(this, { scheduler, processes, random });
-    execFileSync('mkfifo', [pipe]);
-    this.#socket = new Socket({ fd: openSync(pipe, 'r+'), writable: false });
-    createInterface(this.#socket).on('line', (line) => this.#enter(JSON.parse(line)));
+    this.#socket = listenToProbes(pipe, (report) => this.#enter(report));
     scheduler.on('start', () => this.#aimAtBoot());
   }
 

@@ -8,7 +8,8 @@ if (process.argv[1].endsWith('/run/main.js')) {
   const { Rpc } = await import('../../dist/run/rpc.js');
   const pipe = openSync(process.env.SOAK_PIPE, 'r+');
   let job;
-  const enter = (phase) => writeSync(pipe, `${JSON.stringify({ pid: process.pid, job, phase })}\n`);
+  const enter = (phase) =>
+    writeSync(pipe, `${JSON.stringify({ pid: process.pid, parent: process.ppid, job, phase })}\n`);
   enter('starting');
 
   const { stage } = Recorder.prototype;

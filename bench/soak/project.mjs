@@ -11,7 +11,7 @@ export const INBOX_READERS = ['intake', 'watch'];
 
 export function createProject(root, inbox, variables) {
   cpSync(join(import.meta.dirname, 'project'), root, { recursive: true });
-  symlinkSync(inbox, join(root, 'inbox'));
+  if (inbox) symlinkSync(inbox, join(root, 'inbox'));
   const [state, out, temp] = ['.tidemark', 'out', 'temp'].map((name) => join(root, name));
   for (const folder of [state, out, temp]) mkdirSync(folder);
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TIDEMARK_'));

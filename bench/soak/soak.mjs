@@ -4,13 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { checkData } from './check-data.mjs';
 import { checkFiles } from './check-files.mjs';
 import { checkConsumed, checkFailures, checkMetrics, checkProduced, countRebuilds } from './check-history.mjs';
+import { Daemon } from './daemon.mjs';
 import { Deliveries } from './deliveries.mjs';
 import { NO_ROOM, openDisks } from './disks.mjs';
 import { Killer } from './killer.mjs';
 import { Processes } from './processes.mjs';
-import { createProject, DATA_JOBS, INBOX_READERS } from './project.mjs';
+import { createProject, DATA_JOBS, INBOX_READERS, JOBS } from './project.mjs';
 import { createRandom } from './random.mjs';
-import { Scheduler } from './scheduler.mjs';
+import { tally } from './tally.mjs';
 import { until } from './until.mjs';
 
 const KILLS_PER_FULL_DISK = 40;
@@ -28,7 +29,7 @@ export class Soak {
     this.project = createProject(join(folder, 'soaked'), this.inbox, variables);
     this.processes = new Processes();
     const shared = { project: this.project, processes: this.processes, pipe: join(folder, 'phases') };
-    this.scheduler = new Scheduler({ ...shared, logFile: join(folder, 'serve.log') });
+    this.scheduler = new Daemon({ ...shared, command: 'serve', logFile: join(folder, 'serve.log') });
     this.killer = new Killer({ ...shared, scheduler: this.scheduler, random: createRandom(seed, 'kills') });
     this.deliveries = new Deliveries(this.inbox, services, createRandom(seed, 'deliveries'));
     this.random = createRandom(seed, 'disks');
@@ -46,7 +47,7 @@ export class Soak {
       await this.#torment();
       await this.#recover();
       const runs = await this.#check();
-      return { ...this.#report(runs), seconds: Math.round((Date.now() - started) / 1000) };
+      return { ...(await this.#report(runs)), seconds: Math.round((Date.now() - started) / 1000) };
     } finally {
       this.killer.close();
       await this.scheduler.stop('SIGKILL');
@@ -161,18 +162,16 @@ export class Soak {
     ]);
     this.#faults.push(
       ...data.flat(),
-      ...checkConsumed(project, runs, deliveries),
+      ...(await checkConsumed(project, runs, deliveries)),
       ...checkProduced(runs),
-      ...checkMetrics(metrics, runs),
+      ...checkMetrics(metrics, runs, JOBS),
       ...checkFailures(runs, deliveries.stalled),
     );
     return runs;
   }
 
-  #report(runs) {
+  async #report(runs) {
     const { killer, deliveries } = this;
-    const statuses = {};
-    for (const { status } of runs) statuses[status] = (statuses[status] ?? 0) + 1;
     return {
       kills: killer.kills,
       landed: killer.landed,
@@ -180,8 +179,8 @@ export class Soak {
       fullDisk: { method: this.storage.method, met: this.#fullDisks },
       files: { ...deliveries.counts, stalled: deliveries.stalled.length },
       rows: deliveries.rows.length,
-      runs: statuses,
-      rebuilds: countRebuilds(this.project),
+      runs: tally(runs.map(({ status }) => status)),
+      rebuilds: await countRebuilds(this.project),
       faults: this.#faults,
     };
   }

@@ -26,32 +26,41 @@ function serverAccount() {
   return { uid: id('-u'), gid: id('-g') };
 }
 
-/** A server on loopback, with its usual settings. `psql` runs one command, and gives `{ ms, stdout }`. */
+/**
+ * A server on loopback, with its usual settings. `psql` runs one command, and gives `{ ms, stdout }`. After `halt` it
+ * can `start` again with its data.
+ */
 export async function startPostgres() {
   const [folder, port] = [mkdtempSync(join(tmpdir(), 'tidemark-postgres-')), await freePort()];
   const options = { ...serverAccount(), cwd: folder };
   if (options.uid) chownSync(folder, options.uid, options.gid);
   await run(findProgram('initdb'), ['-D', 'data', '-U', 'bench', '-A', 'trust', '-E', 'UTF8', '--no-sync'], options);
   const args = ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', ''];
-  const server = spawn(findProgram('postgres'), args, { ...options, stdio: 'ignore' });
-  const exited = once(server, 'exit');
-  const stop = async () => {
-    server.kill('SIGQUIT');
-    await exited;
-    rmSync(folder, { recursive: true, force: true });
-  };
-  process.once('exit', stop);
-
   const url = `postgres://bench@127.0.0.1:${port}/postgres`;
   const psql = async (command) => {
     const began = performance.now();
     const { stdout } = await run(findProgram('psql'), [url, '-XAtq', '-c', command]);
     return { ms: performance.now() - began, stdout };
   };
-  const deadline = performance.now() + START_LIMIT_MS;
-  while (!(await psql('select').catch(() => false))) {
-    if (performance.now() > deadline) throw new Error('PostgreSQL did not start.');
-    await setTimeout(100);
-  }
-  return { url, psql, stop };
+  let [server, exited] = [];
+  const start = async () => {
+    server = spawn(findProgram('postgres'), args, { ...options, stdio: 'ignore' });
+    exited = once(server, 'exit');
+    const deadline = performance.now() + START_LIMIT_MS;
+    while (!(await psql('select').catch(() => false))) {
+      if (performance.now() > deadline) throw new Error('PostgreSQL did not start.');
+      await setTimeout(100);
+    }
+  };
+  const halt = async (signal) => {
+    server.kill(signal);
+    await exited;
+  };
+  const stop = async () => {
+    await halt('SIGQUIT');
+    rmSync(folder, { recursive: true, force: true });
+  };
+  process.once('exit', stop);
+  await start();
+  return { url, psql, stop, halt, start };
 }

@@ -10,4 +10,7 @@ export const retention = '5s';
 /** Several deliveries share a batch, so rows keep arriving at the cursor's own value. */
 export const batches = { cursor: 'batch' };
 
+/** In a cluster this puts a path in the bucket. */
+export const stored = (path) => `${process.env.SOAK_BUCKET ?? ''}${path}`;
+
 export const toTable = (table) => ({ postgres: secret('WAREHOUSE_URL'), table });

@@ -13,7 +13,7 @@ async function* pages({ cursor = 0, signal }) {
 export default defineJob({
   ...options,
   name: 'fetch',
-  after: 'intake',
+  ...(process.env.SOAK_BUCKET ? { schedule: '*/20 * * * * *' } : { after: 'intake' }),
   inputs: { paged: source(pages, batches) },
   outputs: { fetched: dataset('fetched') },
   transform: ({ paged }) => ({ fetched: paged.drop('batch') }),

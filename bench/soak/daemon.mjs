@@ -4,15 +4,16 @@ import { appendFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { BIN } from './project.mjs';
 
-/** Keeps `tidemark serve` up, as a service manager would. Emits `start`, `line` for its log, and `died`. */
-export class Scheduler extends EventEmitter {
+/** Keeps `tidemark serve` or `worker` up, as a service manager would. Emits `start`, `line` for its log, and `died`. */
+export class Daemon extends EventEmitter {
   /** Set while it listens. */
   url;
   #child;
   #isWanted = false;
 
-  constructor({ project, processes, pipe, logFile }) {
+  constructor({ command, project, processes, pipe, logFile }) {
     super();
+    this.command = command;
     this.project = project;
     this.processes = processes;
     this.env = { ...project.env, SOAK_PIPE: pipe, NODE_OPTIONS: `--import=${import.meta.resolve('./probe.mjs')}` };
@@ -26,7 +27,7 @@ export class Scheduler extends EventEmitter {
   start() {
     this.#isWanted = true;
     const options = { cwd: this.project.root, env: this.env, stdio: ['ignore', 'ignore', 'pipe'] };
-    const child = spawn(process.execPath, [BIN, 'serve', '--port', '0'], options);
+    const child = spawn(process.execPath, [BIN, this.command, '--port', '0'], options);
     this.#child = child;
     this.processes.add(child.pid);
     let lastLine = '';
@@ -39,7 +40,7 @@ export class Scheduler extends EventEmitter {
       const wasServing = this.url !== undefined;
       this.url = undefined;
       if (!this.#isWanted) return;
-      if (signal !== 'SIGKILL') this.emit('died', { status: code ?? signal, wasServing, lastLine });
+      if (signal !== 'SIGKILL') this.emit('died', { pid: child.pid, status: code ?? signal, wasServing, lastLine });
       this.start();
     });
     this.emit('start');
