@@ -26,3 +26,13 @@ describeWith(['mkfifo', 'prlimit', 'psql', ...POSTGRES_PROGRAMS], 'the soak', ()
     expect(report.fullDisk.met).not.toEqual({});
   });
 });
+
+describeWith(['mkfifo', 'psql', ...POSTGRES_PROGRAMS], "the cluster's soak", () => {
+  it('finds nothing lost, doubled, stale or hung after every kind of fault', { timeout: 900_000 }, async () => {
+    const { stdout, stderr } = await soak('--cluster', '--faults', '19', '--gap-ms', '200', '--longest-ms', '1500');
+    expect(stdout, stderr).not.toBe('');
+    const report = JSON.parse(stdout);
+    expect(report.faults, stderr).toEqual([]);
+    expect(Object.keys(report.kinds)).toHaveLength(19);
+  });
+});
