@@ -7,7 +7,6 @@ import { FAULTS } from './faults.mjs';
 
 /** Without a commit of data now and then, there would be nothing to lose or double. */
 const MOST_FAULTS_PER_COMMIT = 10;
-const RESPITE_MS = 10_000;
 /** Most faults are over before anyone gives up. Some outlast an idle transaction's 5 s, and some a lease's 15 s. */
 const LENGTHS_MS = [
   ...Array(6).fill([200, 4000]),
@@ -61,7 +60,7 @@ export class Tormentor {
   /** Lets a busy machine's jobs get somewhere. Call it between faults while there is data to commit. */
   async respite() {
     if (++this.#sinceCommit < MOST_FAULTS_PER_COMMIT) return;
-    await until(() => this.#sinceCommit === 0, RESPITE_MS, this.signal);
+    await until(() => this.#sinceCommit === 0, 8 * this.gapMs, this.signal);
     this.#sinceCommit = 0;
   }
 
