@@ -8,7 +8,7 @@ const EXPECTED = [
   /^\.tidemark\/locks\/scheduler$/,
   /^out\/((events|made)\.csv|report\.sqlite|(accounts|totals)\/region=r\d\/part-tidemark\.csv)$/,
   // The loader's cache of compiled jobs.
-  /^temp\/jiti(\/|$)/,
+  /^temp\/tidemark-code-\d+(\/|$)/,
 ];
 const TEMPORARY = /^(temp|\.tidemark\/scratch)\//;
 
