@@ -10,7 +10,7 @@ import type { RunHost } from '../../run/protocol.js';
 import { Rpc, type RpcMessage } from '../../run/rpc.js';
 import type { Clock } from '../../support/clock.js';
 import { currentVariables } from '../../support/env-file.js';
-import { TidemarkError } from '../../support/errors.js';
+import { because, TidemarkError } from '../../support/errors.js';
 import { learn } from '../../support/hiding/hide.js';
 import { built } from '../../support/install.js';
 import { resolvesWithin } from '../../support/resolves-within.js';
@@ -110,8 +110,8 @@ export class RunProcess {
 
   #whenExited(): Promise<void> {
     return new Promise((resolve) => {
-      const end = (reason: string): void => {
-        this.#fail(new TidemarkError(reason));
+      const end = (message: string): void => {
+        this.#fail(because('crash', new TidemarkError(message)));
         resolve();
       };
       this.#child.on('error', (error) => end(`The job's process could not be started: ${error.message}`));
