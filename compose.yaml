@@ -13,10 +13,13 @@ x-tidemark: &tidemark
     TIDEMARK_ENV: ${TIDEMARK_ENV:-development}
     # The default is for a port that only this machine can reach.
     TIDEMARK_TOKEN: ${TIDEMARK_TOKEN:-tidemark}
+    TIDEMARK_READ_TOKEN: ${TIDEMARK_READ_TOKEN:-}
+    TIDEMARK_PING_KEY: ${TIDEMARK_PING_KEY:-}
     TIDEMARK_PUBLIC_URL: ${TIDEMARK_PUBLIC_URL:-http://localhost:8080}
     TIDEMARK_DATABASE_URL: ${TIDEMARK_DATABASE_URL:-}
   volumes:
     - ./jobs:/project/jobs:ro
+    - ./schemas:/project/schemas:ro
     - ./tidemark.config.ts:/project/tidemark.config.ts:ro
     - data:/project/data
     - state:/var/lib/tidemark
@@ -48,7 +51,7 @@ services:
       - --cluster.listen-address=
     ports: ['127.0.0.1:9093:9093']
     volumes:
-      - ./prometheus/alertmanager.yml:/etc/alertmanager/alertmanager.yml:ro
+      - ./prometheus:/etc/alertmanager:ro
       - alertmanager:/alertmanager
 
   pushgateway:
@@ -90,13 +93,11 @@ services:
   worker:
     <<: *tidemark
     profiles: [cluster]
-    command: [worker]
+    # The port is for the image's health check.
+    command: [worker, --port, '8080']
     depends_on:
       postgres:
         condition: service_healthy
-    # A worker serves no HTTP.
-    healthcheck:
-      disable: true
     deploy:
       replicas: 2
 

@@ -25,6 +25,9 @@ spec:
             - name: run
               image: registry.example.org/tidemark-jobs:1
               args: [run, country-count, --push, "http://pushgateway:9091"]
+              envFrom:
+                # Whatever the job needs.
+                - secretRef: { name: tidemark, optional: true }
               resources:
                 limits: { memory: 768Mi }
               securityContext:

@@ -30,7 +30,8 @@ spec:
           image: tidemark-jobs
           args: [serve]
           envFrom:
-            # TIDEMARK_TOKEN, TIDEMARK_PUBLIC_URL and whatever the jobs need.
+            # TIDEMARK_TOKEN, TIDEMARK_PUBLIC_URL and whatever the jobs need. If you use them, also
+            # TIDEMARK_READ_TOKEN and TIDEMARK_PING_KEY.
             - secretRef:
                 name: tidemark
           ports:

@@ -7,8 +7,10 @@ resources:
   - service.yaml
   - service-monitor.yaml
   - prometheus-rule.yaml
+  # With the state in PostgreSQL:
+  # - worker.yaml
 images:
-  # Your image: FROM tidemark, with your jobs.
+  # The image with your jobs, where you have pushed it.
   - name: tidemark-jobs
     newName: registry.example.org/tidemark-jobs
     newTag: "1"

@@ -1,9 +1,9 @@
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-const IGNORED = ['.tidemark/', '.env'];
+const IGNORED = ['.tidemark/', '.env', 'node_modules/', '/secrets/', '**/prometheus/secrets/'];
 
-/** Adds the state and `.env` to a folder's `.gitignore`. Gives the paths that it wrote. */
+/** Has git ignore the state, the packages and the usual places of secrets. Gives the paths that it wrote. */
 export function keepOutOfGit(folder: string): string[] {
   const file = join(folder, '.gitignore');
   const text = existsSync(file) ? readFileSync(file, 'utf8') : '';

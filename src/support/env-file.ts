@@ -7,7 +7,7 @@ import { type EnvFile, parseEnv } from './parse-env.js';
 
 let loaded: { path: string; added: string[] } | undefined;
 
-function readEnvFile(path: string): EnvFile {
+export function readEnvFile(path: string): EnvFile {
   try {
     // A folder of that name is a Python environment.
     return parseEnv(statSync(path).isFile() ? decodeText(readFileSync(path)) : '');

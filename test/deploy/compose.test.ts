@@ -68,7 +68,9 @@ it('sends the image every file that the Dockerfile copies', () => {
     paths.split(' '),
   );
   const sent = textOf('.dockerignore').match(/(?<=^!).+/gm);
-  expect([...new Set(copied)].sort()).toEqual(sent.sort());
+  // The recipe for an image with jobs is built from the same folder.
+  const added = textOf('docs/deploying.md').match(/(?<=^COPY \S+ )\S+/gm);
+  expect([...new Set([...copied, ...added])].sort()).toEqual(sent.sort());
   expect(sent.filter((path) => !existsSync(join(installRoot, path)))).toEqual([]);
 });
 

@@ -10,6 +10,6 @@ const dockerfile = textOf('Dockerfile');
 export const image = {
   port: Number(dockerfile.match(/TIDEMARK_PORT=(\d+)/)[1]),
   stateDir: dockerfile.match(/TIDEMARK_STATE_DIR=(\S+)/)[1],
-  project: [...dockerfile.matchAll(/^WORKDIR (\S+)/gm)].at(-1)[1],
+  project: dockerfile.match(/^WORKDIR (\S+)/m)[1],
   group: Number(dockerfile.match(/^USER \d+:(\d+)/m)[1]),
 };

@@ -22,8 +22,9 @@ it.each(files)('%s fits the schema of its kind', async (file) => {
   expect(() => new Model({ ...resource, spec: 'wrong' }).validate()).toThrow();
 });
 
-it('applies every manifest but the CronJob', () => {
-  expect(manifest('kustomization').resources.sort()).toEqual(files.filter((file) => file !== 'cron-job.yaml').sort());
+it('applies every manifest but the CronJob and the workers', () => {
+  const optional = ['cron-job.yaml', 'worker.yaml'];
+  expect(manifest('kustomization').resources.sort()).toEqual(files.filter((file) => !optional.includes(file)).sort());
 });
 
 it("leads from the ServiceMonitor to the image's port, under the scrape job that the rules expect", () => {
@@ -35,6 +36,14 @@ it("leads from the ServiceMonitor to the image's port, under the scrape job that
   expect(deployment.spec.template.spec.containers[0].ports).toEqual([
     { name: port.targetPort, containerPort: image.port },
   ]);
+});
+
+it("probes workers on the port that they open, and keeps them out of the runner's service", () => {
+  const { metadata, spec } = manifest('worker').spec.template;
+  const [{ args, ports, livenessProbe }] = spec.containers;
+  const probed = ports.find(({ name }) => name === livenessProbe.httpGet.port);
+  expect(args).toEqual(['worker', '--port', String(probed.containerPort)]);
+  expect(metadata.labels).not.toMatchObject(service.spec.selector);
 });
 
 it.each([

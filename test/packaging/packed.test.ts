@@ -11,7 +11,8 @@ it('works from what npm packs, with only its declared dependencies', async () =>
   // Without its scripts, since packing would rebuild dist/ under the other tests.
   const { scripts, ...manifest } = JSON.parse(readFileSync(join(installRoot, 'package.json'), 'utf8'));
   const source = scratch({ 'package.json': JSON.stringify(manifest) });
-  for (const part of manifest.files) cpSync(join(installRoot, part), join(source, part), { recursive: true });
+  for (const part of manifest.files.filter((each) => !each.startsWith('!')))
+    cpSync(join(installRoot, part), join(source, part), { recursive: true });
   const [{ filename, files }] = JSON.parse(execFileSync('npm', ['pack', '--json'], { cwd: source, encoding: 'utf8' }));
   expect(files.map(({ path }) => path)).toContain('dist/index.d.ts');
 

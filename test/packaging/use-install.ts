@@ -37,6 +37,10 @@ export async function useInstall(cwd) {
   for (const file of ['prometheus/rules/jobs.yml', 'grafana/dashboards'])
     expect(existsSync(join(cwd, 'ops', file))).toBe(true);
 
+  run(bin, 'init', '--deploy');
+  for (const file of ['Dockerfile', 'compose.yaml', 'deploy/kubernetes/deployment.yaml'])
+    expect(existsSync(join(cwd, file))).toBe(true);
+
   const port = await freePort();
   const serve = spawn(bin, ['serve', '--port', String(port)], { cwd, stdio: 'ignore' });
   const ended = new Promise((resolve) => serve.on('close', resolve));

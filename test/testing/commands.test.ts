@@ -34,7 +34,7 @@ it('makes a project in which a job of each further kind passes, replacing nothin
 
   expect(await run('init')).toMatchObject({ code: 0, stdout: '' });
   expect(['.gitignore', 'tsconfig.json'].map((file) => readFileSync(join(root, file), 'utf8'))).toEqual([
-    'mine\n.tidemark/\n.env\n',
+    'mine\n.tidemark/\n.env\nnode_modules/\n/secrets/\n**/prometheus/secrets/\n',
     '{}',
   ]);
   expect(await run('new', 'command')).toMatchObject(ended(1, 'stderr', 'exists already'));
