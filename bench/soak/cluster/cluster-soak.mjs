@@ -55,8 +55,7 @@ export class ClusterSoak {
     const started = Date.now();
     try {
       await cluster.open(this.variables);
-      if (!(await until(async () => (await cluster.unhealthy()).length === 0, PATIENCE_MS, this.signal)))
-        throw new Error('The cluster did not start.');
+      await this.#begin();
       do {
         await this.#torment(Math.min(this.wanted, tormentor.landed.length + FAULTS_PER_ROUND));
         await this.#checkRound(await this.#recover());
@@ -73,6 +72,16 @@ export class ClusterSoak {
   /** Makes this round the last. */
   cutShort() {
     this.wanted = 0;
+  }
+
+  /** With a first version in place, even a short soak has rows to double and exports to leave behind. */
+  async #begin() {
+    const { cluster, deliveries } = this;
+    deliveries.deliver();
+    const isUnderWay = async () =>
+      (await cluster.unhealthy()).length === 0 &&
+      (await cluster.project.query("SELECT FROM datasets WHERE name = 'events'")).length > 0;
+    if (!(await until(isUnderWay, PATIENCE_MS, this.signal, 500))) throw new Error('The cluster did not start.');
   }
 
   async #torment(total) {
