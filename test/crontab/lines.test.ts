@@ -109,6 +109,32 @@ describe('a line that is left out says why', () => {
   });
 });
 
+it.each([
+  ['dump db | gzip > db.gz', 'dump', 'pipefail'],
+  ['cd /srv && ./job.sh 2>&1 | grep -v INFO', 'job.sh', 'pipefail'],
+  ['sync.sh; rm -f x.lock', 'sync.sh', 'Write "&&"'],
+  ['cd /srv; ./job.sh; date >> done.log', 'job.sh', 'Write "&&"'],
+  ['sync.sh &', 'sync.sh', 'background'],
+  ['sync.sh || mail -s failed ops', 'sync.sh', '"||"'],
+])('the failure that %s hides is named', (command, program, remedy) => {
+  expect(plan(daily(command)).said(1)).toContain(`A failure of "${program}" raises no alert`);
+  expect(plan(daily(command)).said(1)).toContain(remedy);
+});
+
+it.each([
+  'a && b',
+  'a;',
+  'cd /srv; ./job.sh',
+  'echo select | psql',
+  'set -eo pipefail; a | b; c',
+  'a || exit 1',
+  'a; rc=$?; b; exit $rc',
+  'test -x /bin/a || b',
+  'if [ -f x ]; then a; fi',
+])('%s hides no failure', (command) => {
+  expect(plan(daily(command)).said(1)).not.toContain('raises no alert');
+});
+
 describe('what is not as it was is said by line', () => {
   it.each([
     ['* * * * * x', 'overlap'],

@@ -10,6 +10,9 @@ const daily = (command) => `0 4 * * * ${command}\n`;
 it.each([
   ['PGPASSWORD=abc', true],
   ['MYSQL_PWD=abc', true],
+  ['DBPASS=abc', true],
+  ['DBPWD=abc', true],
+  ['CACHE_BYPASS=all', false],
   ['API_KEY=abc123', true],
   ['AWS_SECRET_ACCESS_KEY=/wJalr/K7MDENG', true],
   ['DATABASE_URL=postgres://ann:abc@db/shop', true],
@@ -45,6 +48,12 @@ it.each([
   ['PGPASSWORD=abc123 psql', 'abc123'],
   ['psql postgres://ann:abc123@db/shop', 'abc123'],
   ["ssh db 'load --password abc123 --all'", 'abc123'],
+  ['curl --user ann+ci@example.com:abc123 https://example.com', 'abc123'],
+  [String.raw`smbclient //nas/share -U ann\%abc123 -c ls`, 'abc123'],
+  ['ldapsearch -D cn=ann -w abc123', 'abc123'],
+  ['mosquitto_pub -t a -P abc123', 'abc123'],
+  [`runitor -uuid ${UUID} -- backup`, UUID],
+  ['wget -q https://example.com/cron/Zx9aB7cD3eF5gH1iJ2kL4', 'Zx9aB7cD3eF5gH1iJ2kL4'],
   ['sshpass -p abc123 scp a b:', 'abc123'],
   ['openssl enc -pass pass:abc123', 'abc123'],
   ['echo abc123 | docker login --password-stdin', 'abc123'],
@@ -122,4 +131,8 @@ it('the shell makes the same words of a command with its secrets moved', () => {
       expect(run(shell, jobs[0].command, secrets), line).toBe(run(shell, line));
   }
   expect(rewritten).toBeGreaterThan(20);
+});
+
+it('no job is named after what may be a key', () => {
+  expect(plan(daily('wget https://example.com/cron/k3y9x7')).jobs).toMatchObject([{ name: 'wget-example-com' }]);
 });

@@ -8,7 +8,7 @@ export interface Found {
 }
 
 const SURE_NAME =
-  /(PASS(WORD|WD|PHRASE)|(^|[_-])(PASS|PW)|[_-]PWD|SSHPASS|SECRET|TOKEN|CREDENTIALS?|(API|ACCESS)[_-]?KEY)(\d*$|[_-])/i;
+  /(PASS(WORD|WD|PHRASE)|(?<!BY|COM|MULTI|ONE)PASS|(^|[_-]|DB)PW|(?<!^|OLD)PWD|SECRET|TOKEN|CREDENTIALS?|(API|ACCESS)[_-]?KEY)(\d*$|[_-])/i;
 const LIKELY_NAME = /(KEY|(^|[_-])(AUTH|AUTHORIZATION|DSN|SIG|SIGNATURE|SALT|PAT|COOKIE|WEBHOOK))(\d*$|[_-])/i;
 /** Says where a secret is or how to treat it, or is a key of another kind. */
 const OTHER_NAME =

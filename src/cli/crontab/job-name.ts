@@ -8,6 +8,8 @@ const CONSOLE = /^(manage|artisan|console)$/;
 const USUAL_FOLDER = /^(s?bin|scripts?|usr|local|opt|srv|var|www|html|etc|home|root|src|current|[^a-z].*|)$/i;
 /** Says less than a short comment does, and its first word is no subcommand. */
 const TOOL = /^(find|rm|cp|mv|tar|rsync|curl|wget|echo|printf|cat|touch|psql|mysql|python\d?|php|perl|node|)$/;
+/** Any other run of letters and digits may be a secret that was not recognised. */
+const WORDS = /^[a-z][a-z-]*\d{0,2}$/;
 const LONGEST = 40;
 
 export interface NameParts {
@@ -25,7 +27,8 @@ const fileName = (path: string): string => slug(basename(path).replace(/(?<=.)(\
 
 function wordsOfName(name: string, folder: string | undefined, args: string[]): (string | undefined)[] {
   const url = args.find((word) => /^https?:\/\//.test(word))?.replace(/^\w+:\/\/([^/]*@)?|[?#$].*|\/+$/g, '');
-  if (/^(curl|wget)$/.test(name) && url) return [name, (url.includes('/') && fileName(url)) || url.split(/[/:]/)[0]];
+  if (/^(curl|wget)$/.test(name) && url)
+    return [name, (url.includes('/') && WORDS.exec(fileName(url))?.[0]) || url.split(/[/:]/)[0]];
   if (name === 'run-parts') return [basename(args.at(-1) ?? name)];
   const [first = ''] = args.filter((word) => !/^(-q|--quiet)$/.test(word));
   const action = /^[a-z](\d|[a-z_:-]*)$/.test(first) && !TOOL.test(name) ? first : undefined;
@@ -44,10 +47,9 @@ export function namePartsOf(command: string, description = ''): NameParts {
   const stem = comment || slug(wordsOfName(name, folder, args).join(' ')) || 'job';
   const plain = args.filter((word) => /^[\w./:=-]+$/.test(word) && !/^-\w+$/.test(word));
   const details = [...plain.map((word) => fileName(word.replace(/.*=/, ''))), slug(folder ?? '')];
-  // A long run of letters and digits may be a secret that was not recognised.
   return {
     stem,
-    details: details.filter((word) => /^[a-z][a-z-]*\d{0,2}$/.test(word) && !stem.split('-').includes(word)),
+    details: details.filter((word) => WORDS.test(word) && !stem.split('-').includes(word)),
   };
 }
 

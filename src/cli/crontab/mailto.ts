@@ -16,7 +16,7 @@ export function mailtoOf({ settings }: Entry, findings: Finding[]): string | und
   if (addresses.length === 0) return undefined;
   note(
     'MAILTO becomes the label mailto, which gets mail once you have run "tidemark monitoring --smtp". ' +
-      'Mail comes when a job fails or is late, and not whenever it prints something.',
+      'Mail comes once a job has been failing or late for a minute, and not whenever it prints something.',
   );
   return addresses.join(',');
 }

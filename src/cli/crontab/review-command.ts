@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { AT_START } from '../../job/manifest.js';
+import { hiddenFailure } from './hidden-failure.js';
 import type { Dialect, Draft, Note } from './model.js';
 import { isPosixShell, readShell, type SimpleCommand, simpleCommands } from './shell-text.js';
 
 const LOG_LIKE = /^\/(dev\/(?!stdout|stderr)|proc\/)|\blogs?\b|\b(out|err|txt)$/i;
 const LOG_TAKERS = /^(logger|mailx?|sendmail|systemd-cat)$/;
-const REPORTERS = /^(true|:|echo|curl|wget|tee|ts|logger|mailx?|sendmail|systemd-cat)$/;
 /** Lets the shell wait for its children, and keeps its exit code. */
 const WAIT = 'trap wait EXIT; ';
 
@@ -41,9 +41,8 @@ export function reviewCommand({ command, shell, schedule, stdin }: Draft, { prog
     note(
       "Its output is redirected, so the run's log and a failure's message will lack it. Remove that to have it there.",
     );
-  const last = commands.findLast(({ words }) => words.length > 0);
-  if (last && [';', '|', '|&', '||'].includes(last.after ?? '') && REPORTERS.test(programOf(last)))
-    note(`The exit code is that of "${programOf(last)}", so a failure before it raises no alert.`);
+  const hidden = hiddenFailure(commands);
+  if (hidden) note(hidden);
 
   const operators = tokens.flatMap(({ text, isOperator }) => (isOperator ? text : []));
   const splitsRedirection = /^(da)?sh$/.test(basename(shell)) && operators.some((each) => each.startsWith('&>'));

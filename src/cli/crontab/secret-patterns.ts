@@ -13,11 +13,13 @@ const SOURCES = {
   PASSWORD: [
     String.raw`://[^\s:/?#@'"]*:(?!\d+[/?#])(?<bare>[^\s'"]+)@`,
     optionOf(String.raw`mysql\w*|mariadb[\w-]*|7za?`, `-p${VALUE}`),
-    optionOf(String.raw`mongo\w*|docker login`, `-p *${VALUE}`),
+    optionOf(String.raw`mongo\w*|docker login|ncftp\w*`, `-p *${VALUE}`),
     optionOf('redis-cli', `-a +${VALUE}`),
-    optionOf('sqlcmd|bcp|zip|unzip|ipmitool', `-P *${VALUE}`),
+    optionOf(String.raw`sqlcmd|bcp|zip|unzip|ipmitool|mosquitto_\w+`, `-P *${VALUE}`),
+    optionOf(String.raw`ldap\w+`, `-w *${VALUE}`),
+    optionOf('smbclient|rpcclient', String.raw`-U *[^\s%]+%${VALUE}`),
     optionOf('curl', `${CURL_USER}(?:'[^':]*:(?<single>[^']+)'|"[^":]*:(?<double>[^"]+)")`),
-    optionOf('curl|lftp', String.raw`${CURL_USER}[\w.@$-]*[:,]${VALUE}`),
+    optionOf('curl|lftp', String.raw`${CURL_USER}[\w.@$+-]*[:,]${VALUE}`),
     optionOf('sqlplus|expdp|impdp|rman', String.raw`\w+/(?<bare>[^\s'"@/;&|<>]+)`),
     String.raw`\bsshpass +-p *${VALUE}`,
     `-pass(?:in|out)? +pass:${VALUE}`,
@@ -25,12 +27,15 @@ const SOURCES = {
     String.raw`\b(?:IDENTIFIED BY|identified by|PASSWORD|password) +'(?<single>[^']+)'`,
   ],
   PING_ID: [
+    `-uuid[ =]+(?<bare>${UUID})`,
     String.raw`(?:hc-ping\.com|hchk\.io|/ping)/(?<bare>[\w-]{16,})`,
     String.raw`https?://[^\s'"]*?/(?<bare>${UUID})(?:/(?:start|fail|log|\d+|\$\?))?(?![\w/-])`,
     String.raw`(?:nosnch\.in|cronitor\.link(?:/p)?|/api/push|/heartbeat)/(?<bare>[\w-]{6,})`,
   ],
   WEBHOOK: [String.raw`(?:hooks\.slack\.com/\w+|/api/webhooks|/webhookb2)/(?<bare>[\w@/.-]+)`],
   TOKEN: [
+    // A part of a path that is long, and mixes both cases with digits, is a key and not a word.
+    String.raw`https?://[^\s'"]*?/(?=[\w-]*\d)(?=[\w-]*[a-z])(?=[\w-]*[A-Z])(?<bare>[\w-]{20,})(?![\w.-])`,
     String.raw`://(?<bare>[\w-]{20,})@`,
     String.raw`api\.telegram\.org/bot(?<bare>[\w:-]+)`,
     String.raw`(?:\bBearer|[Aa]uthorization: *(?:Basic|[Tt]oken|bearer)) +${VALUE}`,
