@@ -228,3 +228,14 @@ describe('changes to job files', () => {
     expect(job.nextSlot).toBe(s.clock.now() + 50_000);
   });
 });
+
+it('a first run of unknown length is not late until it is stuck, unless it began late', async () => {
+  const { turnAt, finish, job } = await testScheduler([manifestOf('a', { schedule: '*/10 * * * *' })]);
+  const deadline = async () => new Date((await job('a')).deadline).toISOString().slice(11, 16);
+  await turnAt('2026-01-01T00:10:00Z');
+  expect(await deadline()).toBe('01:10');
+  await finish('a', { status: 'failed', error: { message: 'no', permanent: true } });
+  expect(await deadline()).toBe('00:11');
+  await turnAt('2026-01-01T00:20:00Z');
+  expect(await deadline()).toBe('00:11');
+});

@@ -1,5 +1,6 @@
 import type { Selectable } from 'kysely';
 import type { JobManifest } from '../../job/manifest.js';
+import { stuckAfterMs } from '../../schedule/deadlines.js';
 import type { FailureReason } from '../../support/failure-reason.js';
 import type { EndStatus } from '../runs/run.js';
 import type { JobTables } from './tables.js';
@@ -62,11 +63,24 @@ function failureOf(row: Selectable<JobTables['jobs']>): JobState['failure'] {
   return { reason, since: row.failing_since ?? row.deadline_base };
 }
 
+/** Until a job has succeeded, the default grace cannot allow for its duration. A run that began in time may go on until it is stuck. */
+function allowingFirstRun(
+  deadline: number | null,
+  row: Selectable<JobTables['jobs']>,
+  manifest: JobManifest | null,
+): number | null {
+  const { running_since: since, duration_count: timed } = row;
+  const isGuessed = timed === 0 && manifest?.schedule !== undefined && manifest.graceMs === undefined;
+  if (deadline === null || !isGuessed || since === null || since > (row.deadline ?? 0)) return deadline;
+  return Math.max(deadline, since + stuckAfterMs(manifest.timeoutMs, []));
+}
+
 export function toJobState(row: Selectable<JobTables['jobs']>): JobState {
+  const manifest = row.manifest === null ? null : parseManifest(row.name, row.manifest);
   return {
     name: row.name,
     file: row.file,
-    manifest: row.manifest === null ? null : parseManifest(row.name, row.manifest),
+    manifest,
     loadError: row.load_error,
     removed: row.removed === 1,
     registeredAt: row.registered_at,
@@ -74,8 +88,8 @@ export function toJobState(row: Selectable<JobTables['jobs']>): JobState {
     lastSlot: row.last_slot,
     nextSlot: row.next_slot,
     deadlineBase: row.deadline_base,
-    deadline: row.deadline,
-    secondDeadline: row.second_deadline,
+    deadline: allowingFirstRun(row.deadline, row, manifest),
+    secondDeadline: allowingFirstRun(row.second_deadline, row, manifest),
     lastSuccessAt: row.last_success_at,
     lastRunId: row.last_run_id,
     lastError: row.last_error,
