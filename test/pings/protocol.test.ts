@@ -83,6 +83,16 @@ describe('a body', () => {
     expect(run.error.message).toBe('The job exited with code 1.');
   });
 
+  it('loses none of its lines, however many', async () => {
+    const { ping, lastRun, logOf } = await openPings();
+    const body = Array.from({ length: 12_000 }, (_, n) => n).join('\n');
+    await ping('/fail', body);
+    const run = await lastRun();
+    const log = await logOf(run);
+    expect([log.join('\n'), log.length]).toEqual([body, 4000]);
+    expect(run.error.message).toContain('It ended with: 11999\n\n11990\n');
+  });
+
   it('may be binary, or UTF-16 from PowerShell', async () => {
     const { ping, lastRun, logOf } = await openPings();
     await ping('', Buffer.from([0x61, 0, 0xff, 0x1b, 0x5b, 0x32, 0x4a, 0x62]));

@@ -78,6 +78,30 @@ describe('a run elsewhere', () => {
     expect(await outcomes()).toEqual(['succeeded']);
   });
 
+  it('ends once, however often its client sends the end', async () => {
+    const { ping, clock, outcomes } = await openPings();
+    for (const ending of ['/start', '/1', '/1', '', '']) {
+      await ping(`${ending}?rid=${rid(1)}`);
+      clock.advance(10_000);
+    }
+    clock.advance(HOUR);
+    await ping(`?rid=${rid(1)}`);
+    expect(await outcomes()).toEqual(['failed 10', 'succeeded', 'succeeded']);
+  });
+
+  it.each([
+    ['a success', '/fail', '', 1],
+    ['a timeout', '', undefined, 0],
+    ['a failure', '', '/fail', 1],
+  ])('that ends after a newer one, with %s, hides no failure and makes up none', async (_, newer, older, failures) => {
+    const { ping, clock, turn, job } = await openPings([pingJob('backup', { timeoutMs: HOUR })]);
+    for (const step of [`/start?rid=${rid(1)}`, `/start?rid=${rid(2)}`, `${newer}?rid=${rid(2)}`]) await ping(step);
+    if (older !== undefined) await ping(`${older}?rid=${rid(1)}`);
+    clock.advance(HOUR);
+    await turn();
+    expect(await job('backup')).toMatchObject({ consecutiveFailures: failures, runningSince: null });
+  });
+
   it('that never ends is stuck, and then timed out', async () => {
     const { ping, clock, turn, outcomes, metric, job } = await openPings();
     await ping('/start');

@@ -2,27 +2,30 @@ import { stripVTControlCharacters } from 'node:util';
 import { appendLog } from '../../state/runs/logs.js';
 import { logSize } from '../../state/runs/ping-runs.js';
 import type { Db } from '../../state/store.js';
-import type { Clock } from '../../support/clock.js';
+import { chunks } from '../../support/chunks.js';
 import { hide } from '../../support/hiding/hide.js';
-import { LONGEST_LINE, type LogLine } from '../process/log-line.js';
-import { RunLog } from '../process/run-log.js';
+import { LONGEST_LINE, type LogLine, parseLine } from '../process/log-line.js';
 import type { Ping } from './ping.js';
 
 /** Beyond this, only the body of a run's end is added to its log. */
 const FULL_LOG_BYTES = 1_000_000;
+const MOST_ENTRIES = 5000;
 const LONG_LINE = new RegExp(`[^\\r\\n]{${LONGEST_LINE / 2}}(?=[^\\r\\n])`, 'gu');
 
-/** A body as lines of a log, by the rules for any run's output. A long line is folded, since a body may be only one. */
-export function linesOf({ text }: Ping, clock: Clock): LogLine[] {
-  const lines: LogLine[] = [];
-  const log = new RunLog(clock);
-  log.listen((batch) => lines.push(...batch));
-  const folded = hide(stripVTControlCharacters(text))
+/** A body as lines of a log, with nothing left out. A long line is folded, and very many short ones share entries. */
+export function linesOf({ text }: Ping, time: number): LogLine[] {
+  if (text === '') return [];
+  const lines = hide(stripVTControlCharacters(text))
+    .replace(/\n$/, '')
     .split('\n')
-    .map((line) => (line.length > LONGEST_LINE ? line.replace(LONG_LINE, '$&\n') : line));
-  log.write('stdout', folded.join('\n'));
-  log.drain();
-  return lines;
+    .flatMap((line) => (line.length > LONGEST_LINE ? line.replace(LONG_LINE, '$&\n').split('\n') : line))
+    .flatMap((line) => parseLine({ time, stream: 'stdout', text: line }));
+  return [...chunks(lines, Math.ceil(lines.length / MOST_ENTRIES))].map((chunk) => ({
+    time,
+    level: 'info',
+    source: 'stdout',
+    message: chunk.map(({ message }) => message).join('\n'),
+  }));
 }
 
 export function warning(message: string, time: number): LogLine {

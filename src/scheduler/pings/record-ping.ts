@@ -30,6 +30,8 @@ import { addToLog, linesOf, warning } from './ping-log.js';
 
 /** A start that comes again this soon, or just after its own end, is a client's retry. */
 const RETRY_MS = 30_000;
+/** An end is sent again for as long as `curl -m 10 --retry 5` goes on. */
+const END_RETRY_MS = 120_000;
 const MOST_OPEN = 100;
 const RECENT = 20;
 
@@ -51,7 +53,7 @@ export function recordPing(
   name: string,
   ping: Ping,
 ): Promise<Run[]> {
-  const lines = [...linesOf(ping, clock), ...ping.notes.map((note) => warning(note, clock.now()))];
+  const lines = [...linesOf(ping, clock.now()), ...ping.notes.map((note) => warning(note, clock.now()))];
   return store.transaction(async (tx) => {
     const job = await findJob(tx, name);
     if (job?.manifest?.kind !== 'ping' || job.removed) throw new NotFoundError(`Job "${name}" takes no pings.`);
@@ -101,7 +103,9 @@ async function start(arrival: Arrival): Promise<Run[]> {
 
 async function end(arrival: Arrival): Promise<Run[]> {
   const { tx, job, ping, lines, now } = arrival;
-  const run = openRunOf(arrival) ?? (await openRun(arrival, null));
+  const open = openRunOf(arrival);
+  if (!open && (await isRepeatedEnd(arrival))) return [];
+  const run = open ?? (await openRun(arrival, null));
   await addToLog(tx, run.runId, lines, { isLast: true });
   const report: RunReport = {
     ...(ping.action === 'success' ? { status: 'succeeded' } : { status: 'failed', error: errorOf(arrival) }),
@@ -113,10 +117,20 @@ async function end(arrival: Arrival): Promise<Run[]> {
   return [await settleIn(tx, { run, manifest }, publicReport(report, manifest), now)];
 }
 
+/** Without a `rid`, nothing tells a retry from the next run. */
+async function isRepeatedEnd({ tx, job, ping, now }: Arrival): Promise<boolean> {
+  const last = ping.rid && (await latestPingRuns(tx, job.name, RECENT)).find(({ rid }) => rid === ping.rid);
+  if (!last || now - (last.endedAt ?? 0) > END_RETRY_MS) return false;
+  const saidSuccess = last.status === 'succeeded' || last.error?.reason === 'drift';
+  return ping.action === 'success' ? saidSuccess : last.status === 'failed' && !saidSuccess;
+}
+
 function errorOf({ ping: { exitCode, isCut }, lines }: Arrival): RunError {
   const tail = new ErrorTail();
   // The last lines that were kept of a cut body are not those that it ended with.
-  if (!isCut) for (const { source, message } of lines) if (source === 'stdout') tail.add(message);
+  if (!isCut)
+    for (const { source, message } of lines)
+      if (source === 'stdout') for (const line of message.split('\n')) tail.add(line);
   return exitCode === undefined
     ? { message: tail.after('The job reported a failure.'), permanent: true, reason: 'reported' }
     : { message: tail.after(`The job exited with code ${exitCode}.`), permanent: true, reason: 'exit' };

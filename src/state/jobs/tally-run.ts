@@ -36,6 +36,9 @@ function withDuration({ sumMs, count, recentMs }: JobState['durations'], ms: num
 function healthChange(job: JobState, run: EndedRun, willRetry: boolean): JobChange {
   const { health } = rulesOf(run);
   if (health === 'none') return {};
+  // Runs elsewhere may overlap. An older one neither clears a newer one's failure, nor adds one by going missing.
+  const isOvertaken = job.manifest?.runsElsewhere && run.runId < (job.lastRunId ?? 0);
+  if (isOvertaken && run.status !== 'failed') return {};
   if (isHealthy(run.status) && health === 'work') {
     const stillFailing = job.exportFailures > 0;
     return {
