@@ -137,6 +137,17 @@ describeWith([...POSTGRES_PROGRAMS, 'pgbouncer', 'openssl'], "a cluster's databa
     expect(await store.db.selectFrom('loose_files').select('path').execute()).toEqual([{ path: 'rows/1.parquet' }]);
   });
 
+  it('is reached again after a failover, where the new server knows nothing of the silent connection', async () => {
+    const proxy = new TcpProxy();
+    onTestFinished(() => proxy.close());
+    const store = await open(`${await proxy.open(await postgres.createDatabase())}?connect_timeout=2`);
+    proxy.silence();
+    const written = store.transaction((tx) => nextId(tx, 'n'));
+    await postgres.stop();
+    await postgres.start();
+    expect(await written).toBe(1);
+  });
+
   it('may take long over a statement', async () => {
     const store = await open(`${await postgres.createDatabase()}?connect_timeout=1`);
     expect((await sql`select 1 as n from pg_sleep(2.5)`.execute(store.db)).rows).toEqual([{ n: 1 }]);
