@@ -197,6 +197,15 @@ describeWith([...POSTGRES_PROGRAMS, 'pgbouncer', 'openssl'], "a cluster's databa
     await expect.poll(health).toEqual([true, true]);
   });
 
+  it('fails the turn of an idle scheduler if it allows only reading', async () => {
+    const url = await postgres.createDatabase();
+    await open(url);
+    const store = await open(`${url}?options=-c%20default_transaction_read_only%3Don`);
+    const executor = await openQueueExecutor({ store, clock: systemClock }, url);
+    onTestFinished(() => executor.close());
+    await expect(executor.dispatch([])).rejects.toMatchObject({ code: '25006' });
+  });
+
   it('may have a certificate that it signed itself, as in psql', async () => {
     const url = await postgres.createDatabase();
     await useSelfSigned(url);

@@ -1,3 +1,4 @@
+import { requireWritable } from '../../state/postgres/require-writable.js';
 import { importOptional } from '../../support/import-optional.js';
 import type { Executor } from '../executor.js';
 import type { Services } from '../services.js';
@@ -9,7 +10,10 @@ const withQueue = <T>(load: () => Promise<T>): Promise<T> => importOptional(load
 
 export async function openQueueExecutor(services: Services, databaseUrl: string): Promise<Executor> {
   const { openRunQueue } = await withQueue(() => import('./run-queue.js'));
-  return new QueueExecutor(await openRunQueue(databaseUrl), services.clock);
+  const queue = await openRunQueue(databaseUrl);
+  // With no slot due, a scheduler would otherwise only read.
+  const check = (): Promise<void> => requireWritable(services.store.db).then(queue.check);
+  return new QueueExecutor({ ...queue, check }, services.clock);
 }
 
 export async function createWorker(services: Services): Promise<ClusterWorker> {

@@ -26,7 +26,7 @@ export class QueueExecutor implements Executor {
     if (now - this.#lastTurn > OUTAGE_MS) this.#steadySince = now;
     this.#lastTurn = now;
 
-    // A broken queue should show before the next run needs it.
+    // A fault should show before the next run meets it.
     if (Math.abs(now - this.#checkedAt) >= CHECK_MS) {
       await this.queue.check();
       this.#checkedAt = now;
