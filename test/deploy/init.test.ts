@@ -107,6 +107,19 @@ it("leaves a project's own files alone, and says what they lack", async () => {
   expect(await tidemark(root, ['init', '--deploy'])).toMatchObject({ code: 0, stdout: '' });
 });
 
+it('mounts the secret files that .env names, keeps them out of the image, and tells of what will not work there', () => {
+  const { files, notes } = plan({
+    '.env':
+      'RATES_KEY_FILE=keys/my rates.txt\nLOG_FILE=none.log\nSHOP_URL=postgres://ann:hunter2@localhost/shop\nTIDEMARK_DATASETS=./sets',
+    'keys/my rates.txt': 'abc',
+  });
+  expect(files.Dockerfile).toContain("node_modules secrets './keys/my rates.txt' ");
+  const { services } = parse(files['compose.yaml'], { merge: true });
+  expect(services.tidemark.volumes).toContain('./keys/my rates.txt:/project/keys/my rates.txt:ro');
+  for (const name of ['RATES_KEY_FILE', 'SHOP_URL', 'TIDEMARK_DATASETS']) expect(notes).toContain(name);
+  expect(notes + files.Dockerfile).not.toMatch(/hunter2|LOG_FILE|none\.log/);
+});
+
 it('writes nothing for a package.json that cannot be read', async () => {
   const root = scratch({ 'package.json': '{ "dependencies": [' });
   const { code, stderr } = await tidemark(root, ['init', '--deploy']);

@@ -6,6 +6,7 @@ export interface ImageNeeds {
   python: boolean;
   /** The project has a requirements.txt. */
   requirements: boolean;
+  secretFiles: string[];
 }
 
 const PYTHON = `RUN apt-get update \\
@@ -21,7 +22,7 @@ export function dockerfile(needs: ImageNeeds): string {
   return shipped('Dockerfile', [[/^# "tidemark init --deploy" starts.*/ms, projectStages(needs)]]);
 }
 
-function projectStages({ localPackages, python, requirements }: ImageNeeds): string {
+function projectStages({ localPackages, python, requirements, secretFiles }: ImageNeeds): string {
   const copies = localPackages.map((path) => `COPY ${JSON.stringify([path, path])}\n`).join('');
   return `FROM compiler AS packages
 WORKDIR /project
@@ -36,8 +37,8 @@ FROM \${BASE} AS files
 COPY . /project
 # Whatever .dockerignore says, these reach no layer of the image.
 RUN cd /project \\
- && rm -rf .git .npmrc .tidemark monitoring/prometheus/secrets node_modules secrets \\
- && find . -name .env -prune -exec rm -rf {} +
+ && rm -rf .git .npmrc .tidemark monitoring/prometheus/secrets node_modules secrets${secretFiles.map((path) => ` './${path}'`).join('')} \\
+ && find . '(' -name .env -o -name '.env.*' ')' -prune -exec rm -rf {} +
 
 FROM runtime
 

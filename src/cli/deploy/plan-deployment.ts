@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { readEnvFile } from '../../support/env-file.js';
 import { type NewFile, templateFiles } from '../scaffold.js';
 import { dockerfile } from './dockerfile.js';
+import { COPYABLE, envNeeds } from './env-needs.js';
 import { packTidemark } from './pack-tidemark.js';
 import { type ProjectPackages, projectPackages } from './project-packages.js';
 import { composeFile, stackFiles } from './stack-files.js';
@@ -16,13 +17,18 @@ export interface Deployment {
 
 /** Compose would read a new compose.yaml in place of any of these. */
 const OTHER_COMPOSE_FILES = ['compose.yml', 'docker-compose.yaml', 'docker-compose.yml'];
-/** Inside the project, and with nothing that a Dockerfile takes for a variable or a pattern. */
-const COPYABLE = /^(?!\.\.(\/|$))[\p{L}\p{N}_@+. /-]+$/u;
 
 /** The files that deploy the project in a folder. Nothing is written. */
 export function planDeployment(folder: string): Deployment {
   const packages = projectPackages(folder);
-  const parts = [image(folder, packages), tidemarkCopy(folder, packages), compose(folder), token(folder)];
+  const { secretFiles, notes } = envNeeds(folder);
+  const parts = [
+    image(folder, packages, secretFiles),
+    tidemarkCopy(folder, packages),
+    compose(folder, secretFiles),
+    token(folder),
+    { files: [], notes },
+  ];
   const files = parts.flatMap((part) => part.files);
   return { files, notes: [...parts.flatMap(({ notes }) => notes), ...keptFiles(folder, files)] };
 }
@@ -40,7 +46,7 @@ function keptFiles(folder: string, files: NewFile[]): string[] {
   return [...notes, 'Add .env to your .dockerignore, so that no build is sent your secrets.'];
 }
 
-function image(folder: string, { local }: ProjectPackages): Deployment {
+function image(folder: string, { local }: ProjectPackages, secretFiles: string[]): Deployment {
   const has = (path: string): boolean => existsSync(join(folder, path));
   const requirements = has('requirements.txt');
   const python = requirements || namesIn(join(folder, 'jobs')).some((path) => path.endsWith('.py'));
@@ -57,7 +63,7 @@ function image(folder: string, { local }: ProjectPackages): Deployment {
     );
   }
   if (has('data')) notes.push('data/ stays out of the image. In the container it is a volume, which starts empty.');
-  const files = [{ path: 'Dockerfile', text: dockerfile({ localPackages, python, requirements }) }];
+  const files = [{ path: 'Dockerfile', text: dockerfile({ localPackages, python, requirements, secretFiles }) }];
   return { files: [...files, ...templateFiles('deploy')], notes };
 }
 
@@ -68,12 +74,12 @@ function tidemarkCopy(folder: string, { tidemarkCopy: path, isPinned }: ProjectP
   return { files: [{ path, text: packTidemark(folder) }], notes: [note] };
 }
 
-function compose(folder: string): Deployment {
+function compose(folder: string, secretFiles: string[]): Deployment {
   const other = OTHER_COMPOSE_FILES.find((file) => existsSync(join(folder, file)));
-  if (!other) return { files: [composeFile(), ...stackFiles()], notes: [] };
+  if (!other) return { files: [composeFile(secretFiles), ...stackFiles()], notes: [] };
   const path = 'compose.tidemark.yaml';
   const note = `${other} is yours, so the stack is in ${path}. Add "-f ${path}" to "docker compose".`;
-  return { files: [{ ...composeFile(), path }, ...stackFiles()], notes: [note] };
+  return { files: [{ ...composeFile(secretFiles), path }, ...stackFiles()], notes: [note] };
 }
 
 function token(folder: string): Deployment {

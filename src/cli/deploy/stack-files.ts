@@ -48,8 +48,10 @@ const MANIFESTS: Record<string, Edit[]> = {
   'prometheus-rule.yaml': [[HEADER, `# The rules of ${MONITORING}/prometheus/rules/, for the Prometheus Operator.\n`]],
 };
 
-export function composeFile(): NewFile {
-  return { path: 'compose.yaml', text: shipped('compose.yaml', COMPOSE) };
+export function composeFile(secretFiles: string[]): NewFile {
+  const mounts = [...new Set(secretFiles)].map((path) => `    - './${path}:/project/${path}:ro'\n`).join('');
+  const data = '    - data:/project/data\n';
+  return { path: 'compose.yaml', text: shipped('compose.yaml', [...COMPOSE, [data, mounts + data]]) };
 }
 
 /** The Kubernetes manifests, and what the compose file refers to. */
