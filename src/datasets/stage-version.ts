@@ -1,4 +1,7 @@
 import type { Relation } from '../frame/relation.js';
+import { joinLocation } from '../storage/location.js';
+import { storageFor } from '../storage/storage.js';
+import { TidemarkError } from '../support/errors.js';
 import { materialize } from './materialize.js';
 import type { DataFile, DatasetVersion, StagedVersion, WriteMode } from './model.js';
 import { byPartition } from './partitions.js';
@@ -32,6 +35,17 @@ async function upsert(rows: Relation, rule: WriteRule, version: DatasetVersion, 
   return { added: await writeFiles(await materialize(latestPerKey(both, rule)), rule, store), removed };
 }
 
+/** A process with another place for datasets would leave the version's files in two places, and readable in neither. */
+async function requireStoredHere({ dataset, version }: DatasetVersion, { root, catalog }: DatasetStore): Promise<void> {
+  const newest = await catalog.appendedFiles(dataset, version - 1, version);
+  const file = newest?.at(-1) ?? (await catalog.files(dataset, version)).at(-1);
+  if (!file || (await (await storageFor(root)).stat(joinLocation(root, file.path)))) return;
+  throw new TidemarkError(
+    `the files of dataset "${dataset}" are not in ${root}, so nothing was added to them. Give every process the same ` +
+      'TIDEMARK_DATASETS. If they are lost, restore a backup, or rebuild with --full.',
+  );
+}
+
 async function write(
   rows: Relation,
   rule: WriteRule,
@@ -56,6 +70,7 @@ export async function stageVersion(
   latest: DatasetVersion | null,
   store: DatasetStore,
 ): Promise<StagedVersion> {
+  if (latest && rule.mode !== 'replace') await requireStoredHere(latest, store);
   const { added, removed } = await write(rows, rule, latest, store);
   return {
     dataset: rule.dataset,

@@ -141,3 +141,22 @@ it('ends equal to a rebuild, whatever the order of deliveries and runs', async (
   });
   await fc.assert(property, { seed: 7, numRuns: 12 });
 });
+
+it('adds nothing to a dataset whose files are in another place, and loses no input', async () => {
+  const pipeline = await openPipeline({ 'in/a.csv': 'id\n1\n' });
+  const job = {
+    name: 'job',
+    incremental: { version: 1 },
+    inputs: { rows: files('in/*.csv') },
+    outputs: { all: dataset('all') },
+    transform: ({ rows }) => ({ all: rows }),
+  };
+  await pipeline.run(job);
+  pipeline.write({ 'in/b.csv': 'id\n2\n' });
+  const { datasetsRoot } = pipeline.project;
+  pipeline.project.datasetsRoot = `${datasetsRoot}-laptop`;
+  expect((await pipeline.run(job)).error.message).toContain('the same TIDEMARK_DATASETS');
+  pipeline.project.datasetsRoot = datasetsRoot;
+  await pipeline.run(job);
+  expect(await pipeline.lines('all')).toEqual(['1', '2']);
+});
