@@ -15,6 +15,13 @@ const SSL_MODES = new Map([
   ['no-verify', ['require']],
 ]);
 
+/** What the driver's own option `ssl` means. */
+const DRIVERS_SSL = new Map([
+  ['true', 'verify-full'],
+  ['1', 'verify-full'],
+  ['no-verify', 'require'],
+]);
+
 export interface Settings {
   /** Host, port and database, for messages. */
   where: string;
@@ -28,8 +35,7 @@ function sslModes(params: URLSearchParams): string[] {
   const rootCertificate = params.get('sslrootcert') ?? process.env.PGSSLROOTCERT;
   if (rootCertificate === 'system') params.delete('sslrootcert');
   else if (rootCertificate) params.set('sslrootcert', rootCertificate);
-  const wantsTls = ['true', '1', 'no-verify'].includes(params.get('ssl') ?? '');
-  const implied = rootCertificate === 'system' ? 'verify-full' : wantsTls ? 'require' : 'prefer';
+  const implied = rootCertificate === 'system' ? 'verify-full' : (DRIVERS_SSL.get(params.get('ssl') ?? '') ?? 'prefer');
   const mode = params.get('sslmode') ?? (process.env.PGSSLMODE || implied);
   const modes = SSL_MODES.get(mode);
   if (!modes) throw new TidemarkError(`There is no sslmode ${quoted(mode)} ${found(SSL_MODES.keys())}.`);
@@ -45,9 +51,8 @@ function takeLimit(params: URLSearchParams, name: string, unit: 's' | 'ms', othe
   const text = params.get(name);
   params.delete(name);
   if (text === null) return otherwise;
-  const ms = parseDuration(/^[\d.]+$/.test(text) ? `${text}${unit}` : text);
-  if (ms === 0) throw new TidemarkError(`${name}=0 would wait for ever. Give a limit, such as ${name}=60s.`);
-  return ms;
+  // To psql 0 means for ever, and nothing here may wait that long.
+  return parseDuration(/^[\d.]+$/.test(text) ? `${text}${unit}` : text) || otherwise;
 }
 
 /** Reads a URL as psql does. `givenAs` names it in the refusal of one that is none. */
