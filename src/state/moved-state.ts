@@ -13,6 +13,6 @@ export function refuseMovedState(stateDir: string): void {
   if (!existsSync(join(stateDir, MARK))) return;
   throw new TidemarkError(
     `The state in ${stateDir} was moved to PostgreSQL. Set TIDEMARK_DATABASE_URL to use it there. ` +
-      `If nothing has run there yet, deleting ${join(stateDir, MARK)} goes back to SQLite.`,
+      `To go back to SQLite, delete ${join(stateDir, MARK)}; if anything has run there since, restore a backup of it with --force.`,
   );
 }

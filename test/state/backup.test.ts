@@ -1,17 +1,18 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { recoverRuns } from '../../src/scheduler/recover-runs.js';
 import { backUp } from '../../src/state/backup/back-up.js';
 import { restoreBackup } from '../../src/state/backup/restore-backup.js';
 import { expireVersions } from '../../src/state/datasets/expire-versions.js';
 import { hasPendingExports, markExported } from '../../src/state/datasets/exports.js';
-import { sweepFiles } from '../../src/state/datasets/loose-files.js';
+import { reserveFiles, sweepFiles } from '../../src/state/datasets/loose-files.js';
 import { listRuns } from '../../src/state/runs/read-runs.js';
 import { folderStorage } from '../../src/storage/folder-storage.js';
 import { scratch, writeFiles } from '../support/cli.js';
 import { manifestOf } from '../support/manifest.js';
 import { publicationOf } from '../support/publication.js';
-import { finishRun, register } from '../support/runs.js';
+import { finishRun, register, startRun } from '../support/runs.js';
 import { openTestStore } from '../support/store.js';
 
 const placesIn = (stateDir) => ({ stateDir, datasetsRoot: join(stateDir, 'datasets') });
@@ -51,6 +52,21 @@ it('replaces a state only when it is not in use and told to, and keeps the old o
   await expect(restoreBackup(project, folder)).rejects.toThrow('Pass --force');
   expect(existsSync((await restoreBackup(project, folder, { force: true })).replaced)).toBe(true);
   expect(await listRuns((await openAgain()).db, { limit: 9 })).toHaveLength(1);
+});
+
+it('mends a damaged file, and leaves the files that a run under way had announced', async () => {
+  const { store, openAgain, project, folder } = await servedProject();
+  const { run } = await startRun(store, 'a');
+  await store.transaction((tx) => reserveFiles(tx, ['d/uncommitted.parquet'], 'data', run.runId, store.now()));
+  await backUp(project, folder);
+  await store.close();
+  writeFiles(project.datasetsRoot, { 'd/1.parquet': '0000' });
+  await restoreBackup(project, folder, { force: true });
+  const restored = await openAgain();
+  expect(await recoverRuns(restored, () => true)).toHaveLength(1);
+  await sweepFiles(restored, project.datasetsRoot);
+  const contentOf = (name) => readFileSync(join(project.datasetsRoot, `d/${name}.parquet`), 'utf8');
+  expect([contentOf('1'), contentOf('uncommitted')]).toEqual(['rows', 'half']);
 });
 
 it.each([

@@ -131,7 +131,7 @@ describeWith(POSTGRES_PROGRAMS, 'backups on PostgreSQL', () => {
       await expect(p.restore(backup, { force: true })).rejects.toThrow('is in use');
     });
     const named = (name) => projectOn(`${p.url}?application_name=${name}`);
-    await named('one').use(() => expect(named('two').restore(backup, { force: true })).rejects.toThrow('is in use'));
+    await named('one').use(() => expect(p.restore(backup, { force: true })).rejects.toThrow('is in use'));
     await expect(p.restore(backup)).rejects.toThrow('Pass --force');
 
     const { replaced } = await p.restore(backup, { force: true });

@@ -65,11 +65,10 @@ export async function copyDatasets(db: Db, { sizes = new Map(), ...copying }: Co
 async function copyFile({ path, bytes }: Named, roots: Copying): Promise<number | undefined> {
   const [from, to] = [joinLocation(roots.from, path), joinLocation(roots.to, path)];
   const [source, target] = await Promise.all([storageFor(from), storageFor(to)]);
-  const [size, there] = [(await source.stat(from))?.size, (await target.stat(to))?.size];
-  // Files never change, so one that is there already is the same.
-  if (size === undefined) return there === bytes ? there : undefined;
+  const size = (await source.stat(from))?.size;
+  // One that is there already may be damaged, so it serves only where the source has none.
+  if (size === undefined) return (await target.stat(to))?.size === bytes ? bytes : undefined;
   if (size !== (bytes ?? size)) return undefined;
-  if (there === size) return size;
   const local = join(roots.scratch, randomUUID());
   try {
     await pipeline(await source.read(from), createWriteStream(local));

@@ -9,6 +9,7 @@ import { TidemarkError, UsageError } from '../../support/errors.js';
 import { copyToPostgres, copyToSqlite, filledTable, tablesOf } from '../copy-state.js';
 import { migrate, versionOf } from '../migrate.js';
 import { openPostgres } from '../postgres/open-postgres.js';
+import { IN_USE_LOCK } from '../postgres/schemas.js';
 import { openSqlite } from '../sqlite/open-sqlite.js';
 import type { Db, Store } from '../store.js';
 import type { LiveState } from './live-state.js';
@@ -104,12 +105,12 @@ async function replaceRows(sqlite: Db, tx: Db): Promise<void> {
     .execute();
 }
 
-/** Goes by the names of the sessions. Where the URL gives them another, every named session of the user counts. */
+/** A process of an earlier release takes no such lock, and is known by its session's name. */
 async function isInUse(db: Db): Promise<boolean> {
   const others = sql`
     select from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid() and (
       application_name like 'tidemark%' or
-      application_name <> '' and usename = session_user and current_setting('application_name') <> 'tidemark')`;
+      pid in (select pid from pg_locks where locktype = 'advisory' and objsubid = 2 and classid = ${sql.lit(IN_USE_LOCK)}))`;
   // A session outlasts its process by a moment.
   for (let look = 0; look < 10; look++) {
     await sql`select pg_stat_clear_snapshot()`.execute(db);

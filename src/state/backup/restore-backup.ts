@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { joinLocation } from '../../storage/location.js';
 import { storageFor } from '../../storage/storage.js';
 import { found, TidemarkError, UsageError } from '../../support/errors.js';
+import { forgetUncommitted } from '../datasets/loose-files.js';
 import { STATE_FILE } from '../sqlite/open-sqlite.js';
 import { type Copied, copyDatasets } from './copy-datasets.js';
 import { copyStateFile } from './sqlite-state.js';
@@ -50,6 +51,7 @@ async function unpack({ datasetsRoot }: Places, folder: string, scratch: string)
     }
     // An export may hold a version that the backup never had, so each is written again by its job's next run.
     await copy.transaction((tx) => tx.updateTable('exports').set({ version: 0 }).execute());
+    await copy.transaction(forgetUncommitted);
     return copied;
   });
 }

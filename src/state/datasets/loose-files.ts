@@ -35,6 +35,12 @@ export async function releaseFiles(tx: Db, paths: string[]): Promise<void> {
   for (const batch of chunks(paths)) await tx.deleteFrom('loose_files').where('path', 'in', batch).execute();
 }
 
+/** For a restored state. The state that it replaces may have committed what its running runs had announced. */
+export async function forgetUncommitted(tx: Db): Promise<void> {
+  const running = tx.selectFrom('runs').select('id').where('status', '=', 'running');
+  await tx.deleteFrom('loose_files').where('run_id', 'in', running).execute();
+}
+
 /**
  * Removes expired files, the data that ended runs never committed, the files that no cursor needs, and the rejects of
  * runs that left the history.

@@ -7,6 +7,9 @@ import { LONGEST_IDLE } from './write-lock.js';
 export const STATE_SCHEMA = 'tidemark';
 export const QUEUE_SCHEMA = 'tidemark_queue';
 
+/** Every session shares this lock, which shows that the state is in use. It spells "tide". */
+export const IN_USE_LOCK = 0x74696465;
+
 const LOCK_MS = 10_000;
 
 /** Connects to one of Tidemark's two schemas. If `prepare` fails, it hangs up and says what to do. */
@@ -19,7 +22,7 @@ export async function openSchema<T>(
   // A process that freezes inside a transaction holds its locks, and so every other process, until these time out.
   const session = `set search_path = ${schema}; set idle_in_transaction_session_timeout = '${LONGEST_IDLE}';
     set tcp_user_timeout = '10s'; set lock_timeout = ${settings.lockMs};
-    set default_transaction_isolation = 'read committed'`;
+    set default_transaction_isolation = 'read committed'; select pg_advisory_lock_shared(${IN_USE_LOCK}, 0)`;
   const pool = new ConnectionPool(settings, { ...options, session });
   try {
     return await prepare(pool);
