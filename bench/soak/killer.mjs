@@ -18,6 +18,8 @@ const NEEDED = ['reading', 'staging', 'committing', 'exporting'];
 const SCHEDULER_SHARE = 0.14;
 const BOOT_CHANCE = 0.25;
 const BOOT_MS = 2000;
+/** A job's backlog grows with each failure, and soon no run of it would live to its commit. Past this it is spared. */
+const MOST_FAILURES_IN_A_ROW = 6;
 
 /** Sends SIGKILL at a random moment of a phase, and counts the phase that the run was really in. Emits `kill`. */
 export class Killer extends EventEmitter {
@@ -27,6 +29,7 @@ export class Killer extends EventEmitter {
   byJob = {};
   #runs = new Map();
   #lastDurations = new Map();
+  #failuresInARow = new Map();
   #socket;
 
   constructor({ scheduler, processes, pipe, random }) {
@@ -34,6 +37,7 @@ export class Killer extends EventEmitter {
     Object.assign(this, { scheduler, processes, random });
     this.#socket = listenToProbes(pipe, (report) => this.#enter(report));
     scheduler.on('start', () => this.#aimAtBoot());
+    scheduler.on('line', (line) => line.includes('"Run ended"') && this.#noteEnd(JSON.parse(line)));
   }
 
   missedPhases() {
@@ -59,10 +63,21 @@ export class Killer extends EventEmitter {
     void this.#strike(run, this.random.chance(SCHEDULER_SHARE) ? 'scheduler' : 'run', delay);
   }
 
+  #noteEnd({ job, status }) {
+    const hasFailed = status === 'failed' || status === 'interrupted';
+    this.#failuresInARow.set(job, hasFailed ? (this.#failuresInARow.get(job) ?? 0) + 1 : 0);
+  }
+
+  #isSpared(job, victim) {
+    const failures = victim === 'run' ? [this.#failuresInARow.get(job)] : [...this.#failuresInARow.values()];
+    return this.missedPhases().length === 0 && failures.some((count) => count >= MOST_FAILURES_IN_A_ROW);
+  }
+
   async #strike(run, victim, delay) {
     await sleep(delay, undefined, { ref: false });
     await readPipe();
     if (!this.isArmed || run.isStruck || run.phase === 'exited' || !this.processes.isAlive(run.pid)) return;
+    if (this.#isSpared(run.job, victim)) return;
     run.isStruck = true;
     if (!this.processes.kill(victim === 'run' ? run.pid : this.scheduler.pid)) return;
     this.#count();
