@@ -8,6 +8,7 @@ import { AS_EXPORTED } from '../../src/formats/export/read-back.js';
 import { readFile } from '../../src/formats/read-file.js';
 import { readSqlite } from '../../src/formats/read-sqlite.js';
 import { literalRelation } from '../../src/frame/literal-frame.js';
+import { SharedReads } from '../../src/job/inputs/shared-reads.js';
 import { resolveInput } from '../../src/job/resolve-sources.js';
 import { reading } from '../../src/run/data/select-files.js';
 import { schema } from '../../src/schema/schema.js';
@@ -80,7 +81,9 @@ const table = fc.array(fc.constantFrom(...Object.keys(TYPES)), { minLength: 1, m
 );
 
 const sourcesOf = async (root, source) =>
-  reading(resolveInput('rows', files(source), false, 0), await listFiles(root, source)).open();
+  reading(resolveInput('rows', files(source), false, 0), await listFiles(root, source), {
+    shared: new SharedReads(),
+  }).open();
 const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
 
 it.each(['parquet', 'csv'])(

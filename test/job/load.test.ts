@@ -47,7 +47,7 @@ it.each([
   [job('a', "labels: { job: 'x' }, run() {}"), /labels.job: these labels are taken/],
   [job('a', "params: { n: param.number('x') }, run() {}"), /Parameter "n" is "x"; expected a number/],
   [job('a', 'command: 7'), /command: expected a list/],
-  [job('a', "run() {}, command: ['true']"), /exactly one of transform, run and command/],
+  [job('a', "run() {}, command: ['true']"), /exactly one of transform, run, command and ping/],
   [job('a', dataJob("dataset('x', { mode: 'upsert' })")), /outputs.out.options: mode "upsert" and key/],
   [job('a', dataJob("dataset('../x')")), /a name is up to 100 letters/],
   [job('a', dataJob("files('x.csv')")), /give the dataset an export/],

@@ -17,7 +17,7 @@ const incremental = { version: 1 };
 it.each([
   [{ inputs: { a: files('a.csv') }, outputs: { b: dataset('b') } }, 'has outputs, but no transform'],
   [{ inputs: {} }, 'there is nothing to watch'],
-  [{ schedule: '@daily' }, 'exactly one of transform, run and command'],
+  [{ schedule: '@daily' }, 'exactly one of transform, run, command and ping'],
   [{ inputs: { a: files('a.csv') }, transfrom: () => ({}) }, 'there is no option "transfrom"'],
   [{ inputs: { a: files('a.csv') }, produces: { b: files('b.csv') } }, 'there is no option "produces"'],
   [{ command: ['true'], produces: { b: dataset('b') } }, 'produces.b: only a transform writes a dataset'],
