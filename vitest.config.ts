@@ -31,6 +31,8 @@ export default defineConfig(({ mode }) => ({
       AWS_EC2_METADATA_DISABLED: 'true',
       TIDEMARK_DATABASE_URL: '',
       TIDEMARK_TOKEN: '',
+      TIDEMARK_READ_TOKEN: '',
+      TIDEMARK_PING_KEY: '',
       TIDEMARK_ENV: '',
       // Every process that a test starts would parse these certificates first.
       ...(mode !== 'install' && { NODE_EXTRA_CA_CERTS: '' }),

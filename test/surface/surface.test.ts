@@ -103,7 +103,7 @@ it('is what surface.txt lists: add lines for what is new, and never change or re
     ...options(),
     ...flagsOf(await buildProgram([]), 'tidemark'),
     ...(await routes()),
-    ...captured(inFolder('src'), /\b(TIDEMARK_[A-Z_]*[A-Z])\b/g).map((name) => `variable ${name}`),
+    ...captured(inFolder('src'), /\b(TIDEMARK_[A-Z_\d]*[A-Z])\b/g).map((name) => `variable ${name}`),
     ...captured(inFolder('src/metrics'), /'((?:job|http|tidemark)_\w+)'/g).map((name) => `metric ${name}`),
     ...captured(inFolder('prometheus/rules'), /alert: (\w+)/g).map((name) => `alert ${name}`),
   ];
