@@ -111,6 +111,8 @@ describe('a body', () => {
     ],
     ['{"stats": {"rows": }}', {}, ['not one JSON object']],
     ["{'stats': {'rows': 1}}", {}, ['not one JSON object']],
+    ['{"stats": {"mean": NaN, "NaN rows": 2, "top": -Infinity}}', { 'NaN rows': 2 }, ['"mean"', '"top"']],
+    ['done\n{"stats": {"rows": 1}}', {}, ['not one JSON object']],
     ['{"stats": [1]}', {}, ['is no object']],
     ['{"archive": {"stats": {"rows": 1}}}', {}, []],
     ['stats: 12 rows', {}, []],

@@ -8,7 +8,9 @@ type Body = Pick<Ping, 'text' | 'isCut' | 'stats' | 'notes'>;
 
 const MOST_NOTES = 10;
 /** Meant as JSON with statistics, whether or not it is. */
-const WITH_STATS = /^\s*["']?\{.*\bstats["'\\]*\s*:/s;
+const WITH_STATS = /^\s*["']?\{.*\bstats["'\\]*\s*:|"stats"\s*:\s*\{/s;
+/** Python writes these where JSON has no number. One of them must not cost the other statistics. */
+const NOT_FINITE = /("(?:\\.|[^"\\])*"?)|NaN|-?Infinity/gs;
 
 /** Reads a body of any length and type to its end, and keeps its start. */
 export async function readBody(stream: Readable): Promise<Body> {
@@ -34,7 +36,7 @@ export async function readBody(stream: Readable): Promise<Body> {
 
 function parsed(text: string): { stats?: unknown } | undefined {
   try {
-    return JSON.parse(text);
+    return JSON.parse(text.replace(NOT_FINITE, (_, quoted) => quoted ?? 'null'));
   } catch {
     return undefined;
   }
@@ -44,7 +46,7 @@ function statsIn(text: string): Pick<Body, 'stats' | 'notes'> {
   const none = (...notes: string[]) => ({ stats: {}, notes });
   if (!WITH_STATS.test(text)) return none();
   const body = parsed(text);
-  if (typeof body !== 'object')
+  if (typeof body !== 'object' || body === null)
     return none(
       'The body names "stats", but is not one JSON object of at most 1 MB, so no statistic was read from it.',
     );
