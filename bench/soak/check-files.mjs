@@ -21,7 +21,10 @@ export function checkFiles({ root, query }) {
     .map((entry) => ({ entry, path: relative(root, join(entry.parentPath, entry.name)) }))
     .filter(({ entry, path }) => !entry.isDirectory() || TEMPORARY.test(path))
     .map(({ path }) => path);
-  const stray = found.filter((path) => !named.has(path) && !EXPECTED.some((pattern) => pattern.test(path)));
+  // A stalled delivery can be read with its last row cut. The rejected row is kept for as long as its run is.
+  const rejects = query("SELECT path FROM loose_files JOIN runs ON runs.id = run_id WHERE use = 'rejects'");
+  const kept = new Set([...named, ...rejects.map(({ path }) => `.tidemark/datasets/${path}`)]);
+  const stray = found.filter((path) => !kept.has(path) && !EXPECTED.some((pattern) => pattern.test(path)));
   const lost = [...named].filter((path) => !found.includes(path));
   return [...stray.map((path) => `Stray file: ${path}`), ...lost.map((path) => `Lost file: ${path}`)];
 }

@@ -41,7 +41,8 @@ export function checkMetrics(text, runs, jobs) {
 }
 
 export function checkFailures(runs, stalled) {
-  const metStalledFile = (error) => stalled.some((name) => error.includes(`${name} changed while it was read`));
+  const metStalledFile = (error) =>
+    stalled.some((name) => new RegExp(`${name}( changed while it was read|:\\d+: the file ends after)`).test(error));
   return runs
     .filter(({ status, error }) => status === 'failed' && !/killed by SIGKILL/.test(error) && !NO_ROOM.test(error))
     .filter(({ error, attempt }) => !metStalledFile(error) && !(attempt === 1 && error.includes(NOTHING_WRITTEN)))
