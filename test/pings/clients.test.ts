@@ -23,7 +23,7 @@ const runsOf = async (root, job) => JSON.parse((await tidemark(root, ['runs', jo
 describeWith(['curl', 'borgmatic'], 'real clients', () => {
   it('curl starts, ends and logs a run', async () => {
     const root = scratch(PROJECT);
-    const serve = await startServe(root, [], { TIDEMARK_TOKEN: 'not-for-pings' });
+    const serve = await startServe(root, [], { TIDEMARK_TOKEN: 'not-for-pings', TIDEMARK_PING_KEY: undefined });
     const script = `
       url=${serve.url}/ping/${KEY}/dump
       curl -fsS -m 10 --retry 5 "$url/start"
