@@ -1,4 +1,5 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import { digest } from './digest.js';
 
 const COOKIE = 'tidemark_session';
 const LIFETIME_MS = 7 * 86_400_000;
@@ -8,10 +9,8 @@ const ATTRIBUTES = 'Path=/; HttpOnly; SameSite=Lax';
 
 export const SIGNED_OUT_COOKIE = `${COOKIE}=; Max-Age=0; ${ATTRIBUTES}`;
 
-/** Compares digests, so that the time taken tells neither the content nor the length. */
 export function isSameSecret(given: string, secret: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return timingSafeEqual(digest(given), digest(secret));
+  return timingSafeEqual(Buffer.from(digest(given)), Buffer.from(digest(secret)));
 }
 
 /** A signed expiry time: the browser never keeps the token, any replica can check it, and a new token ends it. */

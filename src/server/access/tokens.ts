@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { tooMany } from '../http-error.js';
 import { Allowance } from './allowance.js';
+import { digest } from './digest.js';
 import type { Keys } from './keys.js';
 import { isSameSecret, isSignedWith, type Session, sessionCookie } from './session.js';
 
@@ -22,8 +22,6 @@ class Remembered {
     if (this.#digests.size > MOST_REMEMBERED) this.#digests.delete(oldest);
   }
 }
-
-const digest = (text: string): string => createHash('sha256').update(text).digest('base64');
 
 /** Tells what a token or a sign-in is good for, and slows down whoever guesses. */
 export class Tokens {

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { listJobs } from '../../state/jobs/read-jobs.js';
 import { currentVariables } from '../../support/env-file.js';
 import { lookUpSecret } from '../../support/secret.js';
+import { digest } from '../access/digest.js';
 import { isSameSecret } from '../access/session.js';
 import type { ServerContext } from '../context.js';
 import { HttpError } from '../http-error.js';
@@ -15,7 +15,7 @@ interface Known {
   byId: Map<string, string[]>;
 }
 
-const digest = (id: string): string => createHash('sha256').update(id.trim().toLowerCase()).digest('base64');
+const keyOf = (id: string): string => digest(id.trim().toLowerCase());
 
 /** Tells which job the path of a ping is for. */
 export class PingAddresses {
@@ -32,7 +32,7 @@ export class PingAddresses {
       if (names.has(job)) return { job, rest: ending };
       throw new HttpError(404, 'No job of that name has "ping" among its options.');
     }
-    const [job, other] = byId.get(digest(first)) ?? [];
+    const [job, other] = byId.get(keyOf(first)) ?? [];
     if (other) throw new HttpError(409, `The jobs "${job}" and "${other}" have the same id. Give each its own.`);
     return job === undefined ? undefined : { job, rest };
   }
@@ -50,7 +50,7 @@ export class PingAddresses {
     const byId = new Map<string, string[]>();
     for (const { name, pingSecret } of jobs) {
       const id = pingSecret && lookUpSecret(pingSecret, variables, project.root);
-      if (id && typeof id === 'string') byId.set(digest(id), [...(byId.get(digest(id)) ?? []), name]);
+      if (id && typeof id === 'string') byId.set(keyOf(id), [...(byId.get(keyOf(id)) ?? []), name]);
     }
     return { names: new Set(jobs.map(({ name }) => name)), byId };
   }
